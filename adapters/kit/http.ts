@@ -1,0 +1,137 @@
+import { Axios, type AxiosAdapter, type AxiosResponse } from 'axios';
+import { getProxyForUrl } from 'proxy-from-env';
+import { Agent, ProxyAgent, type Dispatcher } from 'undici';
+import type { Http, HttpAnswer, HttpRequest, HttpResult } from '../contract.js';
+
+const DEFAULT_TIMEOUT_MS = 15_000;
+const DEFAULT_MAX_BYTES = 1024 * 1024;
+const CONNECT_TIMEOUT_MS = 10_000;
+
+export interface HttpClient {
+  http: Http;
+  close(): Promise<void>;
+}
+
+/**
+ * Every outgoing call goes through here: axios on an undici transport, which costs far less CPU than Node's own.
+ * `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` apply. Results carry no URL, header or body of the request, so they
+ * are safe to log.
+ */
+export function createHttp(): HttpClient {
+  const dispatchers = new Map<string, Dispatcher>();
+
+  function dispatcherFor(origin: string): Dispatcher {
+    const proxy = getProxyForUrl(origin);
+    let dispatcher = dispatchers.get(proxy);
+    if (!dispatcher) {
+      const options = { connect: { timeout: CONNECT_TIMEOUT_MS } };
+      dispatcher = proxy ? new ProxyAgent({ ...options, uri: proxy, proxyTunnel: false }) : new Agent(options);
+      dispatchers.set(proxy, dispatcher);
+    }
+    return dispatcher;
+  }
+
+  const transport: AxiosAdapter = async (config) => {
+    const url = new URL(config.url ?? '');
+    const result = await exchange(dispatcherFor(url.origin), config.timeout ?? 0, config.maxContentLength ?? 0, {
+      origin: url.origin,
+      path: url.pathname + url.search,
+      method: config.method?.toUpperCase() ?? 'GET',
+      headers: config.headers.toJSON(true),
+      body: config.data as string | Buffer | undefined,
+    });
+    return { data: result, status: result.kind === 'answered' ? result.status : 0, statusText: '', headers: {}, config };
+  };
+  // A bare instance has none of the default transforms, which would parse and copy every body.
+  const axios = new Axios({ adapter: transport });
+
+  const http: Http = async (request) => {
+    const { body, contentType } = encode(request);
+    try {
+      const response: AxiosResponse<HttpResult> = await axios.request({
+        method: request.method,
+        url: request.url,
+        headers: { 'user-agent': 'directline-relay', 'content-type': contentType ?? false, ...request.headers },
+        data: body,
+        timeout: request.timeoutMs ?? DEFAULT_TIMEOUT_MS,
+        maxContentLength: request.maxBytes ?? DEFAULT_MAX_BYTES,
+      });
+      return response.data;
+    } catch (error) {
+      return { kind: 'unreached', cause: `the request could not be made (${codeOf(error)})` };
+    }
+  };
+
+  return {
+    http,
+    async close() {
+      const open = [...dispatchers.values()];
+      dispatchers.clear();
+      await Promise.all(open.map((dispatcher) => dispatcher.destroy()));
+    },
+  };
+}
+
+function encode({ json, form, body }: HttpRequest): { body?: string | Buffer; contentType?: string } {
+  if (json !== undefined) return { body: JSON.stringify(json), contentType: 'application/json' };
+  if (form) return { body: form.toString(), contentType: 'application/x-www-form-urlencoded' };
+  return { body };
+}
+
+function exchange(
+  dispatcher: Dispatcher,
+  timeoutMs: number,
+  maxBytes: number,
+  request: Dispatcher.DispatchOptions,
+): Promise<HttpResult> {
+  return new Promise((resolve) => {
+    // Set once a connection is open and the request is about to be written: from then on it may have arrived.
+    let started: Dispatcher.DispatchController | undefined;
+    let head: Pick<HttpAnswer, 'status' | 'headers'> = { status: 0, headers: {} };
+    let settled = false;
+    let size = 0;
+    const chunks: Buffer[] = [];
+
+    const settle = (result: HttpResult) => {
+      settled = true;
+      clearTimeout(timer);
+      resolve(result);
+    };
+    const answer = (truncated: boolean) => settle({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
+    const fail = (why: string) =>
+      settle(
+        started ? { kind: 'unanswered', cause: `no answer (${why})` } : { kind: 'unreached', cause: `no connection (${why})` },
+      );
+    const timer = setTimeout(() => {
+      fail(`timed out after ${timeoutMs / 1000} s`);
+      started?.abort(new Error('timed out'));
+    }, timeoutMs);
+
+    dispatcher.dispatch(request, {
+      onRequestStart(controller) {
+        started = controller;
+        if (settled) controller.abort(new Error('timed out'));
+      },
+      onResponseStart(_, status, headers) {
+        const flat: Record<string, string | undefined> = {};
+        for (const [name, value] of Object.entries(headers)) flat[name] = Array.isArray(value) ? value[0] : value;
+        head = { status, headers: flat };
+      },
+      onResponseData(controller, chunk) {
+        size += chunk.length;
+        if (size <= maxBytes) {
+          chunks.push(chunk);
+          return;
+        }
+        answer(true);
+        controller.abort(new Error('too large'));
+      },
+      onResponseEnd: () => answer(false),
+      onResponseError: (_, error) => fail(codeOf(error)),
+    });
+  });
+}
+
+function codeOf(error: unknown): string {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : 'unknown error';
+}
