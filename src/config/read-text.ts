@@ -1,0 +1,38 @@
+import { readFile } from 'node:fs/promises';
+
+/** The bytes are not Unicode text. The message follows the file's name. */
+export class EncodingError extends Error {
+  override readonly name = 'EncodingError';
+}
+
+/** Reads UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page is refused, since it would be a guess. */
+export async function readText(path: string): Promise<string> {
+  const bytes = await readFile(path);
+  const encoding = encodingOf(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  const stray = isWellFormed(bytes, encoding) ? text.indexOf('\0') : Math.max(0, text.indexOf('\uFFFD'));
+  if (stray >= 0) {
+    const line = text.slice(0, stray).split(/\r\n?|\n/).length;
+    throw new EncodingError(`Line ${line} is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
+  }
+  // A tool that adds a mark to a file that has one leaves two.
+  return text.replace(/^\uFEFF+/, '');
+}
+
+function encodingOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // UTF-8 text has no zero byte. In UTF-16 one half of each ASCII character is zero.
+  const zero = bytes.indexOf(0);
+  if (zero < 0) return 'utf-8';
+  return zero % 2 === 0 ? 'utf-16be' : 'utf-16le';
+}
+
+function isWellFormed(bytes: Buffer, encoding: string): boolean {
+  try {
+    new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,162 @@
+import type { Adapter, Template } from '../../adapters/contract.js';
+import type { Phrases } from './phrases.js';
+
+export const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+export type LogLevel = (typeof logLevels)[number];
+
+export const notifyEvents = [
+  'message.failed',
+  'conversation.started',
+  'conversation.ended',
+  'handoff',
+  'customer.opted_out',
+  'credentials.refused',
+] as const;
+export type NotifyEvent = (typeof notifyEvents)[number];
+
+// What the relay runs on
+
+/** Checked, with defaults filled in. Durations are milliseconds, sizes are bytes, and base URLs have no final slash. */
+export interface Settings {
+  /** Absent only when the settings came from the `appsettings.json` of Microsoft's sample. */
+  publicUrl?: string;
+  server: { host: string; port: number };
+  adminToken?: string;
+  store: StoreSettings;
+  log: { level: LogLevel };
+  metrics: { public: boolean };
+  retention: number;
+  /** Calls in flight for each bot (`sends`: for each channel) and open sockets for each bot, on each node. */
+  limits: { posts: number; reads: number; idleReads: number; sends: number; sockets: number };
+  bots: Record<string, BotSettings>;
+  channels: Record<string, ChannelSettings>;
+  notify: NotifySettings[];
+  /** Sentences to log at start. */
+  warnings: string[];
+}
+
+export type StoreSettings = { kind: 'sqlite'; path: string } | { kind: 'postgres'; url: string };
+
+export interface BotSettings {
+  name: string;
+  /** At least one of `secret` and `tokenEndpoint` is set. The secret wins. */
+  secret?: string;
+  tokenEndpoint?: string;
+  /** Without `/v3/directline`. */
+  baseUrl?: string;
+  handle?: string;
+  receive: 'stream' | 'poll';
+  poll: { interval: number; idleAfter: number; idleInterval: number };
+  endAfter: number;
+  startConversation: boolean;
+  /** Put before an agent's text, such as `{name}: `. */
+  agentPrefix?: string;
+}
+
+export interface ChannelSettings {
+  name: string;
+  adapter: Adapter;
+  /** The provider's own keys, as the adapter's schema gave them back. */
+  providerSettings: unknown;
+  bot: string;
+  /** The routes of Microsoft's sample that also lead here, in lower case. */
+  aliasPaths: string[];
+  /** Templates, as the user wrote them. */
+  context: { conversation: Record<string, string>; customer: Record<string, string> };
+  baseUrl?: string;
+  mediaHosts: string[];
+  channelType: string;
+  locale: string;
+  timeZone: string;
+  sendRate?: number;
+  awaitReceipt?: number;
+  onUnknownSend: 'resend' | 'hold';
+  /** Its parameters are templates. */
+  reopenTemplate?: Template;
+  holdFor: number;
+  maxFileSize: number;
+  mediaExpiry: number;
+  reportFailures: 'event' | 'message';
+  helpReply?: string;
+  messagesPerMinute: number;
+  allowFirstContact: boolean;
+  from?: string;
+  executeAs: 'submit' | 'invoke';
+  phrases: Phrases;
+}
+
+export interface NotifySettings {
+  /** Exactly as written, since a signed URL must not change. */
+  url: string;
+  secret: string;
+  events: NotifyEvent[];
+  /** JSON whose strings are templates. */
+  body?: unknown;
+}
+
+// What a user writes
+
+/** A number and a unit: `300ms`, `2s`, `15m`, `12h` or `7d`. */
+export type Duration = string;
+
+/** The keys of `relay.yaml`. `docs/settings.md` describes each one. */
+export interface Config {
+  /** The address that providers call. */
+  publicUrl: string;
+  server?: Partial<Settings['server']>;
+  /** Without it, the operator API and the console are off. */
+  adminToken?: string;
+  /** `sqlite:<path>` or a `postgres://` URL. */
+  store?: string;
+  log?: Partial<Settings['log']>;
+  metrics?: Partial<Settings['metrics']>;
+  retention?: Duration;
+  limits?: Partial<Settings['limits']>;
+  bots: Record<string, BotConfig>;
+  channels: Record<string, ChannelConfig>;
+  notify?: readonly NotifyConfig[];
+}
+
+export interface BotConfig extends Partial<Omit<BotSettings, 'name' | 'poll' | 'endAfter'>> {
+  poll?: { interval?: Duration; idleAfter?: Duration; idleInterval?: Duration };
+  endAfter?: Duration;
+}
+
+export interface ChannelConfig {
+  /** The name of a built-in provider, the path of a module that exports an adapter, or an adapter. */
+  provider: string | Adapter;
+  /** Optional when there is one bot. */
+  bot?: string;
+  context?: Partial<ChannelSettings['context']>;
+  baseUrl?: string;
+  mediaHosts?: readonly string[];
+  channelType?: string;
+  locale?: string;
+  timeZone?: string;
+  /** Messages a second for each business address. */
+  sendRate?: number;
+  awaitReceipt?: Duration | false;
+  onUnknownSend?: ChannelSettings['onUnknownSend'];
+  reopenTemplate?: Omit<Template, 'parameters'> & { parameters?: readonly string[] };
+  holdFor?: Duration;
+  /** Bytes, or a size such as `25MB`. */
+  maxFileSize?: number | string;
+  mediaExpiry?: Duration;
+  reportFailures?: ChannelSettings['reportFailures'];
+  helpReply?: string;
+  messagesPerMinute?: number;
+  allowFirstContact?: boolean;
+  from?: string;
+  executeAs?: ChannelSettings['executeAs'];
+  phrases?: Partial<Phrases>;
+  /** The provider's own keys, such as `accessKey`. */
+  [providerKey: string]: unknown;
+}
+
+export interface NotifyConfig {
+  url: string;
+  /** `whsec_` and a key in base64. */
+  secret: string;
+  events?: readonly NotifyEvent[];
+  body?: unknown;
+}
