@@ -1,0 +1,58 @@
+const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
+/** White space, except the kinds that forbid a break. */
+const BREAK = /[^\S\u00a0\u2007\u202f\ufeff]/;
+const LINK = /(?:https?:\/\/|www\.)[!-~]*/gi;
+
+/**
+ * Where to end the first part of `text`: at or before `limit` UTF-16 units, between words, and inside a link or a
+ * grapheme only when that alone is longer than the limit. The work depends on the limit, not on the text's length.
+ */
+export function cutPoint(text: string, limit: number): number {
+  if (text.length <= limit) return text.length;
+  const end = Math.max(1, Math.floor(limit));
+  // A little more than the limit, to see a link or a grapheme that begins just before it.
+  const window = text.slice(0, end + 8);
+  const wanted = afterLine(window, end) || betweenWords(window, end) || outsideLink(window, end);
+  return graphemes.segment(window).containing(wanted)?.index || betweenCodePoints(window, end);
+}
+
+/** Parts of at most `limit` units that join to the text, less any part that would be only white space. */
+export function splitText(text: string, limit: number): string[] {
+  const parts: string[] = [];
+  for (let rest = text; rest;) {
+    const cut = cutPoint(rest, limit);
+    const part = rest.slice(0, cut);
+    if (part.trim()) parts.push(part);
+    rest = rest.slice(cut);
+  }
+  return parts;
+}
+
+/** The end of a paragraph or a line is the better place, if it leaves the part mostly full. */
+function afterLine(window: string, end: number): number {
+  for (const separator of ['\n\n', '\n']) {
+    const at = window.lastIndexOf(separator, end - separator.length);
+    if (at > end * 0.7) return at + separator.length;
+  }
+  return 0;
+}
+
+function betweenWords(window: string, end: number): number {
+  if (BREAK.test(window.charAt(end))) return end;
+  let at = end;
+  while (at > 0 && !BREAK.test(window.charAt(at - 1))) at--;
+  return at;
+}
+
+/** For text without spaces, such as Japanese. */
+function outsideLink(window: string, end: number): number {
+  for (const { index, 0: link } of window.matchAll(LINK)) {
+    if (index > 0 && index < end && index + link.length > end) return index;
+  }
+  const sentence = window.lastIndexOf('。', end - 1) + 1;
+  return sentence > end * 0.7 ? sentence : end;
+}
+
+function betweenCodePoints(window: string, end: number): number {
+  return end > 1 && (window.codePointAt(end - 1) ?? 0) > 0xffff ? end - 1 : end;
+}
