@@ -1,0 +1,27 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Fault, Route } from './faults.js';
+import type { Service } from './service.js';
+import type { Answer } from './wire.js';
+
+export interface Call {
+  /** The first and second groups of the endpoint's path, decoded. */
+  id: string;
+  subId: string;
+  query: URLSearchParams;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+  /** Set when a fault lets only part of the call take effect. */
+  only?: Pick<Fault, 'stored' | 'handed'>;
+  nullWatermark?: boolean;
+}
+
+export interface Endpoint {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  path: RegExp;
+  /** Clients' calls are counted, delayed and failed under this name. The bot's own calls have none. */
+  route?: Route;
+  answer(service: Service, call: Call): Answer | Promise<Answer>;
+}
+
+/** Turns `/a/:id/b` into a pattern with one group for each parameter. */
+export const pathOf = (template: string) => new RegExp(`^${template.replace(/:\w+/g, '([^/]+)')}/?$`);

@@ -1,0 +1,38 @@
+import type { SandboxActivity } from './activity.js';
+import type { SandboxConversation } from './conversation.js';
+
+/** A bot in this process. It is handed what clients post; the post stays open until it returns, and a throw gives 502. */
+export type InProcessBot = (activity: SandboxActivity, conversation: SandboxConversation) => unknown;
+
+/**
+ * - `refused`: no socket opens.
+ * - `silent`: sockets answer pings and carry no activity.
+ * - `reordering`: activities that come close together arrive last first.
+ * - `replaying`: the whole history comes again on opening and before every new activity.
+ * - `dead`: sockets stay open but send nothing, not even a pong.
+ */
+export type StreamMode = 'normal' | 'refused' | 'silent' | 'reordering' | 'replaying' | 'dead';
+
+/** Each of these is an option at the start and a property of the running sandbox, to be changed at any time. */
+export class Settings {
+  /** A function, or the messaging endpoint of a Bot Framework bot with no app id. Without one, nobody answers. */
+  bot: InProcessBot | string | undefined;
+  secret = 'sandbox-direct-line-secret';
+  handle = 'sandbox-bot';
+  tokenLifetimeSeconds = 1800;
+  streamUrlLifetimeSeconds = 60;
+  /** The most activities in one answer to a read. */
+  pageSize = 100;
+  /** Refuse activities over 28,000 bytes, as Omnichannel may. */
+  omnichannelLimit = false;
+  /** How long a post waits for the bot before it answers 504. */
+  botTimeoutMs = 15_000;
+  /** Added to every call from a client. */
+  latencyMs = 0;
+  /** Applies to open sockets too. */
+  streamMode: StreamMode = 'normal';
+  /** Which of a conversation's two sockets is closed with `collision`. Microsoft does not say. */
+  collisionCloses: 'newer' | 'older' = 'newer';
+  /** The pause between a socket's empty frames. A change applies to sockets opened afterwards. */
+  keepAliveMs = 15_000;
+}

@@ -1,0 +1,69 @@
+import type { WebSocket } from 'ws';
+import type { SandboxActivity } from './activity.js';
+import type { Settings } from './settings.js';
+import { watermarkAt } from './watermark.js';
+
+const REORDER_WINDOW_MS = 25;
+
+/** One conversation's socket. */
+export class Stream {
+  #held: string[] = [];
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly log: readonly SandboxActivity[],
+    private readonly settings: Settings,
+  ) {
+    const keepAlive = setInterval(() => {
+      if (settings.streamMode !== 'dead') socket.send('');
+    }, settings.keepAliveMs);
+    socket.on('ping', (data) => {
+      if (settings.streamMode !== 'dead') socket.pong(data);
+    });
+    socket.on('close', () => clearInterval(keepAlive));
+  }
+
+  /** Sends what the log holds after `position`. */
+  catchUp(position: number): void {
+    this.#replay(this.settings.streamMode === 'replaying' ? 0 : position, this.log.length);
+  }
+
+  /** `position` is the log's length with this activity in it; typing has none, and so no watermark. */
+  push(activity: SandboxActivity, position: number | undefined): void {
+    if (this.settings.streamMode === 'replaying' && position) this.#replay(0, position - 1);
+    this.#send(activity, position);
+  }
+
+  sendRaw(frame: string | Buffer): void {
+    this.socket.send(frame);
+  }
+
+  cut(): void {
+    this.socket.terminate();
+  }
+
+  collide(): void {
+    closeForCollision(this.socket);
+  }
+
+  #replay(from: number, to: number): void {
+    this.log.slice(from, to).forEach((activity, index) => this.#send(activity, from + index + 1));
+  }
+
+  #send(activity: SandboxActivity, position: number | undefined): void {
+    const mode = this.settings.streamMode;
+    if (mode === 'silent' || mode === 'dead') return;
+    const frame = JSON.stringify({ activities: [activity], watermark: position && watermarkAt(position) });
+    if (mode !== 'reordering') this.socket.send(frame);
+    else if (this.#held.push(frame) === 1) setTimeout(() => this.#releaseBackwards(), REORDER_WINDOW_MS);
+  }
+
+  #releaseBackwards(): void {
+    for (const frame of this.#held.reverse()) this.socket.send(frame);
+    this.#held = [];
+  }
+}
+
+export function closeForCollision(socket: WebSocket): void {
+  socket.close(1008, 'collision');
+}
