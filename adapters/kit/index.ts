@@ -1,0 +1,21 @@
+// The public entry `directline-relay/adapter`. The built-in adapters use nothing else.
+import type { Adapter } from '../contract.js';
+
+export type * from '../contract.js';
+export { z } from 'zod';
+export * from './answers.js';
+export * from './credentials.js';
+export * from './download.js';
+export * from './json.js';
+export * from './meta.js';
+export * from './outcomes.js';
+export * from './reading.js';
+export * from './settings.js';
+export * from './signatures.js';
+export * from './standard-webhooks.js';
+export * from './transports.js';
+
+/** Gives an adapter's functions the type of its settings. */
+export function defineAdapter<Settings>(adapter: Adapter<Settings>): Adapter<Settings> {
+  return adapter;
+}

@@ -1,0 +1,77 @@
+// Meta's codes and shapes for WhatsApp, which resellers pass through.
+import { z } from 'zod';
+import type { InboundContent, OutboundContent } from '../contract.js';
+import type { ErrorTable } from './outcomes.js';
+import { identifier, maybe, maybeText, numeric, readableItems } from './reading.js';
+
+/** The codes that no reseller uses for something else. */
+export const metaErrors: ErrorTable = [
+  ['retry', 'a WhatsApp rate limit was reached', [80007, 130429, 131056]],
+  ['retry', 'WhatsApp has a passing fault', [131000, 131016, 131057]],
+  ['unauthorized', 'the access token lacks a permission', [131005]],
+  ['window_closed', 'the 24-hour window is shut', [131047]],
+  ['recipient', 'the customer cannot be reached on WhatsApp', [131026]],
+  ['recipient', "the customer is not on the test number's list", [131030]],
+  // Not `opted_out`: service messages still reach these customers.
+  ['recipient', 'marketing is withheld from this customer', [130472, 131049, 131050]],
+  ['media', 'WhatsApp could not fetch or use the file', [131052, 131053]],
+  ['content', 'WhatsApp refused a part of the message', [131008, 131009, 131021, 131051, 131062]],
+  ['template', 'the template is wrong, missing or paused', [132000, 132001, 132005, 132007, 132012, 132015, 132016]],
+  ['account', 'the WhatsApp account is restricted, locked or unpaid', [130497, 131031, 131042, 131048]],
+];
+
+/** A business-scoped user id, which stands in for the number of a customer who hides it. */
+export function isUserId(address: string): boolean {
+  return /^[A-Z]{2}\.[A-Za-z0-9.]+$/.test(address);
+}
+
+export function metaInteractive(content: Extract<OutboundContent, { type: 'buttons' | 'list' }>) {
+  const body = { text: content.text };
+  if (content.type === 'buttons') {
+    const buttons = content.choices.map(({ id, label }) => ({ type: 'reply', reply: { id, title: label } }));
+    return { type: 'button', body, action: { buttons } };
+  }
+  const rows = content.choices.map(({ id, label, description }) => ({ id, title: label, description }));
+  return { type: 'list', body, action: { button: content.opener, sections: [{ rows }] } };
+}
+
+const orderItem = z.looseObject({
+  product_retailer_id: identifier,
+  quantity: maybe(numeric),
+  item_price: maybe(numeric),
+  currency: maybeText,
+});
+
+export const metaOrder = z
+  .looseObject({ text: maybeText, product_items: readableItems(orderItem) })
+  .transform((order): InboundContent => {
+    const lines = order.product_items.map(({ product_retailer_id: product, quantity = 1, item_price, currency }) => {
+      const price = item_price === undefined ? '' : ` at ${item_price} ${currency ?? ''}`;
+      return `${quantity} x ${product}${price}`.trim();
+    });
+    return { type: 'data', text: ['Order:', ...lines, order.text].filter(Boolean).join('\n'), value: order };
+  });
+
+/** The answer to a WhatsApp Flow, with a line per field. */
+export const flowAnswer = z.record(z.string(), z.unknown()).transform((answer): InboundContent => {
+  const lines = Object.entries(answer)
+    .filter(([field]) => field !== 'flow_token')
+    .map(([field, value]) => `${field}: ${typeof value === 'string' ? value : JSON.stringify(value)}`);
+  return { type: 'data', text: ['Form answer:', ...lines].join('\n'), value: answer };
+});
+
+const contactCard = z
+  .object({
+    name: maybe(z.object({ formatted_name: maybeText, first_name: maybeText })),
+    phones: readableItems(z.object({ phone: maybeText, wa_id: maybeText })),
+    emails: readableItems(z.object({ email: z.string() })),
+  })
+  .transform(({ name, phones, emails }) => ({
+    name: name?.formatted_name ?? name?.first_name,
+    phones: phones.flatMap(({ phone, wa_id }) => phone ?? wa_id ?? []),
+    emails: emails.map(({ email }) => email),
+  }));
+
+export const metaContacts = readableItems(contactCard)
+  .refine((contacts) => contacts.length > 0)
+  .transform((contacts): InboundContent => ({ type: 'contacts', contacts }));
