@@ -1,5 +1,5 @@
 import { type Part, parseTemplate } from './template-syntax.js';
-import { isMap } from './tree.js';
+import { isMap, valueAt } from './tree.js';
 
 /** Templates come from the settings alone, so this does not grow with traffic. */
 const parsed = new Map<string, Part[]>();
@@ -60,7 +60,7 @@ function evaluate(part: Part, scope: unknown): unknown {
     case 'text':
       return part.text;
     case 'path':
-      return part.steps.reduce(ownProperty, scope);
+      return valueAt(scope, part.steps);
     case 'first': {
       const values = part.options.map((option) => evaluate(option, scope));
       return values.find(isPresent) ?? values.at(-1);
@@ -71,12 +71,6 @@ function evaluate(part: Part, scope: unknown): unknown {
       return argument === undefined || argument === null ? undefined : part.apply(textOf(argument));
     }
   }
-}
-
-function ownProperty(owner: unknown, name: string): unknown {
-  return typeof owner === 'object' && owner !== null && Object.hasOwn(owner, name)
-    ? Reflect.get(owner, name)
-    : undefined;
 }
 
 function isPresent(value: unknown): boolean {

@@ -13,8 +13,9 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 }
 
-export function withoutBlanks(map: Tree): Tree {
-  return Object.fromEntries(Object.entries(map).filter(([, value]) => !isBlank(value)));
+/** Blank keys that are not `known` stay, so that a misspelling shows even while its variable is empty. */
+export function withoutBlanks(map: Tree, known: readonly string[] = Object.keys(map)): Tree {
+  return Object.fromEntries(Object.entries(map).filter(([key, value]) => !isBlank(value) || !known.includes(key)));
 }
 
 /** Maps merge key by key. Any other value in `over` replaces the one in `base`. */
@@ -24,4 +25,14 @@ export function merge(base: Tree, over: Tree): Tree {
     return [key, isMap(under) && isMap(value) ? merge(under, value) : value] as const;
   });
   return { ...base, ...Object.fromEntries(merged) };
+}
+
+/** Follows own properties only, so that `constructor` and its like lead nowhere. */
+export function valueAt(root: unknown, path: Path): unknown {
+  let value = root;
+  for (const step of path) {
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, step)) return undefined;
+    value = Reflect.get(value, step);
+  }
+  return value;
 }

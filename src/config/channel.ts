@@ -1,0 +1,78 @@
+import type { Faults } from './faults.js';
+import { defaultPhrases } from './phrases.js';
+import { findAdapter, parseProviderSettings } from './provider.js';
+import { channelShape } from './schema.js';
+import type { ChannelSettings } from './settings.js';
+import { suggest } from './suggest.js';
+import { isMap, type Path, type Tree, withoutBlanks } from './tree.js';
+import { section } from './values.js';
+
+export interface Surroundings {
+  folder: string;
+  botNames: string[];
+  aliasPaths: string[];
+}
+
+const commonSchema = section(channelShape);
+const commonKeys = Object.keys(channelShape);
+
+/** Checks one channel. Without a result, a fault has been added. */
+export function resolveChannel(
+  name: string,
+  config: unknown,
+  { folder, botNames, aliasPaths }: Surroundings,
+  faults: Faults,
+): ChannelSettings | undefined {
+  const path = ['channels', name];
+  if (!isMap(config)) {
+    faults.add(path, 'must be a map with a provider and its keys, indented under the name of the channel.');
+    return undefined;
+  }
+  if (!/^\w[\w.~-]*$/.test(name)) {
+    faults.add(path, 'is part of the webhook URL, so its name may hold only A-Z, a-z, digits, "-", "_" and ".".');
+  }
+
+  const given = withoutBlanks(config);
+  const adapter = findAdapter(given.provider, folder);
+  const common = faults.parse(commonSchema, pick(given, commonKeys), path);
+  const bot = chooseBot(given.bot, botNames, [...path, 'bot'], faults);
+  if (typeof adapter === 'string') {
+    faults.add([...path, 'provider'], adapter);
+    return undefined;
+  }
+
+  const providerKeys = Object.keys(adapter.settings.shape);
+  const known = [...new Set(['provider', ...providerKeys, ...commonKeys])];
+  faults.addUnknown(config, known, path);
+  const providerSettings = parseProviderSettings(adapter, pick(given, providerKeys), path, faults);
+  if (!common || bot === undefined) return undefined;
+
+  return {
+    ...common,
+    name,
+    adapter,
+    providerSettings,
+    bot,
+    aliasPaths,
+    channelType: common.channelType ?? adapter.defaults?.channelType ?? adapter.name,
+    sendRate: common.sendRate ?? adapter.defaults?.sendRate,
+    phrases: { ...defaultPhrases, ...common.phrases },
+  };
+}
+
+function chooseBot(given: unknown, names: string[], path: Path, faults: Faults): string | undefined {
+  // With no bots at all, that is the fault to mend.
+  if (names.length === 0) return undefined;
+  if (typeof given !== 'string') {
+    if (names.length === 1) return names[0];
+    faults.add(path, `is required when there are several bots. Use one of: ${names.join(', ')}.`);
+    return undefined;
+  }
+  if (names.includes(given.trim())) return given.trim();
+  faults.add(path, `"${given}" is not under bots. ${suggest(given, names)}`);
+  return undefined;
+}
+
+function pick(map: Tree, keys: string[]): Tree {
+  return Object.fromEntries(Object.entries(map).filter(([key]) => keys.includes(key)));
+}

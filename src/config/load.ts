@@ -1,0 +1,66 @@
+import { stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { SettingsError } from './errors.js';
+import { Faults } from './faults.js';
+import { fromSample, isSampleFile, sampleRoutes } from './microsoft-sample.js';
+import { EncodingError, readText } from './read-text.js';
+import { resolveFrom } from './resolve.js';
+import type { Settings } from './settings.js';
+import { parseSettingsText, Unquoted } from './syntax.js';
+import { isMap, type Tree, valueAt } from './tree.js';
+import { type Environment, fillIn, parseDotenv } from './variables.js';
+
+/** Reads YAML, JSON or the `appsettings.json` of Microsoft's sample, or throws a `SettingsError`. */
+export async function loadSettings(file: string, env: Environment): Promise<Settings> {
+  const folder = dirname(resolve(file));
+  const parsed = parseSettingsText(await read(file), file);
+  if (!isMap(parsed) || parsed instanceof Unquoted) {
+    throw fileError(file, 'holds no settings. "directline-relay init" writes a file to start from.');
+  }
+
+  const variables = { ...(await readDotenv(folder)), ...definedIn(env) };
+  const faults = new Faults();
+  const tree = Object.fromEntries(
+    Object.entries(withoutExtras(parsed)).map(([key, value]) => [key, fillIn(value, variables, faults, [key])]),
+  );
+  if (!isSampleFile(file, tree)) return resolveFrom(tree, { folder, faults });
+
+  const { config, warnings } = fromSample(tree, variables, faults);
+  return resolveFrom(config, { folder, faults, sample: { routes: sampleRoutes, warnings } });
+}
+
+/** `$schema` is for editors, and `x-` keys are a place for YAML anchors. */
+function withoutExtras(tree: Tree): Tree {
+  return Object.fromEntries(Object.entries(tree).filter(([key]) => key !== '$schema' && !key.startsWith('x-')));
+}
+
+function definedIn(env: Environment): Environment {
+  return Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined));
+}
+
+async function readDotenv(folder: string): Promise<Environment> {
+  const file = join(folder, '.env');
+  // A folder of that name is usually a Python environment.
+  const found = await stat(file).catch(() => undefined);
+  return found && !found.isDirectory() ? parseDotenv(await read(file)) : {};
+}
+
+const readAdvice: Record<string, string> = {
+  ENOENT: 'does not exist. Write one with "directline-relay init", or name another with --config.',
+  EISDIR: 'is a folder, not a file.',
+  EACCES: 'may not be read by this user.',
+};
+
+async function read(file: string): Promise<string> {
+  try {
+    return await readText(file);
+  } catch (error) {
+    if (error instanceof EncodingError) throw fileError(file, error.message);
+    const code = String(valueAt(error, ['code']));
+    throw fileError(file, readAdvice[code] ?? `cannot be read (${code}).`);
+  }
+}
+
+function fileError(file: string, message: string): SettingsError {
+  return new SettingsError([{ key: file, message }]);
+}

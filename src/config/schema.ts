@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import { webhookSecret } from '../../adapters/kit/standard-webhooks.js';
+import { defaultPhrases } from './phrases.js';
+import { logLevels, notifyEvents } from './settings.js';
+import {
+  baseUrl,
+  choice,
+  count,
+  duration,
+  durationOrOff,
+  flag,
+  host,
+  list,
+  locale,
+  numeric,
+  section,
+  size,
+  timeZone,
+  url,
+  word,
+} from './values.js';
+
+// The descriptions are what an editor shows, through config/relay.schema.json.
+
+/** JSON given as text, in which a placeholder may stand bare where a value belongs. */
+const body = z.unknown().transform((value, context): unknown => {
+  if (typeof value !== 'string' || !/^\s*(\[|\{(?!\{))/.test(value)) return value;
+  const quoted = value.replace(/"(?:[^"\\]|\\.)*"|\{\{.*?\}\}/gs, (token) =>
+    token.startsWith('"') ? token : JSON.stringify(token),
+  );
+  try {
+    return JSON.parse(quoted);
+  } catch {
+    context.addIssue({ code: 'custom', message: 'starts like JSON but is not valid JSON.' });
+    return z.NEVER;
+  }
+});
+
+const notify = section({
+  url: url.describe('Where the event is posted.'),
+  secret: webhookSecret.describe('Signs each call by Standard Webhooks: whsec_ and a key in base64.'),
+  events: list(choice(notifyEvents))
+    .prefault([...notifyEvents])
+    .describe('The events to post. All by default.'),
+  body: body.optional().describe('JSON to post instead of the standard body. Its strings are templates.'),
+});
+
+/** The top level, apart from `bots` and `channels`, whose entries are checked one by one. */
+export const relayShape = {
+  publicUrl: baseUrl.optional().describe('The address that providers call. It may have a path that a proxy strips.'),
+  server: section({
+    host: word.default('0.0.0.0').describe('The address to listen on.'),
+    port: numeric(z.number().int().min(0).max(65_535)).default(3978).describe('The port. 0 picks a free one.'),
+  }).prefault({}),
+  adminToken: word.optional().describe('The bearer token of the operator API and console. Without it they are off.'),
+  store: word.default('sqlite:data/relay.db').describe('sqlite:<path>, relative to this file, or a postgres:// URL.'),
+  log: section({ level: choice(logLevels).default('info') }).prefault({}),
+  metrics: section({ public: flag.default(false).describe('Serve /metrics without the admin token.') }).prefault({}),
+  retention: duration.prefault('8d').describe('How long finished messages are kept.'),
+  limits: section({
+    posts: count.default(128).describe('Posts to Direct Line in flight, for each bot.'),
+    reads: count.default(64).describe('Reads of live conversations in flight, for each bot.'),
+    idleReads: count.default(32).describe('Reads of idle conversations in flight, for each bot.'),
+    sends: count.default(64).describe('Sends in flight, for each channel.'),
+    sockets: numeric(z.number().int().min(0)).default(1000).describe('Open sockets for each bot. The rest is polled.'),
+  }).prefault({}),
+  notify: list(notify).prefault([]).describe('Webhooks that tell your own systems what happened.'),
+};
+
+export const botSchema = section({
+  secret: word.optional().describe('The Direct Line secret.'),
+  tokenEndpoint: url.optional().describe("Copilot Studio's token endpoint, used when there is no secret."),
+  baseUrl: baseUrl
+    .transform((base) => base.replace(/\/v3\/directline$/i, ''))
+    .optional()
+    .describe('The Direct Line host, with or without /v3/directline.'),
+  handle: word.optional().describe("The bot's handle in Azure."),
+  receive: choice(['stream', 'poll']).default('stream').describe('How the relay learns of replies.'),
+  poll: section({
+    interval: duration.prefault('2s').describe('Between reads of a live conversation that has no socket.'),
+    idleAfter: duration.prefault('15m').describe('The silence after which a conversation is idle.'),
+    idleInterval: duration.prefault('30s').describe('Between reads of an idle conversation.'),
+  }).prefault({}),
+  endAfter: duration.prefault('7d').describe('The silence after which a conversation ends.'),
+  startConversation: flag.default(false).describe("Send the event that starts Copilot Studio's greeting."),
+  agentPrefix: z.string().optional().describe('Put before an agent\'s text, such as "{name}: ".'),
+});
+
+const template = z.preprocess((value) => value ?? '', z.string());
+const templates = z.record(z.string(), template).prefault({});
+const phraseShape = Object.fromEntries(Object.keys(defaultPhrases).map((key) => [key, z.string().optional()]));
+
+/** What every channel takes, beside `provider` and the provider's own keys. */
+export const channelShape = {
+  bot: word.optional().describe('The name of a bot. Optional when there is one.'),
+  context: section({
+    conversation: templates.describe("Omnichannel's conversationcontext: templates by variable name."),
+    customer: templates.describe("Omnichannel's customercontext: templates for phonenumber and email."),
+  }).prefault({}),
+  baseUrl: baseUrl.optional().describe("Stands in for all of the provider's API and media hosts."),
+  mediaHosts: list(host).prefault([]).describe('Further hosts that files may be downloaded from.'),
+  channelType: word.optional().describe("The activity's channeltype."),
+  locale: locale.prefault('en-US').describe('For dates shown and typed.'),
+  timeZone: timeZone.prefault('UTC').describe('For dates shown and typed.'),
+  sendRate: numeric(z.number().positive()).optional().describe('Messages a second for each business address.'),
+  awaitReceipt: durationOrOff.optional().describe('How long to wait for "delivered" before the next part, or off.'),
+  onUnknownSend: choice(['resend', 'hold']).default('resend').describe('What to do when a send gets no answer.'),
+  reopenTemplate: section({
+    name: word.describe("The template's name, Twilio's content SID or Bird's project id."),
+    language: word,
+    namespace: word.optional().describe('For MessageBird.'),
+    parameters: z.array(template).prefault([]),
+  })
+    .optional()
+    .describe('The WhatsApp template to send when the 24-hour window is shut.'),
+  holdFor: duration.prefault('3d').describe('How long replies wait for a shut window.'),
+  maxFileSize: size.prefault('25MB').describe('The largest file that is relayed.'),
+  mediaExpiry: duration.prefault('7d').describe('The life of a /media link.'),
+  reportFailures: choice(['event', 'message']).default('event').describe('How the bot is told of a failed delivery.'),
+  helpReply: z.string().optional().describe('The answer to HELP on SMS.'),
+  messagesPerMinute: count.default(200).describe('The cap for each customer, which stops loops.'),
+  allowFirstContact: flag.default(false).describe('Whether the API may write to someone who never wrote.'),
+  from: word.optional().describe('The business address for a first contact.'),
+  executeAs: choice(['submit', 'invoke']).default('submit').describe('How Action.Execute reaches the bot.'),
+  phrases: section(phraseShape).prefault({}).describe("Your wording for the relay's own sentences."),
+};

@@ -1,0 +1,21 @@
+import { distance } from 'fastest-levenshtein';
+
+const bare = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
+
+/** The known name that was probably meant, if one is close. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  const [best] = known
+    .map((candidate) => ({ candidate, edits: distance(bare(name), bare(candidate)) }))
+    .sort((a, b) => a.edits - b.edits);
+  return best && best.edits <= Math.max(2, name.length / 3) ? best.candidate : undefined;
+}
+
+/** A sentence to follow "is not known". */
+export function suggest(name: string, known: readonly string[]): string {
+  const meant = nearest(name, known);
+  return meant ? `Did you mean "${meant}"?` : `Known here: ${known.join(', ')}.`;
+}
+
+export function unknownKey(key: string, known: readonly string[]): string {
+  return `is not a setting. ${suggest(key, known)}`;
+}

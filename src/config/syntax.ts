@@ -1,0 +1,129 @@
+import { type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { type ErrorCode, parseDocument, Scalar, visit } from 'yaml';
+import { SettingsError } from './errors.js';
+
+/** A number or a flag typed without quotes. Only its place tells whether `0012` is twelve or a secret. */
+export class Unquoted {
+  constructor(
+    readonly text: string,
+    readonly value: unknown,
+  ) {}
+}
+
+interface Slip {
+  offset: number;
+  message: string;
+}
+
+/** Parses a settings file. No message quotes the file, since the broken line may hold a secret. */
+export function parseSettingsText(written: string, file: string): unknown {
+  const text = written.replace(/\r\n?/g, '\n');
+  const slips: Slip[] = [];
+  const tree = /\.jsonc?$/i.test(file) ? parseJson(text, slips) : parseYaml(text, slips);
+  if (slips.length === 0) return tree;
+
+  const byLine = new Map<number, string>();
+  for (const { offset, message } of slips.sort((a, b) => a.offset - b.offset)) {
+    const line = text.slice(0, offset).split('\n').length;
+    if (!byLine.has(line)) byLine.set(line, message);
+  }
+  throw new SettingsError([...byLine].map(([line, message]) => ({ key: `${file}, line ${line}`, message })));
+}
+
+const repeatedKey = 'repeats a key. Keep one of the two.';
+const needsQuotes = 'has a value that starts with a character which YAML reserves. Put the value in quotes.';
+const badIndent = 'is not indented like its neighbours, or has ": " in a value that needs quotes.';
+
+const yamlAdvice: Partial<Record<ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: 'has a backslash inside double quotes. Use single quotes.',
+  BAD_INDENT: badIndent,
+  BAD_SCALAR_START: needsQuotes,
+  BLOCK_AS_IMPLICIT_KEY: badIndent,
+  DUPLICATE_KEY: repeatedKey,
+  MULTILINE_IMPLICIT_KEY: 'lacks the ": " after its key, or is not indented like its neighbours.',
+  MULTIPLE_DOCS: 'starts a second document. Remove the "---".',
+  TAB_AS_INDENT: 'is indented with a tab. YAML takes spaces only.',
+  TAG_RESOLVE_FAILED: needsQuotes,
+};
+
+function yamlMessage(code: ErrorCode, line: string): string {
+  if (/[[{].*\$\{/.test(line)) return 'has ${...} inside { } or [ ], where YAML needs it in quotes: "${NAME}".';
+  if (code !== 'DUPLICATE_KEY' && /:\s+\{\{/.test(line)) return 'has a template that starts with {{. Put it in quotes.';
+  return yamlAdvice[code] ?? 'is not valid YAML. Check its indentation, quotes and brackets.';
+}
+
+function parseYaml(text: string, slips: Slip[]): unknown {
+  const document = parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' });
+  const tagSlips = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  for (const { code, pos } of [...document.errors, ...tagSlips]) {
+    slips.push({ offset: pos[0], message: yamlMessage(code, lineAround(text, pos[0])) });
+  }
+
+  visit(document, {
+    Map(_, { flow, range }) {
+      // To YAML an unquoted {{placeholder}} is a map in a map, which no setting takes.
+      const source = flow && range ? text.slice(range[0], range[1]) : '';
+      return source.startsWith('{{') ? new Scalar(source) : undefined;
+    },
+    Alias(_, alias) {
+      if (!alias.resolve(document)) slips.push({ offset: alias.range?.[0] ?? 0, message: needsQuotes });
+    },
+    Scalar(place, scalar) {
+      const { value, source = '', type, range } = scalar;
+      if (type === 'PLAIN' && /^[“”„‘’].*[“”‘’]$/s.test(source)) {
+        slips.push({ offset: range?.[0] ?? 0, message: 'has curly quotes. Use straight ones: " or \'.' });
+      }
+      if (typeof value === 'number' || typeof value === 'boolean' || value instanceof Date) {
+        scalar.value = place === 'key' ? source : new Unquoted(source, value);
+      }
+    },
+  });
+  if (slips.length > 0) return undefined;
+  try {
+    return document.toJS();
+  } catch {
+    slips.push({ offset: 0, message: 'starts a file whose aliases are too many, or merge something that is no map.' });
+    return undefined;
+  }
+}
+
+function lineAround(text: string, offset: number): string {
+  return text
+    .slice(text.lastIndexOf('\n', offset - 1) + 1)
+    .split('\n', 1)
+    .join('');
+}
+
+function parseJson(text: string, slips: Slip[]): unknown {
+  const errors: ParseError[] = [];
+  const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  // What follows a first error is mostly its echo.
+  const [first] = errors;
+  if (first) {
+    const cause = printParseErrorCode(first.error).replace(/\B[A-Z]/g, ' $&');
+    slips.push({ offset: first.offset, message: `is not valid JSON: ${cause.toLowerCase()}.` });
+    return undefined;
+  }
+
+  const valueOf = (node: Node | undefined): unknown => {
+    const children = node?.children ?? [];
+    switch (node?.type) {
+      case 'array':
+        return children.map(valueOf);
+      case 'object': {
+        const map = new Map<string, unknown>();
+        for (const { children: [name, value] = [], offset } of children) {
+          if (map.has(String(name?.value))) slips.push({ offset, message: repeatedKey });
+          map.set(String(name?.value), valueOf(value));
+        }
+        return Object.fromEntries(map);
+      }
+      case 'number':
+      case 'boolean':
+        return new Unquoted(text.slice(node.offset, node.offset + node.length), node.value);
+      default:
+        return node?.value;
+    }
+  };
+  return valueOf(root);
+}

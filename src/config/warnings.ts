@@ -1,0 +1,43 @@
+import type { Settings } from './settings.js';
+import { suggest } from './suggest.js';
+import { pathsIn } from './template.js';
+
+const usualPaths = [
+  'customer.address',
+  'customer.phone',
+  'customer.name',
+  'business.address',
+  'channel.name',
+  'channel.provider',
+  'channel.transport',
+];
+const messagePaths = [...usualPaths, 'message.text', 'raw'];
+const notifyPaths = [...usualPaths, 'type', 'timestamp', 'data'];
+
+/** What is allowed, but probably not meant. */
+export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Settings, 'warnings'>): string[] {
+  const warnings: string[] = [];
+  if (publicUrl === undefined) {
+    warnings.push(
+      'publicUrl is not set, so the signed URL is rebuilt from the Host and X-Forwarded-* headers. Set it to the address that providers call.',
+    );
+  }
+  for (const { name, secret, tokenEndpoint } of Object.values(bots)) {
+    if (secret && tokenEndpoint) warnings.push(`bots.${name} has a secret, so its tokenEndpoint gives no tokens.`);
+  }
+  for (const { name, context, reopenTemplate } of Object.values(channels)) {
+    warnings.push(
+      ...strayPaths(`channels.${name}.context`, context, messagePaths),
+      ...strayPaths(`channels.${name}.reopenTemplate`, reopenTemplate?.parameters, messagePaths),
+    );
+  }
+  notify.forEach(({ body }, index) => warnings.push(...strayPaths(`notify[${index}].body`, body, notifyPaths)));
+  return warnings;
+}
+
+function strayPaths(key: string, templates: unknown, known: string[]): string[] {
+  const within = (inner: string, outer: string) => `${inner}.`.startsWith(`${outer}.`);
+  return [...new Set(pathsIn(templates).map((steps) => steps.join('.')))]
+    .filter((path) => !known.some((other) => within(path, other) || within(other, path)))
+    .map((path) => `${key} reads {{${path}}}, which never has a value. ${suggest(path, known)}`);
+}
