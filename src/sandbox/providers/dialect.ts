@@ -1,0 +1,85 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { CustomerFile, Draft, ReceiptStatus, Refusal, Rejection, SentMessage, Writing } from './types.js';
+
+export interface Call {
+  method: string;
+  url: URL;
+  /** Method and path, such as `POST /v1/send`. */
+  route: string;
+  headers: IncomingHttpHeaders;
+  body: string;
+}
+
+export interface Answer {
+  status: number;
+  headers?: Record<string, string>;
+  json?: unknown;
+  body?: string | Buffer;
+}
+
+/** A `Writing` with its defaults filled in and `from` in the provider's form. */
+export interface Written extends Writing {
+  transport: string;
+  to: string;
+  id: string;
+  sentAt: number;
+  file?: CustomerFile & { id: string };
+}
+
+/** What the shared server does for a dialect. */
+export interface Host {
+  origin: string;
+  /** The bytes of a customer's file, or 404. */
+  serveFile(id: string): Answer;
+  /** A redirect to pre-signed storage, which refuses credentials. */
+  redirectToFile(id: string): Answer;
+  fileOf(id: string): CustomerFile | undefined;
+  /** Reports typing to the sender of a recent message. */
+  typingAfter(messageId: string): void;
+  typingTo(address: string): void;
+}
+
+/** One provider's way of speaking. The server, the faults and the feed are the same for all. */
+export interface Dialect {
+  transports: [string, ...string[]];
+  /** The reasons for which this provider has a code. */
+  rejections: Rejection[];
+  settings: Record<string, unknown>;
+  newId(): string;
+  businessOf(transport: string): string;
+  addressOf(customer: string, transport: string): string;
+
+  sign(url: string, body: string, at: number): Record<string, string>;
+  messageBody(message: Written): string;
+  receiptBody?: (message: SentMessage, status: ReceiptStatus, reason: Rejection) => string;
+  echoBody?: (message: SentMessage) => string;
+
+  isAuthorized(call: Call): boolean;
+  isSend(call: Call): boolean;
+  /** Throws if the message is malformed or over one of the provider's limits. */
+  readSend(call: Call): Draft;
+  /** The answer to a send that repeats an accepted one, where the provider can tell. */
+  repeated?(draft: Draft): Answer | undefined;
+  accept(message: SentMessage): Answer;
+  refuse(refusal: Refusal): Answer;
+  /** Every other route: files, typing, profiles, lists. */
+  answer(call: Call): Answer | undefined;
+}
+
+/** The provider's entry for a refusal, or its general one. */
+export function codeFor<T>(codes: Partial<Record<Refusal, T>> & { other: T }, refusal: Refusal): T {
+  return codes[refusal] ?? codes.other;
+}
+
+export function rejectionsIn(codes: Partial<Record<Refusal, unknown>>): Rejection[] {
+  const all = ['window_closed', 'opted_out', 'recipient', 'media', 'content', 'template', 'account', 'other'] as const;
+  return all.filter((reason) => reason in codes);
+}
+
+export function lastSegment({ url }: Call): string {
+  return decodeURIComponent(url.pathname.slice(url.pathname.lastIndexOf('/') + 1));
+}
+
+export function kindOfFile({ contentType }: CustomerFile): string {
+  return /^(image|video|audio)\//.exec(contentType)?.[1] ?? 'file';
+}

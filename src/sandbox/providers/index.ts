@@ -1,0 +1,23 @@
+import { bird } from './bird.js';
+import { line } from './line.js';
+import { messagebird } from './messagebird.js';
+import { StandIn } from './stand-in.js';
+import { twilio } from './twilio.js';
+import type { StandInOptions } from './types.js';
+import { vonage } from './vonage.js';
+import { webhook } from './webhook.js';
+import { whatsapp } from './whatsapp.js';
+
+export type { StandIn };
+export type * from './types.js';
+
+const dialects = { messagebird, bird, twilio, whatsapp, vonage, line, webhook };
+
+export type ProviderName = keyof typeof dialects;
+
+export const providerNames = Object.keys(dialects) as ProviderName[];
+
+/** Starts a provider's stand-in on a free loopback port. */
+export function startProvider(name: ProviderName, options: StandInOptions = {}): Promise<StandIn> {
+  return StandIn.start(dialects[name], options);
+}

@@ -1,0 +1,84 @@
+export type Rejection =
+  'window_closed' | 'opted_out' | 'recipient' | 'media' | 'content' | 'template' | 'account' | 'other';
+
+/** What a provider can say in place of accepting a message. */
+export type Refusal = Rejection | 'down' | 'throttled' | 'unauthorized';
+
+/**
+ * Beside the refusals, `html` is a gateway's 502 page and `stall` never answers; neither accepts the message.
+ * The other three accept it: `drop` then cuts the connection, `empty` answers with no body and `huge` with 3 MB.
+ */
+export type Fault = Refusal | 'html' | 'stall' | 'drop' | 'empty' | 'huge';
+
+export type ReceiptStatus = 'sent' | 'delivered' | 'read' | 'failed';
+
+export interface StandInOptions {
+  webhookUrl?: string;
+  deliverTo?: string;
+  /** Reports each accepted message as delivered, where the provider has receipts. */
+  receipts?: boolean;
+  /** Sends each accepted message back as a webhook, where the provider does so. */
+  echoes?: boolean;
+}
+
+export interface CustomerFile {
+  bytes: Buffer;
+  contentType: string;
+  name?: string;
+  caption?: string;
+  /** The file answers 404 for this long. `Infinity` means that it never comes. */
+  readyAfterMs?: number;
+}
+
+/** What a customer writes. Give one of `text`, `tap` and `file`. */
+export interface Writing {
+  /** A number such as `+447700900123`, or a WhatsApp user id such as `GB.123`. Each provider puts it in its own form. */
+  from: string;
+  /** A WhatsApp user id that comes along with the number. */
+  userId?: string;
+  /** Default: the first of `transports`. */
+  transport?: string;
+  /** The business, in the provider's own form. Default: `businessOf(transport)`. */
+  to?: string;
+  name?: string;
+  id?: string;
+  /** Milliseconds since 1970. */
+  sentAt?: number;
+  text?: string;
+  tap?: { id: string; label: string };
+  file?: CustomerFile;
+}
+
+export interface Webhook {
+  url: string;
+  headers: Record<string, string>;
+  body: string;
+}
+
+/** A message that a provider accepted, in the same shape for all of them. */
+export interface SentMessage {
+  id: string;
+  /** As `addressOf` gives it. */
+  to: string;
+  from: string;
+  transport: string;
+  reference?: string;
+  /** The text, the question above the choices, or the caption of the file. */
+  text?: string;
+  choices?: { id: string; label: string; description?: string }[];
+  /** The label that opens the choices, when they are a list. */
+  opener?: string;
+  file?: { url: string; name?: string };
+  template?: { name: string; language?: string; parameters: string[] };
+  /** Where the sender asked for its receipts. */
+  callbackUrl?: string;
+}
+
+export type Draft = Omit<SentMessage, 'id'>;
+
+export type ProviderEvent =
+  /** `status` is 0 when there was no answer. */
+  | { type: 'webhook'; webhook: Webhook; status: number }
+  | { type: 'call'; method: string; path: string; body: string; status: number }
+  | { type: 'sent'; message: SentMessage }
+  | { type: 'typing'; to: string };

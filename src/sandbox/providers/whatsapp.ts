@@ -1,0 +1,159 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import { JSON_TYPE, seconds } from './signing.js';
+import type { Refusal } from './types.js';
+import { caption, isUserId, link, META_CODES, metaInteractive, readKind, upTo } from './whatsapp-rules.js';
+
+const ACCESS_TOKEN = 'sandbox-whatsapp-access-token';
+const APP_SECRET = 'sandbox-whatsapp-app-secret';
+const PHONE_NUMBER_ID = '800000000000001';
+
+const CODES = { ...META_CODES, down: 131016, throttled: 131056, unauthorized: 190 };
+/** Everything else is a 400, rate limits too. */
+const STATUSES: Partial<Record<Refusal, number>> = { down: 503, unauthorized: 401 };
+
+const sendRequest = z.looseObject({
+  messaging_product: z.literal('whatsapp'),
+  to: z
+    .string()
+    .regex(/^\+?\d+$/)
+    .optional(),
+  recipient: z.string().refine(isUserId).optional(),
+  type: z.string(),
+  biz_opaque_callback_data: upTo(512).optional(),
+});
+
+const media = z
+  .strictObject({ link, caption })
+  .transform(({ link, caption }) => ({ file: { url: link }, text: caption }));
+const rules = {
+  text: z.object({ body: upTo(4096) }).transform(({ body }) => ({ text: body })),
+  image: media,
+  video: media,
+  audio: z.strictObject({ link }).transform(({ link }) => ({ file: { url: link } })),
+  document: z
+    .strictObject({ link, caption, filename: z.string().optional() })
+    .transform(({ link, caption, filename }) => ({ file: { url: link, name: filename }, text: caption })),
+  interactive: metaInteractive,
+  template: z
+    .object({
+      name: z.string(),
+      language: z.object({ code: z.string() }),
+      components: z.array(z.object({ parameters: z.array(z.object({ text: z.string() })) })).default([]),
+    })
+    .transform(({ name, language, components }) => {
+      const parameters = components.flatMap((component) => component.parameters.map(({ text }) => text));
+      return { template: { name, language: language.code, parameters } };
+    }),
+};
+
+/** Meta writes all that is not ASCII as escapes, so parsing and writing a body again changes its bytes. */
+function envelope(phoneNumberId: string, field: string, value: object): string {
+  const metadata = { display_phone_number: '15550100000', phone_number_id: phoneNumberId };
+  const changes = [{ field, value: { messaging_product: 'whatsapp', metadata, ...value } }];
+  return JSON.stringify({ object: 'whatsapp_business_account', entry: [{ id: '900000000000001', changes }] }).replace(
+    /[\u0080-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function content({ text, tap, file }: Written) {
+  if (tap) {
+    const interactive = { type: 'button_reply', button_reply: { id: tap.id, title: tap.label } };
+    return { type: 'interactive', interactive };
+  }
+  if (!file) return { type: 'text', text: { body: text } };
+  const type = kindOfFile(file).replace('file', 'document');
+  const filename = type === 'document' ? file.name : undefined;
+  return { type, [type]: { id: file.id, mime_type: file.contentType, caption: file.caption, filename } };
+}
+
+const now = () => String(seconds(Date.now()));
+
+export function whatsapp(host: Host): Dialect {
+  const addressOf = (customer: string) => customer.replace(/^\+/, '');
+
+  return {
+    transports: ['whatsapp'],
+    rejections: rejectionsIn(CODES),
+    settings: {
+      provider: 'whatsapp',
+      accessToken: ACCESS_TOKEN,
+      appSecret: APP_SECRET,
+      verifyToken: 'sandbox-whatsapp-verify-token',
+      phoneNumberId: PHONE_NUMBER_ID,
+      baseUrl: host.origin,
+    },
+    newId: () => `wamid.${randomBytes(16).toString('base64url')}==`,
+    businessOf: () => PHONE_NUMBER_ID,
+    addressOf,
+
+    sign: (_url, body) => ({
+      ...JSON_TYPE,
+      'x-hub-signature-256': `sha256=${createHmac('sha256', APP_SECRET).update(body).digest('hex')}`,
+    }),
+
+    messageBody(message) {
+      const { id, from, name } = message;
+      const [phone, userId] = isUserId(from) ? [undefined, from] : [from, message.userId];
+      const timestamp = String(seconds(message.sentAt));
+      return envelope(message.to, 'messages', {
+        contacts: [{ profile: name && { name }, wa_id: phone, user_id: userId }],
+        messages: [{ from: phone, from_user_id: userId, id, timestamp, ...content(message) }],
+      });
+    },
+
+    receiptBody({ id, from, to, reference }, status, reason) {
+      const errors = status === 'failed' ? [{ code: codeFor(CODES, reason), title: `Not sent to ${to}` }] : undefined;
+      const recipient = isUserId(to) ? { recipient_user_id: to } : { recipient_id: to };
+      const statuses = [{ id, status, timestamp: now(), ...recipient, biz_opaque_callback_data: reference, errors }];
+      return envelope(from, 'messages', { statuses });
+    },
+
+    // The only echoes are those of what the business types in the phone app.
+    echoBody: ({ id, from, to, text }) =>
+      envelope(from, 'smb_message_echoes', {
+        message_echoes: [{ from: '15550100000', to, id, timestamp: now(), type: 'text', text: { body: text } }],
+      }),
+
+    isAuthorized: ({ headers }) => headers.authorization === `Bearer ${ACCESS_TOKEN}`,
+    isSend: ({ route, body }) => /^POST \/v[\d.]+\/\d+\/messages$/.test(route) && !body.includes('"status":"read"'),
+
+    readSend({ url, body }) {
+      const sent = sendRequest.parse(JSON.parse(body));
+      return {
+        to: addressOf(z.string().parse(sent.to ?? sent.recipient)),
+        from: url.pathname.split('/')[2] ?? '',
+        transport: 'whatsapp',
+        reference: sent.biz_opaque_callback_data,
+        ...readKind(rules, sent.type, sent),
+      };
+    },
+
+    accept: ({ id, to }) => ({
+      status: 200,
+      json: { messaging_product: 'whatsapp', contacts: [{ input: to, wa_id: to }], messages: [{ id }] },
+    }),
+
+    refuse: (refusal) => ({
+      status: STATUSES[refusal] ?? 400,
+      json: { error: { message: `Refused: ${refusal}`, type: 'OAuthException', code: codeFor(CODES, refusal) } },
+    }),
+
+    answer(call) {
+      const id = lastSegment(call);
+      if (call.method === 'POST' && id === 'messages') {
+        const read = z.looseObject({ message_id: z.string() }).parse(JSON.parse(call.body));
+        if (read.typing_indicator) host.typingAfter(read.message_id);
+        return { status: 200, json: { success: true } };
+      }
+      if (call.route.startsWith('GET /attachments/')) return host.serveFile(id);
+      if (id === PHONE_NUMBER_ID) return { status: 200, json: { id, display_phone_number: '+1 555-010-0000' } };
+      const file = host.fileOf(id);
+      if (!file) return { status: 400, json: { error: { message: 'Unsupported get request.', code: 100 } } };
+      const url = `${host.origin}/attachments/${id}`;
+      return { status: 200, json: { id, url, mime_type: file.contentType, file_size: String(file.bytes.length) } };
+    },
+  };
+}
