@@ -20,10 +20,8 @@ export async function loadSettings(file: string, env: Environment): Promise<Sett
 
   const variables = { ...(await readDotenv(folder)), ...definedIn(env) };
   const faults = new Faults();
-  const tree = Object.fromEntries(
-    Object.entries(withoutExtras(parsed)).map(([key, value]) => [key, fillIn(value, variables, faults, [key])]),
-  );
-  if (!isSampleFile(file, tree)) return resolveFrom(tree, { folder, faults });
+  const tree = withoutExtras(parsed);
+  if (!isSampleFile(file, tree)) return resolveFrom(fillIn(tree, variables, faults), { folder, faults });
 
   const { config, warnings } = fromSample(tree, variables, faults);
   return resolveFrom(config, { folder, faults, sample: { routes: sampleRoutes, warnings } });

@@ -3,7 +3,7 @@ import type { Faults } from './faults.js';
 import { topLevelKeys } from './resolve.js';
 import { nearest, unknownKey } from './suggest.js';
 import { isBlank, isMap, merge, type Tree, valueAt } from './tree.js';
-import type { Environment } from './variables.js';
+import { type Environment, fillIn } from './variables.js';
 
 /** Each key of the sample's `appsettings.json`, and the setting that it becomes. */
 const sampleKeys = [
@@ -32,6 +32,7 @@ const aspNetSections = [
   'https_port',
   'Kestrel',
   'Logging',
+  'NLog',
   'Serilog',
   'Urls',
 ];
@@ -51,15 +52,16 @@ export function isSampleFile(file: string, tree: Tree): boolean {
 
 /** Turns the sample's sections into our own keys. Later faults in them are reported under the sample's names. */
 export function fromSample(file: Tree, env: Environment, faults: Faults): { config: Tree; warnings: string[] } {
-  const own = merge(
-    Object.fromEntries(Object.entries(file).filter(([key]) => topLevelKeys.includes(key))),
-    ownOverrides(env),
-  );
+  // Only what the relay reads is filled in: the sections of .NET loggers have a `${...}` of their own.
+  const ownEntries = Object.entries(file).filter(([key]) => topLevelKeys.includes(key));
+  const filled = ownEntries.map(([key, value]) => [key, fillIn(value, env, faults, [key])] as const);
+  const own = merge(Object.fromEntries(filled), ownOverrides(env));
   let base: Tree = {};
   for (const { section, key, setting } of sampleKeys) {
     const path = setting.split('.');
     if (isBlank(valueAt(own, path))) faults.respell(setting, `${section}.${key}`);
-    const value = find(env, `${section}__${key}`) ?? find(env, `${section}:${key}`) ?? find(find(file, section), key);
+    const override = find(env, `${section}__${key}`) ?? find(env, `${section}:${key}`);
+    const value = override ?? fillIn(find(find(file, section), key), env, faults, [section, key]);
     if (isBlank(value) || (typeof value === 'string' && placeholder.test(value))) continue;
     base = merge(base, nest(path, key.endsWith('Milliseconds') ? asDuration(value, [section, key], faults) : value));
   }
@@ -101,7 +103,7 @@ function asDuration(value: unknown, path: string[], faults: Faults): string | un
 function checkOtherKeys(file: Tree, faults: Faults): string[] {
   const warnings: string[] = [];
   const check = (key: string, known: string[], parent: string[]) => {
-    if (nearest(key, known)) faults.add([...parent, key], unknownKey(key, known));
+    if (nearest(key, known, key.length > 6 ? 2 : 1)) faults.add([...parent, key], unknownKey(key, known));
     else warnings.push(`${[...parent, key].join('.')} is not a setting of the relay, and is ignored.`);
   };
   for (const [name, value] of Object.entries(file)) {

@@ -3,11 +3,15 @@ import { distance } from 'fastest-levenshtein';
 const bare = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
 
 /** The known name that was probably meant, if one is close. */
-export function nearest(name: string, known: readonly string[]): string | undefined {
+export function nearest(
+  name: string,
+  known: readonly string[],
+  maxEdits = Math.max(2, name.length / 3),
+): string | undefined {
   const [best] = known
     .map((candidate) => ({ candidate, edits: distance(bare(name), bare(candidate)) }))
     .sort((a, b) => a.edits - b.edits);
-  return best && best.edits <= Math.max(2, name.length / 3) ? best.candidate : undefined;
+  return best && best.edits <= maxEdits ? best.candidate : undefined;
 }
 
 /** A sentence to follow "is not known". */

@@ -19,7 +19,13 @@ interface Slip {
 export function parseSettingsText(written: string, file: string): unknown {
   const text = written.replace(/\r\n?/g, '\n');
   const slips: Slip[] = [];
-  const tree = /\.jsonc?$/i.test(file) ? parseJson(text, slips) : parseYaml(text, slips);
+  let tree: unknown;
+  try {
+    tree = /\.jsonc?$/i.test(file) ? parseJson(text, slips) : parseYaml(text, slips);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    slips.push({ offset: 0, message: 'starts a file that is nested too deeply.' });
+  }
   if (slips.length === 0) return tree;
 
   const byLine = new Map<number, string>();

@@ -38,7 +38,7 @@ export const count = numeric(z.number().int().min(1));
 export const flag = z.preprocess(toBoolean, z.boolean());
 
 /** A key or a name, where space around it can only be a slip. */
-export const word = z.string().trim().min(1);
+export const word = z.string().trim().regex(/^.+$/, 'must be one line of text.');
 
 /** Text that `read` turns into a value, or else the fault `advice`. */
 function written<T>(advice: string, read: (text: string) => T | undefined) {
@@ -91,7 +91,7 @@ export const baseUrl = written(
 
 export const host = written('must be a host name, such as files.example.com.', (text) => {
   const parsed = webUrl(text.includes('://') ? text : `https://${text}`);
-  return parsed?.pathname === '/' ? parsed.host : undefined;
+  return parsed?.pathname === '/' ? text.toLowerCase().replace(/\/$/, '') : undefined;
 });
 
 export const locale = written('must be a language tag, such as en-GB or nl-NL.', (text) =>

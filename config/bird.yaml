@@ -1,0 +1,34 @@
+# yaml-language-server: $schema=./relay.schema.json
+# SMS and WhatsApp through Bird.
+# Variables come from the environment, or from a .env beside this file.
+
+# The address that providers call. They sign it, so it has to be exact.
+publicUrl: https://relay.example.com
+
+server:
+  port: ${PORT:-3978}
+
+# Turns on the operator API and the console at /console.
+adminToken: ${ADMIN_TOKEN:-}
+
+# A path beside this file, or a postgres:// URL to run on several machines.
+store: sqlite:data/relay.db
+
+bots:
+  support:
+    # From the Direct Line channel of the bot's Azure resource.
+    secret: ${DIRECT_LINE_SECRET}
+
+channels:
+  # Its webhook is <publicUrl>/webhooks/bird.
+  bird:
+    provider: bird
+    accessKey: ${BIRD_ACCESS_KEY}
+    # The key that you gave the webhook subscription.
+    signingKey: ${BIRD_SIGNING_KEY}
+    workspaceId: ${BIRD_WORKSPACE_ID}
+    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # reopenTemplate:
+    #   name: your-template-project-id
+    #   language: en
+    #   parameters: ["{{customer.name | 'there'}}"]
