@@ -40,9 +40,9 @@ export class Faults {
       const lines = issue.message.split('\n');
       issue.keys.forEach((key, index) => this.add([...path, withoutValue(key)], lines[index] ?? 'is not a setting.'));
     } else if (issue.code !== 'custom' && isBlank(given)) {
-      this.add(path, 'is required, and is missing or empty.');
+      this.add(path, 'is required, and has no value yet.');
     } else {
-      this.add(path, withoutQuoting(closestMessage(issue), given));
+      this.add(path, withoutQuoting(closestMessage(issue), given).replace(/[^.?]$/, '$&.'));
     }
   }
 

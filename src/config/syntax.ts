@@ -31,11 +31,18 @@ export function parseSettingsText(written: string, file: string): unknown {
   const byLine = new Map<number, string>();
   for (const { offset, message } of slips.sort((a, b) => a.offset - b.offset)) {
     const line = text.slice(0, offset).split('\n').length;
-    if (!byLine.has(line)) byLine.set(line, message);
+    if (!byLine.has(line)) byLine.set(line, pastingSlip(lineAround(text, offset)) ?? message);
   }
   throw new SettingsError([...byLine].map(([line, message]) => ({ key: `${file}, line ${line}`, message })));
 }
 
+/** What copying from a web page leaves behind, which a parser's own message would not explain. */
+function pastingSlip(line: string): string | undefined {
+  if (line.startsWith('```')) return 'is a Markdown fence. Remove the lines of backticks.';
+  return /^\s*\u00A0|:\u00A0/.test(line) ? noBreakSpace : undefined;
+}
+
+const noBreakSpace = 'has a no-break space. Type an ordinary space in its place.';
 const repeatedKey = 'repeats a key. Keep one of the two.';
 const needsQuotes = 'has a value that starts with a character which YAML reserves. Put the value in quotes.';
 const badIndent = 'is not indented like its neighbours, or has ": " in a value that needs quotes.';
@@ -79,6 +86,9 @@ function parseYaml(text: string, slips: Slip[]): unknown {
       if (type === 'PLAIN' && /^[“”„‘’].*[“”‘’]$/s.test(source)) {
         slips.push({ offset: range?.[0] ?? 0, message: 'has curly quotes. Use straight ones: " or \'.' });
       }
+      // YAML takes it for a letter, so it would become part of a key or a secret.
+      if (type === 'PLAIN' && /^\u00A0|:\u00A0/.test(source))
+        slips.push({ offset: range?.[0] ?? 0, message: noBreakSpace });
       if (typeof value === 'number' || typeof value === 'boolean' || value instanceof Date) {
         scalar.value = place === 'key' ? source : new Unquoted(source, value);
       }

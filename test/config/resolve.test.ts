@@ -107,6 +107,13 @@ describe('good settings', () => {
     expect(hook.body).toEqual({ text: 'Oh: {{data.cause}}', data: { all: '{{data}}' } });
   });
 
+  it("take the provider's send rate and name unless they give their own", () => {
+    const line = { provider: 'line', accessToken: 'a', channelSecret: 's' };
+    const { channels } = resolved({ top: { channels: { line, slow: { ...line, sendRate: 5, channelType: 'LINE' } } } });
+    expect(channels.line).toMatchObject({ sendRate: 2000, channelType: 'line' });
+    expect(channels.slow).toMatchObject({ sendRate: 5, channelType: 'LINE' });
+  });
+
   it('have no channel called "constructor"', () => {
     expect(resolved().channels.constructor).toBeUndefined();
   });
