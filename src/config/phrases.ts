@@ -44,6 +44,7 @@ export const defaultPhrases = {
   keepHint: 'Reply {skip} to keep: {value}',
   keepSecretHint: 'Reply {skip} to keep the present one.',
   noneHint: 'Reply {none} for none of these.',
+  otherHint: 'Or type another answer.',
   exitHint: 'Reply {exit} to leave this form.',
   secretHint: 'Your answer will stay visible on your phone.',
   numberHint: 'Reply with a number.',

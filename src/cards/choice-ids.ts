@@ -1,0 +1,30 @@
+/** What a button or a list row stands for. Numbers are indexes into the prompt. */
+export type Tap =
+  | { type: 'option'; option: number }
+  | { type: 'answer'; option: number; field: number; choice: number }
+  | { type: 'skip'; option: number; field: number }
+  | { type: 'back' };
+
+// These ids stay on customers' phones, so their form must not change.
+const CHOICE_ID = /^([\w-]{1,64}):(?:back|o(\d{1,6})(?:\.f(\d{1,6})\.(?:skip|c(\d{1,6})))?)$/;
+
+export function choiceId(promptId: string, tap: Tap): string {
+  if (tap.type === 'back') return `${promptId}:back`;
+  if (tap.type === 'option') return `${promptId}:o${tap.option}`;
+  return `${promptId}:o${tap.option}.f${tap.field}.${tap.type === 'skip' ? 'skip' : `c${tap.choice}`}`;
+}
+
+/** The prompt that a button belongs to, if it is one of ours. */
+export const promptIdOf = (id: string): string | undefined => CHOICE_ID.exec(id)?.[1];
+
+export function tapOf(id: string): Tap | undefined {
+  const [, promptId, option, field, choice] = CHOICE_ID.exec(id) ?? [];
+  if (!promptId) return undefined;
+  if (!option) return { type: 'back' };
+  if (!field) return { type: 'option', option: Number(option) };
+  const question = { option: Number(option), field: Number(field) };
+  return choice ? { type: 'answer', ...question, choice: Number(choice) } : { type: 'skip', ...question };
+}
+
+/** A shortcut saves typing a word. It is not one of the numbered choices. */
+export const isShortcut = (id: string): boolean => ['skip', 'back'].includes(tapOf(id)?.type ?? '');

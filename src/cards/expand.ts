@@ -1,0 +1,20 @@
+import { CardError } from './errors.js';
+import { isObject } from './json.js';
+import { brokenLimit } from './limits.js';
+
+/** Fills a template's `${...}` from `data`, which is its `$root`. An expression that finds no value stays as written. */
+export async function expandCard(template: unknown, data: unknown): Promise<unknown> {
+  if (!isObject(template)) throw new CardError('A template must be a JSON object.');
+  for (const [name, value] of Object.entries({ template, data })) {
+    const broken = brokenLimit(value);
+    if (broken) throw new CardError(`The ${name} ${broken}.`);
+  }
+  // It takes a third of a second to load, and most relays never need it.
+  const { Template } = await import('adaptivecards-templating');
+  try {
+    return new Template(template).expand({ $root: data }) as unknown;
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    throw new CardError(`The template cannot be expanded: ${reason}`, { cause });
+  }
+}

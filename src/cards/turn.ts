@@ -1,0 +1,20 @@
+import type { BotInput } from '../directline/activity.js';
+import type { Audience } from '../translate/audience.js';
+import type { Ask } from '../translate/write-choices.js';
+import type { Block, Progress, Prompt } from './model.js';
+
+export interface Dialogue {
+  prompt: Prompt;
+  audience: Audience;
+}
+
+/** One step of a menu or a form, before it is written for a channel. */
+export interface Turn {
+  blocks: Block[];
+  ask?: Ask;
+  toBot?: BotInput[];
+  /** Absent when the prompt is closed. */
+  progress?: Progress;
+  /** What goes to the bot holds a password. */
+  sendsSecret?: boolean;
+}

@@ -1,0 +1,109 @@
+import { type Command, Option } from 'commander';
+import type { Finding, OutboundContent, PreviewOptions } from '../cards/index.js';
+import { isObject, listOf, objectOf } from '../cards/json.js';
+import { readText } from '../config/read-text.js';
+import { UsageError } from './errors.js';
+
+interface Flags {
+  data?: string;
+  json?: boolean;
+}
+type Cards = typeof import('../cards/index.js');
+
+export function addCardCommands(program: Command): void {
+  const card = program.command('card').description('preview and check cards');
+  const command = (name: string, description: string) =>
+    card
+      .command(name)
+      .description(description)
+      .argument('<file>', 'a card or a whole activity, as JSON')
+      .option('--data <file>', 'JSON to fill a template with')
+      .option('--json', 'print JSON');
+
+  command('render', 'show what a customer would get')
+    .addOption(
+      new Option('--channel <kind>', 'whom to write for').choices(['sms', 'whatsapp', 'line']).makeOptionMandatory(),
+    )
+    .option('--locale <tag>', 'for dates', 'en-US')
+    .option('--time-zone <name>', 'for times', 'UTC')
+    .action((file: string, flags: Flags & PreviewOptions) =>
+      withCard(file, flags, async (source, { renderCard }) => {
+        const { channel, locale, timeZone } = flags;
+        const { messages } = await renderCard(source, { channel, locale, timeZone });
+        const drawn = messages.map(
+          (message, at) => `--- Message ${at + 1} of ${messages.length} ---\n${draw(message)}`,
+        );
+        print(flags.json ? JSON.stringify({ messages }, null, 2) : drawn.join('\n\n') || 'Nothing would be sent.');
+      }),
+    );
+
+  command('validate', "check an Adaptive Card's schema, version, body and size").action((file: string, flags: Flags) =>
+    withCard(file, flags, (source, { validateCard }) => {
+      const findings = cardsIn(source).flatMap(([root, found]) =>
+        validateCard(found).map((finding): Finding => ({ ...finding, path: root + finding.path.slice(1) })),
+      );
+      const lines = findings.map(({ path, message }) => `${path}: ${message}`);
+      print(flags.json ? JSON.stringify({ findings }, null, 2) : lines.join('\n') || `${file} is valid.`);
+      if (findings.length > 0) process.exitCode = 1;
+    }),
+  );
+}
+
+async function withCard(file: string, { data }: Flags, use: (source: unknown, cards: Cards) => unknown): Promise<void> {
+  const cards = await import('../cards/index.js');
+  const source = await readJson(file);
+  try {
+    await use(data === undefined ? source : await cards.expandCard(source, await readJson(data)), cards);
+  } catch (error) {
+    throw error instanceof cards.CardError ? new UsageError(error.message) : error;
+  }
+}
+
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: 'There is no such file.',
+  EISDIR: 'It is a folder.',
+  EACCES: 'Permission is denied.',
+};
+
+async function readJson(file: string): Promise<unknown> {
+  try {
+    return JSON.parse(await readText(file));
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    const reason = error instanceof SyntaxError ? `It is not JSON: ${message}` : (FILE_FAULTS[code] ?? message);
+    throw new UsageError(`Cannot read ${file}. ${reason}`);
+  }
+}
+
+/** The Adaptive Cards of an activity or an attachment, with their paths. Anything else is checked as a card. */
+function cardsIn(source: unknown): [string, unknown][] {
+  const attachments = listOf(objectOf(source).attachments).map((item, at) => [`$.attachments[${at}]`, item] as const);
+  const cards = [['$', source] as const, ...attachments].flatMap(([path, item]): [string, unknown][] =>
+    isObject(item) && item.contentType === 'application/vnd.microsoft.card.adaptive'
+      ? [[`${path}.content`, item.content]]
+      : [],
+  );
+  return cards.length > 0 ? cards : [['$', source]];
+}
+
+function draw(message: OutboundContent): string {
+  switch (message.type) {
+    case 'text':
+      return message.text;
+    case 'buttons':
+      return `${message.text}\n${message.choices.map(({ label }) => `[ ${label} ]`).join(' ')}`;
+    case 'list': {
+      const rows = message.choices.map(({ label, description }) => `  ( ) ${description ?? label}`);
+      return [message.text, `[ ${message.opener} ]`, ...rows].join('\n');
+    }
+    case 'file':
+      return [`<${message.contentType}> ${message.url}`, message.caption].filter(Boolean).join('\n');
+    case 'template':
+      return `<template> ${message.name}`;
+  }
+}
+
+/** A card is someone else's text, so its control characters do not reach the terminal. */
+function print(text: string): void {
+  process.stdout.write(`${text.replace(/[^\P{Cc}\n\t]/gu, '')}\n`);
+}
