@@ -1,0 +1,189 @@
+import { randomUUID } from 'node:crypto';
+import type { Activity, BotInput } from '../../directline/activity.js';
+import { isEcho } from '../../directline/echo.js';
+import type { Fault } from '../../directline/faults.js';
+import type { Upload } from '../../directline/multipart.js';
+import { envelopeFor, fit, toActivity, type Envelope } from '../../translate/inbound-activity.js';
+import type { Connection } from './connection.js';
+import { drawMessage } from './draw.js';
+import { readUpload } from './file.js';
+import { Phone, type Step } from './phone.js';
+import type { Target } from './target.js';
+import type { Terminal } from './terminal.js';
+import { Turn } from './turn.js';
+
+const HELP = `Write as the customer. Answer a menu by number or by label.
+/file PATH  send a file of up to 4 MB
+/1, /2 ...  tap that button, also in a form
+/end        end the conversation and leave
+/help       show this
+//text      send text that starts with a slash
+Ctrl+D leaves without telling the bot.`;
+
+const VERDICTS: Partial<Record<Fault['kind'], string>> = {
+  'bot-error': 'The bot is down, failed or was too slow.',
+  unknown: 'The message may not have arrived.',
+};
+
+/** Carries typed lines to the bot and its replies to the terminal. */
+export class Dialogue {
+  readonly #customer = { address: `chat-${randomUUID().slice(0, 8)}`, name: 'Test Customer' };
+  readonly #phone: Phone;
+  #turn: Turn | undefined;
+  #posts = Promise.resolve(true);
+  #keepsUserId = false;
+  #handedOver = false;
+  #ended = false;
+  #failure: Error | undefined;
+
+  constructor(
+    private readonly target: Target,
+    private readonly connection: Connection,
+    private readonly terminal: Terminal,
+  ) {
+    this.#phone = new Phone(target.audience);
+  }
+
+  /** Runs until the input or the conversation ends. */
+  async run(): Promise<void> {
+    const { connection, terminal } = this;
+    connection.notices$.subscribe((notice) => terminal.warn(notice));
+    connection.activities$.subscribe({
+      next: (activity) => this.#receive(activity),
+      error: (error: Error) => this.#end(error),
+    });
+    if (this.target.bot.startConversation) await this.#ask([{ type: 'event', name: 'startConversation' }]);
+    for await (const line of terminal.lines) {
+      if (this.#ended) break;
+      if (line.trim() === '') continue;
+      terminal.showTyped(line);
+      await this.#obey(line.trim());
+    }
+    this.#turn?.finish();
+    if (this.#failure) throw this.#failure;
+  }
+
+  async #obey(line: string): Promise<void> {
+    const [, command, argument = ''] = /^\/(\w+)(?:\s+(.*))?$/.exec(line) ?? [];
+    if (command === undefined) return this.#take(this.#phone.write(line.replace(/^\/\//, '/')));
+    if (command === 'help') return this.terminal.note(HELP);
+    if (command === 'file') return this.#sendFile(argument);
+    if (command === 'end') return this.#sayGoodbye();
+    if (!/^\d+$/.test(command)) return this.#complain(`There is no command /${command}. Try /help.`);
+    const tapped = this.#phone.tap(Number(command));
+    return tapped ? this.#take(tapped) : this.#complain(`There is no button ${command}.`);
+  }
+
+  async #take({ messages, toBot }: Step): Promise<void> {
+    this.#turn?.finish();
+    for (const message of messages) this.terminal.reply(drawMessage(message));
+    if (toBot.length > 0) await this.#ask(toBot);
+  }
+
+  async #sendFile(path: string): Promise<void> {
+    const upload = await readUpload(path);
+    if (typeof upload === 'string') this.#complain(upload);
+    else await this.#ask([{ type: 'message' }], [upload]);
+  }
+
+  async #sayGoodbye(): Promise<void> {
+    this.#turn?.finish();
+    if (await this.#post([{ type: 'endOfConversation', code: 'userCancelled' }]))
+      this.terminal.note('You ended the conversation.');
+    this.#end();
+  }
+
+  /** Posts and times the replies. Piped input waits for them, as a person would. */
+  async #ask(inputs: BotInput[], files?: Upload[]): Promise<void> {
+    this.#turn?.finish();
+    const turn = new Turn(
+      () => this.connection.lagMs,
+      (summary) => this.terminal.note(summary),
+    );
+    this.#turn = turn;
+    if (await this.#post(inputs, files)) turn.posted();
+    else turn.finish();
+    if (!this.terminal.interactive) await turn.over;
+  }
+
+  /** Posts in order, and tells whether everything went. */
+  #post(inputs: BotInput[], files?: Upload[]): Promise<boolean> {
+    this.#posts = this.#posts.then(async () => {
+      const waiting = [...inputs];
+      for (let input = waiting.shift(); input; input = waiting.shift()) {
+        const envelope = this.#envelope(input);
+        const [first, rest] = fit(input, envelope) ?? [input];
+        if (rest) waiting.unshift(rest);
+        const fault = await this.connection.post(toActivity(first, envelope), files);
+        if (!fault) continue;
+        if (!this.#ended) this.#complain(`${VERDICTS[fault.kind] ?? 'Not sent.'} ${fault.cause}`);
+        return false;
+      }
+      return true;
+    });
+    return this.#posts;
+  }
+
+  #envelope({ text }: BotInput): Envelope {
+    const { channel, transport, audience } = this.target;
+    const { address, name } = this.#customer;
+    const marker = randomUUID();
+    if (!channel) {
+      return {
+        from: { id: address, name, role: 'user' },
+        locale: audience.locale,
+        channelData: { clientActivityID: marker },
+      };
+    }
+    const scope = {
+      customer: this.#customer,
+      business: { address: channel.from ?? 'chat' },
+      channel: { name: channel.name, provider: channel.adapter.name, transport },
+      message: { text },
+    };
+    return envelopeFor(address, channel, scope, marker);
+  }
+
+  #receive(activity: Activity): void {
+    const userId = this.#customer.address;
+    if (isEcho(activity, { userId, handle: this.target.bot.handle, keepsUserId: this.#keepsUserId })) {
+      this.#keepsUserId ||= activity.from?.id === userId;
+    } else if (activity.type === 'message') {
+      this.#show(activity);
+    } else if (activity.type === 'typing') {
+      this.#turn?.typing();
+    } else if (activity.type === 'event') {
+      this.#handedOver ||= activity.name === 'handoff.initiate';
+      this.terminal.note(`(event ${activity.name ?? 'without a name'}, which a customer would not see)`);
+    } else if (activity.type === 'endOfConversation') {
+      if (activity.text) this.#show(activity);
+      this.#turn?.finish();
+      this.terminal.note('The bot ended the conversation.');
+      this.#end();
+    }
+  }
+
+  #show(activity: Activity): void {
+    const name = activity.from?.name;
+    const { agentPrefix, handle } = this.target.bot;
+    const prefix =
+      name && name !== handle && this.#handedOver ? agentPrefix?.replaceAll('{name}', () => name) : undefined;
+    const { messages, toBot } = this.#phone.receive(activity, prefix);
+    for (const message of messages) this.terminal.reply(drawMessage(message));
+    this.#turn?.replied();
+    if (toBot.length > 0) void this.#post(toBot);
+  }
+
+  /** A person can try again. A script cannot, so it stops. */
+  #complain(sentence: string): void {
+    if (this.terminal.interactive) this.terminal.warn(sentence);
+    else this.#end(new Error(sentence));
+  }
+
+  #end(failure?: Error): void {
+    this.#ended = true;
+    this.#failure ??= failure;
+    this.#turn?.finish();
+    this.terminal.close();
+  }
+}

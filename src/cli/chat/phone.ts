@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import type { Choice, OutboundContent } from '../../../adapters/contract.js';
+import { abandonPrompt, answerPrompt, type Progress, type Prompt } from '../../cards/prompt.js';
+import type { Activity, BotInput } from '../../directline/activity.js';
+import type { Audience } from '../../translate/audience.js';
+import { renderActivity } from '../../translate/outbound.js';
+
+/** What to show the customer, and what to tell the bot. */
+export interface Step {
+  messages: OutboundContent[];
+  toBot: BotInput[];
+}
+
+/** The customer's side of a conversation: the menu or form that is open, and the buttons last shown. */
+export class Phone {
+  #open: { prompt: Prompt; progress?: Progress } | undefined;
+  #buttons: { prompt: Prompt; choices: Choice[] } | undefined;
+
+  constructor(private readonly audience: Audience) {}
+
+  receive(activity: Activity, prefix?: string): Step {
+    const { messages, prompt, progress } = renderActivity(activity, this.audience, { promptId: randomUUID(), prefix });
+    if (!prompt) return { messages, toBot: [] };
+    const toBot = this.#open ? abandonPrompt(this.#open.prompt, this.#open.progress, this.audience) : [];
+    this.#open = { prompt, progress };
+    this.#noteButtons(prompt, messages);
+    return { messages, toBot };
+  }
+
+  write(text: string): Step {
+    // In a form a number may be the answer itself, so there it taps nothing.
+    const mayTap = this.#open && !this.#open.progress?.form && /^\d+$/.test(text);
+    const tapped = mayTap ? this.tap(Number(text)) : undefined;
+    if (tapped) return tapped;
+    return this.#open ? this.#answer(this.#open.prompt, { text }, text) : { messages: [], toBot: [plain(text)] };
+  }
+
+  /** Taps a button or list row by its number, if there is one. */
+  tap(number: number): Step | undefined {
+    const choice = this.#buttons?.choices[number - 1];
+    if (!this.#buttons || !choice) return undefined;
+    return this.#answer(this.#buttons.prompt, { choiceId: choice.id, label: choice.label }, choice.label);
+  }
+
+  #answer(prompt: Prompt, input: Parameters<typeof answerPrompt>[2], text: string): Step {
+    const { taken, toBot, messages, progress, open } = answerPrompt(
+      prompt,
+      this.#open?.progress,
+      input,
+      this.audience,
+      new Date(),
+    );
+    this.#open = open ? { prompt, progress } : undefined;
+    if (messages.length > 0) this.#noteButtons(prompt, messages);
+    return { messages, toBot: taken ? toBot : [...toBot, plain(text)] };
+  }
+
+  #noteButtons(prompt: Prompt, messages: OutboundContent[]): void {
+    this.#buttons = { prompt, choices: messages.findLast((message) => 'choices' in message)?.choices ?? [] };
+  }
+}
+
+const plain = (text: string): BotInput => ({ type: 'message', text, textFormat: 'plain' });

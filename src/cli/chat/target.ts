@@ -1,0 +1,44 @@
+import { presets } from '../../cards/index.js';
+import { defaultPhrases } from '../../config/phrases.js';
+import type { BotSettings, ChannelSettings, Settings } from '../../config/settings.js';
+import { suggest } from '../../config/suggest.js';
+import type { Audience } from '../../translate/audience.js';
+import { UsageError } from '../errors.js';
+
+export interface ChatOptions {
+  bot?: string;
+  channel?: string;
+  as?: 'sms' | 'whatsapp' | 'line';
+}
+
+/** Whom the chat talks to, and as what. */
+export interface Target {
+  bot: BotSettings;
+  /** Gives the routing context and the wording. A bot that no channel uses has none. */
+  channel?: ChannelSettings;
+  transport: string;
+  audience: Audience;
+}
+
+export function chooseTarget({ bots, channels }: Settings, options: ChatOptions): Target {
+  const named = options.channel === undefined ? undefined : find('channel', options.channel, channels);
+  const bot = find('bot', options.bot ?? named?.bot ?? onlyBot(bots), bots);
+  const channel = named ?? Object.values(channels).find((candidate) => candidate.bot === bot.name);
+  const transports = channel?.adapter.transports ?? {};
+  const transport = options.as ?? Object.keys(transports)[0] ?? 'sms';
+  const { locale = 'en-US', timeZone = 'UTC', phrases = defaultPhrases, executeAs } = channel ?? {};
+  const capabilities = transports[transport] ?? presets[options.as ?? 'sms'];
+  return { bot, channel, transport, audience: { capabilities, locale, timeZone, phrases, executeAs } };
+}
+
+function find<Entry>(kind: string, name: string, entries: Record<string, Entry>): Entry {
+  const entry = Object.hasOwn(entries, name) ? entries[name] : undefined;
+  if (!entry) throw new UsageError(`The settings have no ${kind} "${name}". ${suggest(name, Object.keys(entries))}`);
+  return entry;
+}
+
+function onlyBot(bots: Settings['bots']): string {
+  const [first, ...others] = Object.keys(bots);
+  if (first !== undefined && others.length === 0) return first;
+  throw new UsageError(`Choose a bot with --bot. The settings have: ${Object.keys(bots).join(', ')}.`);
+}
