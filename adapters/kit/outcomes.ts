@@ -12,10 +12,12 @@ export interface ProviderErrors {
   table?: ErrorTable;
   /** Finds the code in the JSON of an error answer. */
   codeOf?: (body: unknown) => string | undefined;
+  /** For an answer whose code is not in the table, where a status means something else than usual. */
+  classOfStatus?: Record<number, ErrorClass>;
 }
 
-/** Turns the providers' answers and failed receipts into outcomes, by code where it is known and else by status. */
-export function classifier({ provider, table = [], codeOf }: ProviderErrors) {
+/** Turns a provider's answers and failed receipts into outcomes, by code where it is known and else by status. */
+export function classifier({ provider, table = [], codeOf, classOfStatus }: ProviderErrors) {
   const known = new Map(
     table.flatMap(([kind, meaning, codes]) => codes.map((code) => [String(code), { kind, meaning }] as const)),
   );
@@ -33,7 +35,8 @@ export function classifier({ provider, table = [], codeOf }: ProviderErrors) {
     if (result.kind === 'unreached') return { kind: 'retry', cause: `${provider}: ${result.cause}` };
     if (result.kind === 'unanswered') return { kind: 'unknown', cause: `${provider}: ${result.cause}` };
     const code = codeOf?.(jsonOf(result));
-    return failure(`answered ${result.status}`, code, classOfStatus(result.status, code), retryAfterMs(result));
+    const fallback = classOfStatus?.[result.status] ?? usualClass(result.status, code);
+    return failure(`answered ${result.status}`, code, fallback, retryAfterMs(result));
   }
 
   const webPage: Unknown = { kind: 'unknown', cause: `A web page answered in place of ${provider}'s API` };
@@ -73,7 +76,7 @@ function isWebPage({ body }: HttpAnswer): boolean {
   return /^\s*<(!doctype html|html)/i.test(body.toString('utf8', 0, 100));
 }
 
-function classOfStatus(status: number, code: string | undefined): ErrorClass {
+function usualClass(status: number, code: string | undefined): ErrorClass {
   if (status >= 500 || status === 429 || status === 408) return 'retry';
   if (status === 401 || status === 403) return 'unauthorized';
   if (status === 402) return 'account';

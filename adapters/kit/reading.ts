@@ -17,12 +17,19 @@ export function maybe<T>(schema: z.ZodType<T>) {
 
 /** A list whose unreadable items are left out, so that one of them never fails its batch. */
 export function readableItems<T>(schema: z.ZodType<T>) {
-  return maybe(z.array(z.unknown())).transform((items = []) =>
-    items.flatMap((item) => {
-      const result = schema.safeParse(item);
-      return result.success ? [result.data] : [];
-    }),
-  );
+  return maybe(z.array(z.unknown())).transform((items) => keepReadable(schema, items));
+}
+
+/** A list that has to be there, though any of its items may be unreadable. */
+export function batchOf<T>(schema: z.ZodType<T>) {
+  return z.array(z.unknown()).transform((items) => keepReadable(schema, items));
+}
+
+function keepReadable<T>(schema: z.ZodType<T>, items: unknown[] = []): T[] {
+  return items.flatMap((item) => {
+    const result = schema.safeParse(item);
+    return result.success ? [result.data] : [];
+  });
 }
 
 /** An id or an address. Some providers write these as JSON numbers. */

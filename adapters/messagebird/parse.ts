@@ -1,5 +1,18 @@
-import { identifier, lookUp, maybe, maybeText, maybeTime, metaOrder, numeric, parseJson } from '../kit/index.js';
-import { phoneOf, readContent, readRequired, UnreadableWebhook, z } from '../kit/index.js';
+import {
+  identifier,
+  lookUp,
+  maybe,
+  maybeText,
+  maybeTime,
+  metaOrder,
+  numeric,
+  parseJson,
+  phoneOf,
+  readContent,
+  readRequired,
+  UnreadableWebhook,
+  z,
+} from '../kit/index.js';
 import type { ContentReaders, InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { errors } from './errors.js';
 

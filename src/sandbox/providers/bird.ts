@@ -55,6 +55,7 @@ const whatsappRules = {
   list: z
     .strictObject({
       text: upTo(1024),
+      title: upTo(60),
       altText: z.string().optional(),
       items: z.array(z.strictObject({ title: upTo(24), actions: z.array(postback(24)).min(1) })),
       metadata: z.strictObject({ button: z.strictObject({ label: upTo(20) }) }),

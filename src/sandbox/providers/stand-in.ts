@@ -6,8 +6,19 @@ import { text } from 'node:stream/consumers';
 import { Subject } from 'rxjs';
 import { Agent, request } from 'undici';
 import { lastSegment, type Answer, type Call, type Dialect, type Host } from './dialect.js';
-import type { CustomerFile, Draft, Fault, ProviderEvent, ReceiptStatus, Refusal, Rejection } from './types.js';
-import type { SentMessage, StandInOptions, Webhook, Writing } from './types.js';
+import type {
+  CustomerFile,
+  Draft,
+  Fault,
+  ProviderEvent,
+  ReceiptStatus,
+  Refusal,
+  Rejection,
+  SentMessage,
+  StandInOptions,
+  Webhook,
+  Writing,
+} from './types.js';
 
 const WEBHOOK_TIMEOUT_MS = 15_000;
 const REMEMBERED_SENDERS = 10_000;

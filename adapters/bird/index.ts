@@ -1,0 +1,22 @@
+import { defineAdapter, smsCapabilities, whatsappCapabilities } from '../kit/index.js';
+import { check, download, send } from './api.js';
+import { parse } from './parse.js';
+import { settings } from './settings.js';
+import { verify } from './verify.js';
+
+/** Bird's Channels API. */
+export const bird = defineAdapter({
+  name: 'bird',
+  settings,
+  transports: {
+    sms: smsCapabilities(1600),
+    // A row of a list is a postback, which has no description.
+    whatsapp: { ...whatsappCapabilities, list: { ...whatsappCapabilities.list, descriptionLimit: 0 } },
+  },
+  defaults: { sendRate: 500 },
+  verify,
+  parse,
+  send,
+  download,
+  check,
+});

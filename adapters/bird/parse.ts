@@ -1,0 +1,145 @@
+import {
+  aliasesOf,
+  identifier,
+  lookUp,
+  maybe,
+  maybeText,
+  maybeTime,
+  numeric,
+  parseJson,
+  phoneOf,
+  readableItems,
+  readContent,
+  readRequired,
+  z,
+} from '../kit/index.js';
+import type { ContentReaders, Customer, InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
+import { failureOf, messageState } from './errors.js';
+
+const STATUSES: Record<string, 'sent' | 'delivered'> = {
+  accepted: 'sent',
+  processing: 'sent',
+  sent: 'sent',
+  delivered: 'delivered',
+};
+
+const envelope = z.object({ event: z.string(), payload: z.unknown().optional() });
+
+const contact = z
+  .object({
+    id: maybeText,
+    identifierKey: maybeText,
+    identifierValue: maybeText,
+    annotations: maybe(z.object({ name: maybeText })),
+  })
+  .transform(({ id, identifierKey = 'phonenumber', identifierValue = '', annotations }) => {
+    const number = identifierKey === 'phonenumber' && /^\+?\d+$/.test(identifierValue) ? identifierValue : undefined;
+    // Whoever has no number is answered by the id of the contact.
+    return { address: number ?? id ?? '', id, phone: phoneOf(number), name: annotations?.name };
+  })
+  .refine(({ address }) => address !== '');
+
+const inbound = z.object({
+  id: identifier,
+  channelId: identifier,
+  sender: z.object({ contact }),
+  body: maybe(z.looseObject({ type: maybeText })),
+  replyTo: maybe(z.object({ id: z.string() })),
+  meta: maybe(z.object({ extraInformation: z.object({ whatsappbsuid: maybeText }) })),
+  createdAt: maybeTime,
+});
+
+const interaction = z.object({
+  id: maybeText,
+  type: z.string(),
+  messageId: identifier,
+  channelId: maybeText,
+  sender: maybe(z.object({ contact })),
+  receiver: maybe(z.object({ contacts: z.array(contact) })),
+  metadata: maybe(z.object({ reaction: z.object({ emoji: maybeText, action: maybeText }) })),
+  createdAt: maybeTime,
+});
+
+const files = readableItems(
+  z
+    .object({ mediaUrl: z.string(), contentType: maybeText, filename: maybeText })
+    .transform(({ mediaUrl, contentType, filename }) => ({ source: mediaUrl, contentType, name: filename })),
+).refine((found) => found.length > 0);
+
+const readers: ContentReaders = {
+  // A tap arrives here, as its label.
+  text: z.object({ text: z.string() }).transform(({ text }) => ({ type: 'text', text })),
+  image: z
+    .object({ images: files, text: maybeText })
+    .transform(({ images, text }) => ({ type: 'files', files: images, caption: text })),
+  file: z.object({ files, text: maybeText }).transform(({ files, text }) => ({ type: 'files', files, caption: text })),
+  location: z
+    .object({
+      coordinates: z.object({ latitude: numeric, longitude: numeric }),
+      location: maybe(z.object({ address: maybeText, label: maybeText })),
+    })
+    .transform(({ coordinates, location }) => ({
+      type: 'location',
+      ...coordinates,
+      name: location?.label,
+      address: location?.address,
+    })),
+};
+
+export function parse({ body }: WebhookRequest): InboundEvent[] {
+  const raw = parseJson(body);
+  const { event, payload } = readRequired(envelope, raw);
+  const [transport = '', kind] = event.split('.');
+  if (kind === 'outbound') return receipts(payload);
+  if (kind === 'interaction') return interactions(transport, payload, raw);
+  if (kind !== 'inbound') return [];
+
+  const message = readRequired(inbound, payload);
+  const type = message.body?.type;
+  return [
+    {
+      kind: 'message',
+      id: message.id,
+      transport,
+      business: message.channelId,
+      customer: customerOf(message.sender.contact, message.meta?.extraInformation.whatsappbsuid),
+      sentAt: message.createdAt,
+      content: readContent(readers, type, lookUp(message.body ?? {}, type)),
+      quotes: message.replyTo?.id,
+      raw,
+    },
+  ];
+}
+
+function customerOf({ id, ...known }: z.infer<typeof contact>, userId?: string): Customer {
+  return { ...known, aliases: aliasesOf(known.address, id, userId) };
+}
+
+function receipts(payload: unknown): Receipt[] {
+  const state = messageState.safeParse(payload).data;
+  if (!state) return [];
+  const receipt = { kind: 'receipt', providerId: state.id, reference: state.reference } as const;
+  const failure = failureOf(state);
+  if (failure) return [{ ...receipt, status: 'failed', failure }];
+  const status = lookUp(STATUSES, state.status);
+  return status ? [{ ...receipt, status }] : [];
+}
+
+function interactions(transport: string, payload: unknown, raw: unknown): InboundEvent[] {
+  const read = interaction.safeParse(payload).data;
+  if (read?.type === 'read') return [{ kind: 'receipt', providerId: read.messageId, status: 'read' }];
+  const who = read?.sender?.contact ?? read?.receiver?.contacts[0];
+  const content = read && interactionContent(read);
+  if (!read?.id || !read.channelId || !who || !content) return [];
+  const consent = transport === 'sms' && read.type === 'unsubscribe-request' ? 'stop' : undefined;
+  const { id, channelId: business, createdAt: sentAt } = read;
+  return [{ kind: 'message', id, transport, business, customer: customerOf(who), sentAt, content, consent, raw }];
+}
+
+/** `clicked` is left out: the same tap also arrives as a text. */
+function interactionContent({ type, messageId, metadata }: z.infer<typeof interaction>): InboundContent | undefined {
+  if (type === 'unsubscribe-request') return { type: 'data', text: 'Asked to unsubscribe.', value: { type } };
+  if (type !== 'reaction') return undefined;
+  const takenBack = metadata?.reaction.action === 'unreact';
+  return { type: 'reaction', messageId, emoji: takenBack ? undefined : metadata?.reaction.emoji };
+}

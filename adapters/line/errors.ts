@@ -1,0 +1,22 @@
+import { classifier, maybeText, readableItems, z } from '../kit/index.js';
+
+const errorAnswer = z.object({ message: maybeText, details: readableItems(z.object({ property: z.string() })) });
+
+/** LINE has no codes, so these are made from its sentence and from the property that it faults. */
+function codeOf(body: unknown): string | undefined {
+  const { message = '', details = [] } = errorAnswer.safeParse(body).data ?? {};
+  const faulted = details[0]?.property ?? /property, '([^']+)'/.exec(message)?.[1] ?? '';
+  if (/monthly limit/i.test(message)) return 'monthly_limit';
+  if (faulted === 'to') return 'invalid_recipient';
+  return /(originalContent|previewImage)Url$/.test(faulted) ? 'invalid_file' : undefined;
+}
+
+export const errors = classifier({
+  provider: 'LINE',
+  codeOf,
+  table: [
+    ['account', "the month's messages are used up", ['monthly_limit']],
+    ['recipient', 'the user id is not valid for this channel', ['invalid_recipient']],
+    ['media', 'the link to the image must be HTTPS', ['invalid_file']],
+  ],
+});

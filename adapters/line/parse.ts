@@ -1,0 +1,95 @@
+import {
+  batchOf,
+  identifier,
+  lookUp,
+  maybe,
+  maybeText,
+  numeric,
+  parseJson,
+  readableItems,
+  readContent,
+  readRequired,
+  unsupported,
+  z,
+} from '../kit/index.js';
+import type { ContentReaders, InboundContent, InboundMessage, WebhookRequest } from '../kit/index.js';
+
+const event = z.looseObject({
+  type: z.string(),
+  mode: maybeText,
+  webhookEventId: maybeText,
+  timestamp: maybe(numeric),
+  source: z.looseObject({ userId: maybeText, groupId: maybeText, roomId: maybeText }),
+  message: maybe(z.looseObject({ type: maybeText, id: maybe(identifier), quotedMessageId: maybeText })),
+});
+type Event = z.infer<typeof event>;
+
+const envelope = z.object({ destination: maybeText, events: batchOf(event) });
+
+/** `source` is the id of the message, or a link for a file that LINE does not hold. */
+const media = z
+  .object({
+    id: identifier,
+    fileName: maybeText,
+    contentProvider: maybe(z.object({ originalContentUrl: maybeText })),
+  })
+  .transform(({ id, fileName, contentProvider }): InboundContent => ({
+    type: 'files',
+    files: [{ source: contentProvider?.originalContentUrl ?? id, name: fileName }],
+  }));
+
+const messageReaders: ContentReaders = {
+  text: z.object({ text: z.string() }).transform(({ text }) => ({ type: 'text', text })),
+  image: media,
+  video: media,
+  audio: media,
+  file: media,
+  location: z
+    .object({ latitude: numeric, longitude: numeric, title: maybeText, address: maybeText })
+    .transform(({ title, ...place }) => ({ type: 'location', name: title, ...place })),
+  // LINE gives no picture for a sticker, only words that describe it.
+  sticker: z
+    .object({ packageId: maybeText, stickerId: maybeText, text: maybeText, keywords: readableItems(z.string()) })
+    .transform((value) => {
+      const words = value.text ?? value.keywords.slice(0, 3).join(', ');
+      return { type: 'data', text: words ? `Sticker: ${words}` : 'Sticker', value };
+    }),
+};
+
+const eventReaders: ContentReaders = {
+  postback: z.object({ data: z.string() }).transform(({ data }) => ({ type: 'tap', id: data })),
+  unsend: z.object({ messageId: identifier }).transform(({ messageId }) => ({ type: 'delete', messageId })),
+};
+
+export function parse({ body }: WebhookRequest): InboundMessage[] {
+  const { destination = 'line', events } = readRequired(envelope, parseJson(body));
+  return events.flatMap((item): InboundMessage[] => {
+    const id = item.webhookEventId ?? item.message?.id;
+    // A group is one customer, since that is where the replies belong.
+    const address = item.source.groupId ?? item.source.roomId ?? item.source.userId;
+    const content = contentOf(item);
+    // On standby, another module is holding the chat and this one must stay silent.
+    if (!id || !address || !content || item.mode === 'standby') return [];
+    return [
+      {
+        kind: 'message',
+        id,
+        transport: 'line',
+        business: destination,
+        customer: { address },
+        sentAt: item.timestamp,
+        content,
+        quotes: item.message?.quotedMessageId,
+        raw: item,
+      },
+    ];
+  });
+}
+
+function contentOf(item: Event): InboundContent | undefined {
+  const { type, message } = item;
+  if (type === 'message') return message ? readContent(messageReaders, message.type, message) : unsupported(undefined);
+  if (type === 'follow' || type === 'join') return { type: 'follow' };
+  if (type === 'unfollow' || type === 'leave') return { type: 'unfollow' };
+  return lookUp(eventReaders, type) && readContent(eventReaders, type, item[type]);
+}

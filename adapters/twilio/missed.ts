@@ -1,0 +1,94 @@
+import {
+  batchOf,
+  isSuccess,
+  jsonOf,
+  maybe,
+  maybeText,
+  maybeTime,
+  MEGABYTE,
+  numeric,
+  readableItems,
+  z,
+} from '../kit/index.js';
+import type { Failure, InboundFile, InboundMessage, MissedOutcome, Unknown } from '../kit/index.js';
+import { API, authorization, messagesUrl } from './api.js';
+import { errors } from './errors.js';
+import { customerMessage } from './parse.js';
+import type { TwilioChannel } from './settings.js';
+
+type Fetched<T> = { kind: 'fetched'; value: T } | Failure | Unknown;
+
+const inbound = z.object({
+  sid: z.string().min(1),
+  direction: z.literal('inbound'),
+  from: z.string().min(1),
+  to: z.string().min(1),
+  body: maybeText,
+  num_media: maybe(numeric),
+  date_sent: maybeTime,
+  date_created: maybeTime,
+});
+
+const messagePage = z.object({ messages: batchOf(inbound), next_page_uri: maybeText });
+const mediaPage = z.object({ media_list: readableItems(z.object({ sid: z.string(), content_type: maybeText })) });
+
+/** The list holds text and files, but no names, locations or button ids. */
+export async function missed(
+  { since, businesses }: { since: Date; businesses: string[] },
+  channel: TwilioChannel,
+): Promise<MissedOutcome> {
+  // Twilio keeps whole seconds.
+  const from = new Date(Math.floor(since.getTime() / 1000) * 1000);
+  const messages: InboundMessage[] = [];
+  for (const business of businesses) {
+    const listed = await listInbound(business, from, channel);
+    if (listed.kind !== 'fetched') return listed;
+    for (const item of listed.value.reverse()) {
+      const sentAt = item.date_sent ?? item.date_created;
+      if (sentAt !== undefined && sentAt < from.getTime()) continue;
+      const files = item.num_media ? await listFiles(item.sid, channel) : undefined;
+      if (files && files.kind !== 'fetched' && files.kind !== 'rejected') return files;
+      const fields = { MessageSid: item.sid, From: item.from, To: item.to, Body: item.body };
+      messages.push({ ...customerMessage(fields, files?.kind === 'fetched' ? files.value : []), sentAt });
+    }
+  }
+  return { kind: 'listed', messages: messages.sort((a, b) => (a.sentAt ?? 0) - (b.sentAt ?? 0)) };
+}
+
+/** Newest first, as Twilio lists them. */
+async function listInbound(
+  to: string,
+  since: Date,
+  channel: TwilioChannel,
+): Promise<Fetched<z.infer<typeof inbound>[]>> {
+  const query = new URLSearchParams({ To: to, 'DateSent>': since.toISOString().replace('.000', ''), PageSize: '200' });
+  const found = [];
+  // A set visits what is added while it is read, and no page twice.
+  const pages = new Set([`${messagesUrl(channel)}.json?${query.toString()}`]);
+  for (const url of pages) {
+    const page = await get(url, messagePage, channel);
+    if (page.kind !== 'fetched') return page;
+    const { messages, next_page_uri: next } = page.value;
+    found.push(...messages);
+    if (next?.startsWith('/')) pages.add((channel.baseUrl ?? API) + next);
+  }
+  return { kind: 'fetched', value: found };
+}
+
+async function listFiles(messageSid: string, channel: TwilioChannel): Promise<Fetched<InboundFile[]>> {
+  const url = `${messagesUrl(channel)}/${encodeURIComponent(messageSid)}/Media`;
+  const page = await get(`${url}.json`, mediaPage, channel);
+  if (page.kind !== 'fetched') return page;
+  const value = page.value.media_list.map(({ sid, content_type }) => ({
+    source: `${url}/${encodeURIComponent(sid)}`,
+    contentType: content_type,
+  }));
+  return { kind: 'fetched', value };
+}
+
+async function get<T>(url: string, schema: z.ZodType<T>, channel: TwilioChannel): Promise<Fetched<T>> {
+  const result = await channel.http({ method: 'GET', url, headers: authorization(channel), maxBytes: 4 * MEGABYTE });
+  if (!isSuccess(result)) return errors.failedCall(result);
+  const page = schema.safeParse(jsonOf(result));
+  return page.success ? { kind: 'fetched', value: page.data } : { kind: 'retry', cause: "Twilio's list is unreadable" };
+}

@@ -1,0 +1,131 @@
+import {
+  aliasesOf,
+  embeddedJson,
+  flowAnswer,
+  identifier,
+  lookUp,
+  numeric,
+  parseJson,
+  phoneOf,
+  readRequired,
+  unsupported,
+  z,
+} from '../kit/index.js';
+import type {
+  InboundContent,
+  InboundEvent,
+  InboundFile,
+  InboundMessage,
+  Receipt,
+  WebhookAnswer,
+  WebhookRequest,
+} from '../kit/index.js';
+import { errors } from './errors.js';
+
+type Fields = Record<string, string | undefined>;
+
+const WHATSAPP = 'whatsapp:';
+
+const STATUSES: Record<string, Receipt['status']> = {
+  accepted: 'sent',
+  scheduled: 'sent',
+  queued: 'sent',
+  sending: 'sent',
+  sent: 'sent',
+  delivered: 'delivered',
+  read: 'read',
+  failed: 'failed',
+  undelivered: 'failed',
+  canceled: 'failed',
+};
+const CONSENTS: Record<string, InboundMessage['consent']> = { STOP: 'stop', START: 'start', HELP: 'help' };
+
+const identified = z.object({ MessageSid: identifier });
+const addressed = identified.extend({ From: identifier, To: identifier });
+const coordinates = z.object({ Latitude: numeric, Longitude: numeric });
+const richReply = embeddedJson.pipe(flowAnswer);
+
+export function parse({ url, body }: WebhookRequest): InboundEvent[] {
+  const query = new URL(url).searchParams;
+  // Messages and their statuses are always forms, so readable JSON is some other product's event.
+  if (query.has('bodySHA256')) {
+    parseJson(body);
+    return [];
+  }
+  const fields = fieldsOf(body);
+  return isStatusCallback(fields) ? receipts(fields, query.get('reference') ?? undefined) : [customerMessage(fields)];
+}
+
+/** Twilio logs any other answer to a message as an error, and may send plain text on to the customer. */
+export function acknowledge({ body }: WebhookRequest): WebhookAnswer {
+  if (isStatusCallback(fieldsOf(body))) return { status: 204 };
+  return { status: 200, contentType: 'text/xml', body: '<Response/>' };
+}
+
+/** Twilio sends unused fields empty; here they are left out. */
+function fieldsOf(body: Buffer): Fields {
+  return Object.fromEntries([...new URLSearchParams(body.toString())].filter(([, value]) => value !== ''));
+}
+
+function statusOf(fields: Fields): string {
+  return fields.MessageStatus ?? fields.SmsStatus ?? 'received';
+}
+
+function isStatusCallback(fields: Fields): boolean {
+  return !['received', 'receiving'].includes(statusOf(fields));
+}
+
+function receipts(fields: Fields, reference: string | undefined): Receipt[] {
+  const receipt = { kind: 'receipt', providerId: readRequired(identified, fields).MessageSid, reference } as const;
+  const status = lookUp(STATUSES, statusOf(fields));
+  if (status === 'failed') return [{ ...receipt, status, failure: errors.failedReceipt(fields.ErrorCode) }];
+  return status ? [{ ...receipt, status }] : [];
+}
+
+export function customerMessage(fields: Fields, files = filesOf(fields)): InboundMessage {
+  const { MessageSid: id, From: address, To: business } = readRequired(addressed, fields);
+  // The user id comes with and without the prefix, but always has it when it stands in `From`.
+  const userId = fields.ExternalUserId && WHATSAPP + fields.ExternalUserId.replace(WHATSAPP, '');
+  const number = address.replace(WHATSAPP, '');
+  return {
+    kind: 'message',
+    id,
+    transport: address.startsWith(WHATSAPP) ? 'whatsapp' : 'sms',
+    business,
+    customer: {
+      address,
+      aliases: aliasesOf(address, userId),
+      // Twilio writes every real number with a plus; digits alone are a short code.
+      phone: number.startsWith('+') ? phoneOf(number) : undefined,
+      name: fields.ProfileName,
+    },
+    content: contentOf(fields, files),
+    quotes: fields.OriginalRepliedMessageSid,
+    consent: lookUp(CONSENTS, fields.OptOutType),
+    raw: fields,
+  };
+}
+
+function filesOf(fields: Fields): InboundFile[] {
+  const files: InboundFile[] = [];
+  for (let source; (source = fields[`MediaUrl${files.length}`]);) {
+    files.push({ source, contentType: fields[`MediaContentType${files.length}`] });
+  }
+  return files;
+}
+
+function contentOf(fields: Fields, files: InboundFile[]): InboundContent {
+  const { Body: text, Label: name, Address: address } = fields;
+  if (files.length > 0) return { type: 'files', files, caption: text };
+
+  const place = fields.Latitude === undefined ? undefined : coordinates.safeParse(fields).data;
+  if (place) return { type: 'location', latitude: place.Latitude, longitude: place.Longitude, name, address };
+
+  const tapped = fields.ButtonPayload ?? fields.ListId;
+  if (tapped) return { type: 'tap', id: tapped, label: fields.ButtonText ?? fields.ListTitle ?? text };
+
+  const data = fields.FlowData ?? fields.InteractiveData;
+  const answer = data === undefined ? undefined : richReply.safeParse(data).data;
+  const words = text ?? fields.ButtonText;
+  return answer ?? (words === undefined ? unsupported(fields.MessageType ?? 'empty') : { type: 'text', text: words });
+}

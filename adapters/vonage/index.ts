@@ -1,0 +1,18 @@
+import { defineAdapter, smsCapabilities, whatsappCapabilities } from '../kit/index.js';
+import { check, download, send, typing } from './api.js';
+import { parse } from './parse.js';
+import { settings } from './settings.js';
+import { verify } from './verify.js';
+
+/** Vonage's Messages API, version 1. */
+export const vonage = defineAdapter({
+  name: 'vonage',
+  settings,
+  transports: { sms: smsCapabilities(1000), whatsapp: { ...whatsappCapabilities, typing: true } },
+  verify,
+  parse,
+  send,
+  download,
+  typing,
+  check,
+});

@@ -1,0 +1,119 @@
+import {
+  aliasesOf,
+  identifier,
+  lookUp,
+  maybe,
+  maybeText,
+  maybeTime,
+  metaOrder,
+  numeric,
+  parseJson,
+  phoneOf,
+  readContent,
+  readRequired,
+  UnreadableWebhook,
+  z,
+} from '../kit/index.js';
+import type { ContentReaders, InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
+import { codeOf, errors } from './errors.js';
+
+const STATUSES: Record<string, Receipt['status']> = {
+  submitted: 'sent',
+  delivered: 'delivered',
+  read: 'read',
+  rejected: 'failed',
+  undeliverable: 'failed',
+};
+/** On the others, such as Messenger, an id can look like a number. */
+const PHONE_TRANSPORTS = ['sms', 'whatsapp', 'rcs', 'viber_service'];
+
+const envelope = z.looseObject({ message_uuid: identifier, status: maybeText, client_ref: maybeText });
+type Envelope = z.infer<typeof envelope>;
+
+const inbound = z.object({
+  channel: z.string(),
+  to: identifier,
+  from: maybe(identifier),
+  timestamp: maybeTime,
+  message_type: maybeText,
+  profile: maybe(z.object({ name: maybeText, username: maybeText })),
+  context: maybe(z.object({ message_uuid: maybeText })),
+  whatsapp: maybe(z.object({ sender: z.object({ user_id: maybeText, wa_id: maybeText }) })),
+});
+
+const media = z
+  .object({ url: z.string(), caption: maybeText, name: maybeText })
+  .transform(({ url, caption, name }): InboundContent => ({ type: 'files', files: [{ source: url, name }], caption }));
+
+const readers: ContentReaders = {
+  text: z.string().transform((text) => ({ type: 'text', text })),
+  image: media,
+  audio: media,
+  video: media,
+  file: media,
+  vcard: media,
+  sticker: media,
+  location: z
+    .object({ lat: numeric, long: numeric, name: maybeText, address: maybeText })
+    .transform(({ lat, long, ...named }) => ({ type: 'location', latitude: lat, longitude: long, ...named })),
+  reply: z
+    .object({ id: identifier, title: maybeText })
+    .transform(({ id, title }) => ({ type: 'tap', id, label: title })),
+  button: z
+    .object({ payload: maybeText, text: z.string() })
+    .transform(({ payload, text }) => ({ type: 'tap', id: payload ?? text, label: text })),
+  order: metaOrder,
+};
+
+const reaction = z.object({ action: maybeText, emoji: maybeText });
+
+export function parse({ body }: WebhookRequest): InboundEvent[] {
+  const raw = readRequired(envelope, parseJson(body));
+  return raw.status ? receipts(raw) : [customerMessage(raw)];
+}
+
+function customerMessage(raw: Envelope): InboundEvent {
+  const {
+    channel,
+    to,
+    from,
+    timestamp,
+    message_type = 'text',
+    profile,
+    context,
+    whatsapp,
+  } = readRequired(inbound, raw);
+  const address = whatsapp?.sender.wa_id ?? from ?? whatsapp?.sender.user_id;
+  if (!address) throw new UnreadableWebhook('The body has no readable "from".');
+  // An MMS comes from the same phone as an SMS, and is answered by one.
+  const transport = channel === 'mms' ? 'sms' : channel;
+  return {
+    kind: 'message',
+    id: raw.message_uuid,
+    transport,
+    business: to,
+    customer: {
+      address,
+      aliases: aliasesOf(address, from, whatsapp?.sender.user_id),
+      phone: PHONE_TRANSPORTS.includes(transport) ? phoneOf(address) : undefined,
+      name: profile?.name ?? profile?.username,
+    },
+    sentAt: timestamp,
+    content: contentOf(message_type, lookUp(raw, message_type), context?.message_uuid),
+    quotes: context?.message_uuid,
+    raw,
+  };
+}
+
+function contentOf(type: string, value: unknown, messageId = ''): InboundContent {
+  const reacted = type === 'reaction' ? reaction.safeParse(value).data : undefined;
+  if (!reacted) return readContent(readers, type, value);
+  return { type: 'reaction', messageId, emoji: reacted.action === 'unreact' ? undefined : reacted.emoji };
+}
+
+function receipts(raw: Envelope): Receipt[] {
+  const receipt = { kind: 'receipt', providerId: raw.message_uuid, reference: raw.client_ref } as const;
+  const status = lookUp(STATUSES, raw.status);
+  if (status === 'failed') return [{ ...receipt, status, failure: errors.failedReceipt(codeOf(raw.error)) }];
+  return status ? [{ ...receipt, status }] : [];
+}

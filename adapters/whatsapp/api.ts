@@ -1,0 +1,104 @@
+import {
+  bearerAuth,
+  downloadMedia,
+  failedDownload,
+  identifier,
+  isSuccess,
+  isUserId,
+  jsonOf,
+  listOf,
+  maybe,
+  mediaKind,
+  metaInteractive,
+  numeric,
+  z,
+} from '../kit/index.js';
+import type { DownloadOutcome, InboundFile, OutboundContent, OutboundMessage, Route } from '../kit/index.js';
+import { errors } from './errors.js';
+import type { WhatsAppChannel } from './settings.js';
+
+const API = 'https://graph.facebook.com';
+const MEDIA = ['https://lookaside.fbsbx.com'];
+const STORAGE = ['https://*.fbsbx.com', 'https://*.fbcdn.net', 'https://*.whatsapp.net'];
+const LOOK_UP_TIMEOUT_MS = 5_000;
+
+const accepted = z.object({ messages: z.array(z.object({ id: identifier })) });
+const mediaInfo = z.object({ url: z.string(), file_size: maybe(numeric) });
+
+function graphObject(id: string, { baseUrl = API, settings }: WhatsAppChannel) {
+  return {
+    url: `${baseUrl}/${settings.apiVersion}/${encodeURIComponent(id)}`,
+    headers: bearerAuth(settings.accessToken),
+  };
+}
+
+function postMessage(phoneNumberId: string, fields: object, channel: WhatsAppChannel) {
+  const { url, headers } = graphObject(phoneNumberId, channel);
+  const json = { messaging_product: 'whatsapp', ...fields };
+  return channel.http({ method: 'POST', url: `${url}/messages`, headers, json });
+}
+
+export async function send({ to, from, reference, content }: OutboundMessage, channel: WhatsAppChannel) {
+  // A user id in `to` is accepted and never arrives. A number with no plus may get the business's country code.
+  const recipient = isUserId(to) ? { recipient: to } : { to: to.replace(/^\+?/, '+') };
+  const [type, value] = typeAndValue(content);
+  const fields = {
+    recipient_type: 'individual',
+    ...recipient,
+    biz_opaque_callback_data: reference,
+    type,
+    [type]: value,
+  };
+  const result = await postMessage(from, fields, channel);
+  return errors.sendOutcome(result, (body) => accepted.safeParse(body).data?.messages[0]?.id);
+}
+
+function typeAndValue(content: OutboundContent): [string, object] {
+  switch (content.type) {
+    case 'text':
+      return ['text', { body: content.text, preview_url: false }];
+    case 'buttons':
+    case 'list':
+      return ['interactive', metaInteractive(content)];
+    case 'file': {
+      const kind = mediaKind(content.contentType);
+      const file = { link: content.url, caption: content.caption };
+      return kind === 'file' ? ['document', { ...file, filename: content.name }] : [kind, file];
+    }
+    case 'template': {
+      const parameters = content.parameters.map((text) => ({ type: 'text', text }));
+      const components = parameters.length > 0 ? [{ type: 'body', parameters }] : undefined;
+      return ['template', { name: content.name, language: { code: content.language }, components }];
+    }
+  }
+}
+
+/** A media id gives a link that lasts five minutes and needs the token too, so each attempt asks for a new one. */
+export async function download({ source }: InboundFile, channel: WhatsAppChannel): Promise<DownloadOutcome> {
+  const { url, headers } = graphObject(source, channel);
+  const result = await channel.http({ method: 'GET', url, headers, timeoutMs: LOOK_UP_TIMEOUT_MS });
+  if (!isSuccess(result)) {
+    const { kind, cause } = errors.failedCall(result);
+    return kind === 'retry' ? { kind, cause } : failedDownload(result);
+  }
+  const info = mediaInfo.safeParse(jsonOf(result)).data;
+  if (!info) return { kind: 'retry', cause: 'Meta gave no link for the file' };
+  if ((info.file_size ?? 0) > channel.maxFileBytes) return { kind: 'too-large' };
+  const outcome = await downloadMedia(info.url, channel, { origins: MEDIA, storage: STORAGE, headers });
+  if (outcome.kind !== 'link') return outcome;
+  return { kind: 'unavailable', cause: `the file is on ${new URL(outcome.url).host}, which is not in mediaHosts` };
+}
+
+/** This also marks the customer's message as read: Meta has no typing without that. */
+export async function typing({ from, lastMessageId }: Route & { lastMessageId: string }, channel: WhatsAppChannel) {
+  await postMessage(from, { status: 'read', message_id: lastMessageId, typing_indicator: { type: 'text' } }, channel);
+}
+
+export async function check(channel: WhatsAppChannel) {
+  const outcomes = await Promise.all(
+    listOf(channel.settings.phoneNumberId).map(async (id) =>
+      errors.checkOutcome(await channel.http({ method: 'GET', ...graphObject(id, channel) })),
+    ),
+  );
+  return outcomes.find(({ kind }) => kind !== 'ok') ?? ({ kind: 'ok' } as const);
+}
