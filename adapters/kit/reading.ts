@@ -41,8 +41,16 @@ export const maybeText = maybe(z.string()).transform((text) => text || undefined
 /** A number, or its digits in a string. */
 export const numeric = z.union([z.number(), z.string().trim().min(1).transform(Number).pipe(z.number())]);
 
+const plausibleTime = z.int().positive().max(Date.UTC(9999, 0));
+
 /** A written date and time, as milliseconds since 1970. */
-export const maybeTime = maybe(z.string().transform(Date.parse).pipe(z.number()));
+export const maybeTime = maybe(z.string().transform(Date.parse).pipe(plausibleTime));
+
+/** Milliseconds since 1970. */
+export const maybeMilliseconds = maybe(numeric.pipe(plausibleTime));
+
+/** Seconds since 1970, as milliseconds. */
+export const maybeSeconds = maybe(numeric.transform((seconds) => Math.round(seconds * 1000)).pipe(plausibleTime));
 
 /** JSON inside a string, under the same limits as a body. */
 export const embeddedJson = z.string().transform((text, context) => {

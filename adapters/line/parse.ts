@@ -3,6 +3,7 @@ import {
   identifier,
   lookUp,
   maybe,
+  maybeMilliseconds,
   maybeText,
   numeric,
   parseJson,
@@ -18,7 +19,7 @@ const event = z.looseObject({
   type: z.string(),
   mode: maybeText,
   webhookEventId: maybeText,
-  timestamp: maybe(numeric),
+  timestamp: maybeMilliseconds,
   source: z.looseObject({ userId: maybeText, groupId: maybeText, roomId: maybeText }),
   message: maybe(z.looseObject({ type: maybeText, id: maybe(identifier), quotedMessageId: maybeText })),
 });

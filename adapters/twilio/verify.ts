@@ -3,6 +3,8 @@ import { hmac, lookUp, sha256, signedByAny, verdict, type Verdict, type WebhookR
 import type { TwilioChannel } from './settings.js';
 
 const HASHES = { HMAC_SHA1: 'sha1', HMAC_SHA256: 'sha256' };
+/** Twilio sends a few dozen. A form has to be sorted before it can be checked, which a stranger could make slow. */
+const MAX_FIELDS = 1000;
 
 /** Twilio signs no time, so only the spotting of redelivery stops a replay. */
 export function verify({ url, headers, body }: WebhookRequest, { settings }: TwilioChannel): Verdict {
@@ -15,7 +17,9 @@ export function verify({ url, headers, body }: WebhookRequest, { settings }: Twi
   // A JSON body is covered by its hash in the signed query, and any other is covered as a form.
   const bodyHash = new URL(url).searchParams.get('bodySHA256');
   if (bodyHash !== null && bodyHash !== sha256(body).toString('hex')) return 'forged';
-  const form = new URLSearchParams(bodyHash === null ? body.toString() : '');
+  const encoded = bodyHash === null ? body.toString() : '';
+  if (encoded.split('&', MAX_FIELDS + 1).length > MAX_FIELDS) return 'forged';
+  const form = new URLSearchParams(encoded);
   if ((form.get('AccountSid') ?? settings.accountSid) !== settings.accountSid) return 'forged';
 
   const fields = signedFields(form);

@@ -5,8 +5,8 @@ import {
   listOf,
   lookUp,
   maybe,
+  maybeSeconds,
   maybeText,
-  numeric,
   parseJson,
   phoneOf,
   readableItems,
@@ -32,7 +32,7 @@ const contact = z.object({ ...identity, profile: maybe(z.object({ name: maybeTex
 
 const message = typed.extend({ id: identifier, from: maybe(identifier), from_user_id: maybeText });
 const extras = z.object({
-  timestamp: maybe(numeric),
+  timestamp: maybeSeconds,
   context: maybe(z.object({ id: maybeText })),
   // After a change of number, this holds the new identity.
   system: maybe(z.object(identity)),
@@ -99,7 +99,7 @@ function customerMessage(
       phone: phoneOf(address),
       name: sender?.profile?.name ?? sender?.profile?.username,
     },
-    sentAt: timestamp && timestamp * 1000,
+    sentAt: timestamp,
     content: contentOf(item),
     quotes: context?.id,
     raw: item,
