@@ -1,0 +1,119 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { dataFolder, dataPath, readData } from '../support/data.js';
+import { connect, requestOf, serve } from './support.js';
+
+const text = (id, sender) => ({ id, ...sender, type: 'text', text: { body: id } });
+const change = (value, phone_number_id = '800000000000001') => ({
+  field: 'messages',
+  value: { metadata: { phone_number_id }, ...value },
+});
+
+it('reads a whole batch past unreadable items and other numbers, matching names by id', async () => {
+  const { readBody } = await connect('whatsapp');
+  const contacts = [{ user_id: 'US.2', profile: { name: 'Bo' } }, { wa_id: '15550100123' }];
+  const first = change({
+    contacts,
+    messages: [text('a', { from: '15550100123' }), 7, text('b', { from_user_id: 'US.2' })],
+  });
+  const foreign = change({ messages: [text('x', { from: '15550100123' })] }, '999');
+  const last = change({
+    messages: [{ id: 'c', from: '15550100123', type: 'text' }],
+    statuses: [{ id: 'o', status: 'played' }],
+  });
+  const events = readBody({ entry: [{ changes: [first, null, foreign] }, 'junk', { changes: [last] }] });
+  expect(events.map((event) => [event.id ?? event.status, event.customer?.name, event.content?.type])).toEqual([
+    ['a', undefined, 'text'],
+    ['b', 'Bo', 'text'],
+    ['c', undefined, 'unsupported'],
+    ['read', undefined, undefined],
+  ]);
+});
+
+it('links the new identity of a customer who changed number', async () => {
+  const { readBody } = await connect('whatsapp');
+  const system = { type: 'user_changed_user_id', body: 'Changed', wa_id: '15550100124', user_id: 'US.2' };
+  const messages = [{ id: 'a', from: '15550100123', type: 'system', system }];
+  expect(readBody({ entry: [{ changes: [change({ messages })] }] })[0].customer.aliases).toEqual([
+    '15550100124',
+    'US.2',
+  ]);
+});
+
+it('answers the handshake only for the verify token', async () => {
+  const { adapter, channel } = await connect('whatsapp', { settings: { verifyToken: 'open sesame' } });
+  const shake = (query) =>
+    adapter.handshake(requestOf({ url: `https://a.example/?hub.challenge=<b>&${query}` }), channel);
+  expect(shake('hub.mode=subscribe&hub.verify_token=open+sesame')).toEqual({
+    status: 200,
+    contentType: 'text/plain',
+    body: '<b>',
+  });
+  expect(shake('hub.mode=subscribe&hub.verify_token=open')).toEqual({ status: 403 });
+  expect(shake('hub.mode=subscribe')).toEqual({ status: 403 });
+});
+
+it('replies to the digits it was given, with a plus', async () => {
+  const api = await serve((_, response) => response.end('{}'));
+  const { send } = await connect('whatsapp', { baseUrl: api.origin, settings: { apiVersion: 'v25.0' } });
+  await send(undefined, { to: '5215555550000' });
+  expect(api.requests[0].url).toBe('/v25.0/800000000000001/messages');
+  expect(JSON.parse(api.requests[0].body).to).toBe('+5215555550000');
+});
+
+describe.skipIf(!dataFolder)('the 70 sample bodies', () => {
+  async function readSamples() {
+    const phoneNumberId = ['1122334455667', '106540352242922', '<BUSINESS_PHONE_NUMBER_ID>'];
+    const { readBody } = await connect('whatsapp', { settings: { phoneNumberId } });
+    return readdirSync(dataPath('whatsapp-cloud'))
+      .filter((file) => file.endsWith('.json'))
+      .flatMap((file) =>
+        Object.entries(readData('whatsapp-cloud', file)).map(([name, body]) => ({
+          name: `${file.replace('.json', '')}/${name}`,
+          change: body.entry[0].changes[0],
+          events: readBody(body),
+        })),
+      );
+  }
+
+  it("give exactly the customers' messages, and a receipt for each status", async () => {
+    const samples = await readSamples();
+    expect(samples).toHaveLength(70);
+    for (const { name, change, events } of samples) {
+      const { messages = [], statuses = [] } = change.field === 'messages' ? change.value : {};
+      expect(events, name).toMatchObject([
+        ...messages.map(({ id, from }) => ({ kind: 'message', id, customer: { address: from } })),
+        ...statuses.map(({ id }) => ({ kind: 'receipt', providerId: id })),
+      ]);
+    }
+  });
+
+  it('give a placeholder only where Meta gave no content', async () => {
+    const placeholders = (await readSamples()).filter(({ events }) => events[0]?.content?.type === 'unsupported');
+    expect(placeholders.map(({ name }) => name)).toEqual([
+      'message/unsupported',
+      'message/unsupported_with_type',
+      'message/interactive_message_with_err',
+    ]);
+  });
+
+  it('are each read as their own kind', async () => {
+    const events = Object.fromEntries((await readSamples()).map(({ name, events }) => [name, events[0]]));
+    expect(events).toMatchObject({
+      'message/reply': { quotes: 'wamid.xyzxyz==' },
+      'message/document': { content: { caption: 'caption', files: [{ name: 'filename.pdf' }] } },
+      'message/chosen_location': { content: { type: 'location', name: 'Facebook HQ' } },
+      'message/contacts': { content: { contacts: [{ name: 'Chandler Bing', phones: ['+1 555-555-5555'] }, {}, {}] } },
+      'message/order': { content: { text: expect.stringContaining('3 x HAMBURGER at 30 ILS') } },
+      'message/reaction': { content: { type: 'reaction', emoji: '😮' } },
+      'message/unreaction_empty': { content: { type: 'reaction', emoji: undefined } },
+      'callback_button/quick_reply': { content: { type: 'tap', id: 'callback_data', label: 'title' } },
+      'callback_selection/callback': { content: { type: 'tap', id: 'callback_data' } },
+      'flow_completion/completion': { content: { value: { delivery_rating: '4' } } },
+      'edited_message/image': { content: { type: 'edit', text: 'Updated image caption' } },
+      'deleted_message/revoke': { content: { type: 'delete' } },
+      'message_status/with_tracker': { reference: 'some data' },
+      'message_status/failed': { failure: { reason: 'recipient' } },
+    });
+  });
+});
