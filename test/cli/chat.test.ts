@@ -87,6 +87,33 @@ it('taps WhatsApp buttons by number, and names the agent', async () => {
   expect(sandbox.conversations[0].received.at(-1).type).toBe('endOfConversation');
 });
 
+it('leaves a form when an agent takes over, and passes on what was typed', async () => {
+  const sandbox = await sandboxWith({ bot: demoBot });
+  const session = open(sandbox.botSettings, { as: 'sms' }, { isTTY: true });
+  session.type('Change delivery');
+  await expect.poll(session.screen).toContain('Who will take');
+  session.type('Ada');
+  await expect.poll(session.screen).toContain('which day');
+  sandbox.bot = undefined;
+  sandbox.conversations[0].say({ from: { name: 'Sam' }, text: 'Sam here' });
+  await expect.poll(session.screen).toContain('Sam here');
+  await session.pipe('Thanks');
+  expect(sandbox.conversations[0].received.slice(1)).toMatchObject([
+    { text: expect.stringContaining('Ada') },
+    { text: 'Thanks' },
+  ]);
+});
+
+it('leaves on Ctrl+C while a post is still open', async () => {
+  const sandbox = await sandboxWith();
+  sandbox.setFault('post', { stall: true });
+  const session = open(sandbox.botSettings, {}, { isTTY: true });
+  session.type('One');
+  await expect.poll(() => sandbox.requests.post).toBe(1);
+  session.type('\u0003');
+  expect(await session.done).not.toContain('may not have arrived');
+});
+
 it('sends a file, and refuses one that Direct Line would not take', async () => {
   const sandbox = await sandboxWith({ bot: demoBot });
   const session = open(sandbox.botSettings);

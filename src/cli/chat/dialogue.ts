@@ -32,7 +32,6 @@ export class Dialogue {
   #turn: Turn | undefined;
   #posts = Promise.resolve(true);
   #keepsUserId = false;
-  #handedOver = false;
   #ended = false;
   #failure: Error | undefined;
 
@@ -52,26 +51,35 @@ export class Dialogue {
       next: (activity) => this.#receive(activity),
       error: (error: Error) => this.#end(error),
     });
+    await Promise.race([this.#converse(), terminal.interrupted]);
+    this.#end();
+    if (this.#failure) throw this.#failure;
+  }
+
+  async #converse(): Promise<void> {
     if (this.target.bot.startConversation) await this.#ask([{ type: 'event', name: 'startConversation' }]);
-    for await (const line of terminal.lines) {
+    for await (const line of this.terminal.lines) {
       if (this.#ended) break;
       if (line.trim() === '') continue;
-      terminal.showTyped(line);
+      this.terminal.showTyped(line);
       await this.#obey(line.trim());
     }
-    this.#turn?.finish();
-    if (this.#failure) throw this.#failure;
   }
 
   async #obey(line: string): Promise<void> {
     const [, command, argument = ''] = /^\/(\w+)(?:\s+(.*))?$/.exec(line) ?? [];
-    if (command === undefined) return this.#take(this.#phone.write(line.replace(/^\/\//, '/')));
-    if (command === 'help') return this.terminal.note(HELP);
-    if (command === 'file') return this.#sendFile(argument);
-    if (command === 'end') return this.#sayGoodbye();
-    if (!/^\d+$/.test(command)) return this.#complain(`There is no command /${command}. Try /help.`);
-    const tapped = this.#phone.tap(Number(command));
-    return tapped ? this.#take(tapped) : this.#complain(`There is no button ${command}.`);
+    if (command === undefined) await this.#take(this.#phone.write(line.replace(/^\/\//, '/')));
+    else if (command === 'help') this.terminal.note(HELP);
+    else if (command === 'file') await this.#sendFile(argument);
+    else if (command === 'end') await this.#sayGoodbye();
+    else if (/^\d+$/.test(command)) await this.#tap(Number(command));
+    else this.#complain(`There is no command /${command}. Try /help.`);
+  }
+
+  async #tap(number: number): Promise<void> {
+    const tapped = this.#phone.tap(number);
+    if (tapped) await this.#take(tapped);
+    else this.#complain(`There is no button ${number}.`);
   }
 
   async #take({ messages, toBot }: Step): Promise<void> {
@@ -148,12 +156,11 @@ export class Dialogue {
     const userId = this.#customer.address;
     if (isEcho(activity, { userId, handle: this.target.bot.handle, keepsUserId: this.#keepsUserId })) {
       this.#keepsUserId ||= activity.from?.id === userId;
-    } else if (activity.type === 'message') {
+    } else if (activity.type === 'message' || activity.type === 'messageUpdate') {
       this.#show(activity);
     } else if (activity.type === 'typing') {
       this.#turn?.typing();
     } else if (activity.type === 'event') {
-      this.#handedOver ||= activity.name === 'handoff.initiate';
       this.terminal.note(`(event ${activity.name ?? 'without a name'}, which a customer would not see)`);
     } else if (activity.type === 'endOfConversation') {
       if (activity.text) this.#show(activity);
@@ -164,11 +171,12 @@ export class Dialogue {
   }
 
   #show(activity: Activity): void {
-    const name = activity.from?.name;
-    const { agentPrefix, handle } = this.target.bot;
-    const prefix =
-      name && name !== handle && this.#handedOver ? agentPrefix?.replaceAll('{name}', () => name) : undefined;
-    const { messages, toBot } = this.#phone.receive(activity, prefix);
+    const { id, name } = activity.from ?? {};
+    const { bot, audience } = this.target;
+    const speaker = name && name !== id && name !== bot.handle ? bot.agentPrefix?.replaceAll('{name}', () => name) : '';
+    const correction = activity.type === 'messageUpdate' ? `${audience.phrases.correction} ` : '';
+    const prefix = `${speaker ?? ''}${correction}` || undefined;
+    const { messages, toBot } = this.#phone.receive({ ...activity, type: 'message' }, prefix);
     for (const message of messages) this.terminal.reply(drawMessage(message));
     this.#turn?.replied();
     if (toBot.length > 0) void this.#post(toBot);

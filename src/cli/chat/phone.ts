@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Choice, OutboundContent } from '../../../adapters/contract.js';
-import { abandonPrompt, answerPrompt, type Progress, type Prompt } from '../../cards/prompt.js';
+import { abandonPrompt, answerPrompt, type CustomerInput, type Progress, type Prompt } from '../../cards/prompt.js';
 import type { Activity, BotInput } from '../../directline/activity.js';
 import type { Audience } from '../../translate/audience.js';
 import { renderActivity } from '../../translate/outbound.js';
@@ -15,15 +15,19 @@ export interface Step {
 export class Phone {
   #open: { prompt: Prompt; progress?: Progress } | undefined;
   #buttons: { prompt: Prompt; choices: Choice[] } | undefined;
+  #author = '';
 
   constructor(private readonly audience: Audience) {}
 
   receive(activity: Activity, prefix?: string): Step {
     const { messages, prompt, progress } = renderActivity(activity, this.audience, { promptId: randomUUID(), prefix });
-    if (!prompt) return { messages, toBot: [] };
+    const author = JSON.stringify([activity.from?.id, activity.from?.name]);
+    // A newer prompt closes the open one, and so does an agent who takes over from the bot.
+    if (!prompt && author === this.#author) return { messages, toBot: [] };
+    this.#author = author;
     const toBot = this.#open ? abandonPrompt(this.#open.prompt, this.#open.progress, this.audience) : [];
-    this.#open = { prompt, progress };
-    this.#noteButtons(prompt, messages);
+    this.#open = prompt && { prompt, progress };
+    if (prompt) this.#noteButtons(prompt, messages);
     return { messages, toBot };
   }
 
@@ -42,7 +46,7 @@ export class Phone {
     return this.#answer(this.#buttons.prompt, { choiceId: choice.id, label: choice.label }, choice.label);
   }
 
-  #answer(prompt: Prompt, input: Parameters<typeof answerPrompt>[2], text: string): Step {
+  #answer(prompt: Prompt, input: CustomerInput, text: string): Step {
     const { taken, toBot, messages, progress, open } = answerPrompt(
       prompt,
       this.#open?.progress,

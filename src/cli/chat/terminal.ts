@@ -4,7 +4,7 @@ import { printable } from './draw.js';
 
 export interface Streams {
   input: NodeJS.ReadableStream & { isTTY?: boolean };
-  output: NodeJS.WritableStream & { isTTY?: boolean };
+  output: NodeJS.WritableStream & { isTTY?: boolean; columns?: number };
 }
 
 const PROMPT = 'you> ';
@@ -15,6 +15,8 @@ const INDENT = ' '.repeat(REPLY.length);
 export class Terminal {
   readonly interactive: boolean;
   readonly lines: AsyncIterableIterator<string>;
+  /** Settles on Ctrl+C. */
+  readonly interrupted: Promise<void>;
   readonly #readline: Interface;
   readonly #output: Streams['output'];
   #prompting = false;
@@ -29,6 +31,7 @@ export class Terminal {
     });
     // Asked for now, since lines that come before the iterator exists are lost.
     this.lines = this.#readline[Symbol.asyncIterator]();
+    this.interrupted = new Promise((resolve) => this.#readline.once('SIGINT', resolve));
     if (!this.interactive) return;
     this.#prompting = true;
     this.#readline.on('line', () => this.#readline.prompt());
@@ -44,15 +47,15 @@ export class Terminal {
   }
 
   reply(text: string): void {
-    this.#print(this.#paint('cyan', REPLY) + indent(text));
+    this.#print(this.#paint('cyan', REPLY) + this.#layOut(text));
   }
 
   note(text: string): void {
-    this.#print(INDENT + this.#paint('dim', indent(printable(text))));
+    this.#print(INDENT + this.#paint('dim', this.#layOut(printable(text))));
   }
 
   warn(text: string): void {
-    this.#print(INDENT + this.#paint('yellow', indent(printable(text))));
+    this.#print(INDENT + this.#paint('yellow', this.#layOut(printable(text))));
   }
 
   close(): void {
@@ -63,9 +66,8 @@ export class Terminal {
     this.#erasePrompt();
     this.#output.write(`${text}\n`);
     if (!this.#prompting) return;
-    // Readline climbs back over a wrapped line before it draws it again, so those rows must be there.
-    this.#output.write('\n'.repeat(this.#readline.getCursorPos().rows));
-    this.#readline.prompt(true);
+    // Readline would first climb back over the rows of a wrapped line, which are already erased.
+    Object.assign(this.#readline, { prevRows: 0 }).prompt(true);
   }
 
   #erasePrompt(): void {
@@ -75,9 +77,19 @@ export class Terminal {
     clearScreenDown(this.#output);
   }
 
+  /** Indents every line but the first, and on a screen breaks between words. A long link stays whole. */
+  #layOut(text: string): string {
+    const width = (this.#output.columns ?? 0) - INDENT.length - 1;
+    const wrapped = this.interactive && width > 0 ? wrap(text, width) : text;
+    return wrapped.replace(/\n(?=.)/g, `\n${INDENT}`);
+  }
+
   #paint(style: Parameters<typeof styleText>[0], text: string): string {
     return this.interactive ? styleText(style, text) : text;
   }
 }
 
-const indent = (text: string) => text.replace(/\n(?=.)/g, `\n${INDENT}`);
+const wrap = (text: string, width: number) =>
+  text.replace(new RegExp(`(.{1,${width}}|\\S+)( +|$)`, 'gm'), (_, line: string, gap: string) =>
+    gap ? `${line}\n` : line,
+  );
