@@ -92,7 +92,7 @@ function picker(labels: string[]): (text: string) => number | undefined {
     const [, marker = '', rest = ''] = /^[#(]?0*(\d+|[a-z]+)(?:[.):!]|$| )[ -]*(.*)$/.exec(folded(text)) ?? [];
     const index = byMarker.get(marker);
     const isWhole = index !== undefined && (!rest || loosely(rest) === loosely(labels[index] ?? ''));
-    return byLabel(text) ?? (isWhole ? index : undefined);
+    return isWhole ? index : byLabel(text);
   };
 }
 

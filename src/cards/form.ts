@@ -13,8 +13,15 @@ function submitOf(prompt: Prompt, option: number): Submit | undefined {
   return action?.type === 'submit' ? action : undefined;
 }
 
-const collectedBy = (submit: Submit | undefined, { fields }: Prompt) =>
-  fields.map((field, index) => ({ field, index })).filter(({ field }) => submit?.cards.includes(field.card));
+/** Of several inputs with one id, only the outermost card's last one counts, even if it is left empty. */
+function collectedBy(submit: Submit | undefined, { fields }: Prompt): Pick<Question, 'field' | 'index'>[] {
+  const indexed = fields.map((field, index) => ({ field, index }));
+  const innermostFirst = submit?.cards
+    .toReversed()
+    .flatMap((card) => indexed.filter(({ field }) => field.card === card));
+  const byId = new Map(innermostFirst?.map((entry) => [entry.field.id, entry]));
+  return [...byId.values()].sort((a, b) => a.index - b.index);
+}
 
 /** The fields that are asked before an option is submitted, in the card's order. Hidden ones give their default. */
 export function questionsOf(prompt: Prompt, option: number, { shown = [] }: Progress): Question[] {
@@ -44,13 +51,10 @@ export function continueForm(progress: InForm, dialogue: Dialogue, fault?: strin
 function submitForm({ option, answers }: FormProgress, { prompt, audience }: Dialogue): Turn {
   const submit = submitOf(prompt, option);
   if (!submit) return { blocks: [] };
-  const set = collectedBy(submit, prompt)
-    // Of two inputs with one id, the outer card's wins.
-    .sort((a, b) => submit.cards.indexOf(b.field.card) - submit.cards.indexOf(a.field.card))
-    .flatMap(({ field, index }) => {
-      const value = index in answers ? answers[index] : field.value;
-      return value ? [{ field, value }] : [];
-    });
+  const set = collectedBy(submit, prompt).flatMap(({ field, index }) => {
+    const value = index in answers ? answers[index] : field.value;
+    return value ? [{ field, value }] : [];
+  });
   const inputs = Object.fromEntries(set.map(({ field, value }) => [field.id, value]));
   const sendsSecret = set.some(({ field }) => isSecret(field));
   return { blocks: [], toBot: [submission(submit, inputs, audience)], sendsSecret };

@@ -6,6 +6,8 @@ export const limits = {
   cardValues: 20_000,
   /** Characters in those values, and in an activity's text. */
   characters: 500_000,
+  /** A longer text goes as it is written. */
+  markdownCharacters: 100_000,
   messages: 50,
   /** Further pictures of one card go as links. */
   picturesPerCard: 3,

@@ -2,7 +2,7 @@ import { plain } from '../translate/rich.js';
 import { fill, says, shownWord, wordToType } from '../translate/wording.js';
 import { choiceId } from './choice-ids.js';
 import { browse, labelFinder, pickOne } from './choices.js';
-import { apart } from './draft.js';
+import { apart, paragraph } from './draft.js';
 import { continueForm, questionsOf } from './form.js';
 import type { Block, Progress, Prompt } from './model.js';
 import type { Dialogue, Turn } from './turn.js';
@@ -44,7 +44,12 @@ function startOnlyForm(blocks: Block[], options: number[], progress: Progress, d
 }
 
 export function openingTurn(blocks: Block[], dialogue: Dialogue): Turn {
-  return startOnlyForm(blocks, optionsIn(dialogue.prompt, [0]), {}, dialogue) ?? showMenu(blocks, {}, dialogue);
+  const { prompt } = dialogue;
+  // A card of inputs alone would otherwise offer its buttons without a word of what they are for.
+  const questions = prompt.fields.flatMap(({ section, label }) => (section === 0 ? paragraph(label) : []));
+  const form = startOnlyForm(blocks, optionsIn(prompt, [0]), {}, dialogue);
+  if (form || blocks.length > 0 || questions.length === 0) return form ?? showMenu(blocks, {}, dialogue);
+  return showMenu([...paragraph(dialogue.audience.phrases.formAsks), ...questions], {}, dialogue);
 }
 
 export function chooseOption(

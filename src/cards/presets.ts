@@ -11,6 +11,6 @@ export const presets: Record<ChannelKind, Capabilities> = {
     textLimit: 5000,
     markup: 'plain',
     buttons: { max: 13, labelLimit: 20, textLimit: 5000 },
-    media: [{ types: ['image/jpeg', 'image/png'], maxBytes: 10_000_000, captionLimit: 0 }],
+    media: [{ types: ['image/jpeg', 'image/png'], maxBytes: 1_000_000, captionLimit: 0 }],
   },
 };

@@ -52,7 +52,7 @@ export function askQuestion(question: Question, progress: Progress, dialogue: Di
   const skipHint = skipHintOf(field, audience);
   const words = { back: wordToType(phrases.back), exit: wordToType(phrases.exit) };
   const hints = [
-    ...formatHints(field, audience),
+    formatHints(field, audience).join(' '),
     skipHint,
     number === 1 && total > 1 && !isRepeat && fill(phrases.formHint, words),
     misses > 1 && fill(phrases.exitHint, words),

@@ -110,6 +110,11 @@ const TABLE: Record<string, string> = {
   'Metadata@1.6': 'webUrl:string',
 };
 
+/** Not in the published schema, but written by Microsoft's own card builder and ignored by other clients. */
+export const TEAMS_PROPERTIES = `msteams msTeams requires isVisible separator spacing height bleed isSortKey showBorder
+  roundedCorners pageAnimation useMultipleColumns conditionallyEnabled allowExpand fitMode showTitle targetWidth
+  horizontalContentAlignment verticalContentAlignment`;
+
 export interface Shape {
   since: string;
   properties: Map<string, { type: string; required: boolean; since: string }>;

@@ -2,7 +2,7 @@ import { closest, distance } from 'fastest-levenshtein';
 import { isNewer, LATEST_VERSION } from './adaptive/fallback.js';
 import { isObject, type Json, keywordOf, listOf } from './json.js';
 import { brokenLimit } from './limits.js';
-import { ENUMS, FAMILIES, SHAPES, wordsOf } from './schema.js';
+import { ENUMS, FAMILIES, SHAPES, TEAMS_PROPERTIES, wordsOf } from './schema.js';
 
 export interface Finding {
   /** A JSON path, such as `$.body[0].text`. */
@@ -42,7 +42,7 @@ const childPath = (path: string, key: string) =>
 
 function suggestion(word: string, known: string[]): string {
   const nearest = word.length <= 40 ? closest(word, known) : undefined;
-  return nearest && distance(word, nearest) <= 2 ? ` Did you mean "${nearest}"?` : '';
+  return nearest && distance(word, nearest) <= Math.min(2, word.length / 3) ? ` Did you mean "${nearest}"?` : '';
 }
 
 function jsonTypeOf(type: string): string {
@@ -109,7 +109,7 @@ class Check {
         this.value(value, property.type, at, isExcused || this.#isTooNew(`"${key}"`, property.since, at));
       } else if (key === 'type') {
         if (value !== name) this.report(at, `Expected "${name}".`);
-      } else if (key.toLowerCase() !== 'msteams') {
+      } else if (!wordsOf(TEAMS_PROPERTIES).includes(key)) {
         this.report(at, `${name} has no property "${key}".${suggestion(key, [...properties.keys()])}`);
       }
     }

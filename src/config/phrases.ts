@@ -38,6 +38,7 @@ export const defaultPhrases = {
 
   // Forms
   question: '({number}/{total}) {question}',
+  formAsks: 'This form will ask:',
   unlabelled: 'Your answer:',
   formHint: 'At any point, reply {back} to go back or {exit} to leave.',
   skipHint: 'Reply {skip} to leave this out.',

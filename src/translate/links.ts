@@ -1,4 +1,4 @@
-const DATA_URL = /\bdata:(?:[\w.+-]{1,40}\/[\w.+-]{1,100})?(?:;[\w.=+-]{1,60}){0,5},[^\s)>\]]+/gi;
+const DATA_URL = /\bdata:(?:[\w.+-]{1,40}\/[\w.+-]{1,100})?(?:;[^\s;,]{1,200}){0,5},[^\s)>\]]+/gi;
 
 export const isWebLink = (url: string): boolean => /^https?:\/\/\S/i.test(url);
 

@@ -37,6 +37,7 @@ const TOKEN = new RegExp(
 
 /** Reads the markup within a paragraph. */
 export function readInline(source: string, inLink = false): Rich {
+  if (!/[`\\[<&*_~]/.test(source)) return source;
   const pieces: Piece[] = [];
   const tokens = new RegExp(TOKEN);
   const opened = new Set<string>();

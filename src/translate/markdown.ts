@@ -1,3 +1,4 @@
+import { limits } from '../cards/limits.js';
 import type { Rich } from '../cards/model.js';
 import type { Audience } from './audience.js';
 import { expandDates } from './dates.js';
@@ -9,7 +10,7 @@ import { bold, joined, tableText } from './rich.js';
 // and can be kept busy for seconds. This reader takes linear time and changes only what is clearly markup.
 
 const MAY_HOLD_MARKUP = /[*_~`<&[\\|#\r]|\{\{|^ {0,3}(?:\+ |---|===)/m;
-const FENCE = /^ {0,3}(`{3,}(?!.*`)|~{3,}(?!.*~))/;
+const FENCE = /^ {0,3}(`{3,9}(?!.*`)|~~~(?=[a-z]*$))/;
 const HEADING = /^ {0,3}#{1,6}[ \t]+(?=\S)/;
 const RULE = /^ {0,3}([-*_=])(?: ?\1){2,200} *$/;
 const BULLET = /^([ \t>]{0,40})[*+-][ \t]+(?=\S)/;
@@ -18,7 +19,7 @@ const DEFINITION = /^ {0,3}(\[[^[\]]+\]): +<?([a-z]+:[^\s>]+)>?(?: +"(.*)")? *$/
 
 /** Reads markdown as Omnichannel and cards write it. Line breaks, list numbers and quotes stay as they are. */
 export function readMarkdown(source: string, place: Pick<Audience, 'locale' | 'timeZone'>): Rich {
-  if (!MAY_HOLD_MARKUP.test(source)) return source;
+  if (source.length > limits.markdownCharacters || !MAY_HOLD_MARKUP.test(source)) return source;
   const lines = expandDates(source, place).split(/\r\n?|\n/);
   const read: Rich[] = [];
   let paragraph: string[] = [];

@@ -41,6 +41,7 @@ export function loosely(text: string): string {
   const words = folded(text)
     .normalize('NFD')
     .replace(/[\u0300-\u036f']/g, '')
+    .normalize('NFC')
     .match(/(?:(?<![\p{L}\d])-(?=\d))?(?:[\p{L}\p{M}\d]|(?<=\d)[.,](?=\d))+/gu);
   return words?.join(' ') ?? '';
 }

@@ -25,7 +25,7 @@ export function writeAsk(text: string, ask: Ask, audience: Audience): OutboundCo
   const { capabilities, phrases } = audience;
   if (ask.multiple || isPaged(ask.choices)) return writeNumbered(text, ask, audience);
   const { buttons, list } = capabilities;
-  const body = lines(text.trim() || phrases.choose, ask.hints.join(' '));
+  const body = lines(text.trim() || phrases.choose, ...ask.hints);
   const withShortcut = ask.shortcut ? [[...ask.choices, ask.shortcut], ask.choices] : [ask.choices];
 
   const asButtons = buttons && withShortcut.find((choices) => fitButtons(choices, buttons));
@@ -43,9 +43,9 @@ export function writeAsk(text: string, ask: Ask, audience: Audience): OutboundCo
 }
 
 export function writeNumbered(text: string, ask: Ask, { capabilities, phrases }: Audience): OutboundContent[] {
-  if (ask.choices.length === 0) return writeText(lines(text, ask.hints.join(' ')), capabilities);
+  if (ask.choices.length === 0) return writeText(lines(text, ...ask.hints), capabilities);
   const listed = listing(ask.choices, ask, phrases);
-  const menu = lines(...listed.lines, [...listed.hints, ...ask.hints].join(' '));
+  const menu = lines(...listed.lines, ...listed.hints, ...ask.hints);
   const lead = text.trim();
   const whole = lead ? lead + (ask.apart ? '\n\n' : '\n') + menu : lines(phrases.choose, menu);
   // A menu that fits one message is not cut in two.

@@ -22,6 +22,8 @@ export function readAdaptiveCard(card: Json, draft: Draft): Block[] {
   return new CardReader(draft).read(card);
 }
 
+const isNoLink = (block: Block) => block.type !== 'text' || !oneLine(block.text).includes('://');
+
 /** Reads a card in one pass. A ShowCard and each hidden element become a section of their own. */
 class CardReader {
   readonly #hidden = new Map<Section, Part[]>();
@@ -29,6 +31,7 @@ class CardReader {
   readonly #toggles: { option: DraftOption; shows: string[]; titled: boolean }[] = [];
   readonly #submittedCards = new Set<number>();
   readonly #pictures = new Set<string>();
+  readonly #showCards = new Set<string>();
 
   constructor(private readonly draft: Draft) {}
 
@@ -131,18 +134,23 @@ class CardReader {
   }
 
   #table(table: Json, place: Place): Part[] {
-    const rows = objectsOf(table.rows).map((row) => {
-      const firstOption = this.draft.options.length;
-      const cells = listOf(row.cells).map((cell) => this.#element(cell, place));
-      this.#nameOptions(firstOption, cells.flat());
-      return cells;
-    });
+    const rows = objectsOf(table.rows)
+      .filter(({ isVisible }) => isVisible !== false)
+      .map((row) => {
+        const firstOption = this.draft.options.length;
+        const cells = listOf(row.cells).map((cell) => this.#element(cell, place));
+        this.#nameOptions(firstOption, cells.flat());
+        return cells;
+      });
     const parts = rows.flat(2);
     if (!parts.every(isBlock)) return parts;
     const texts = rows.map((row) => row.map(cellText));
     // The schema and Microsoft's renderer spell this differently.
-    const headings = (table.firstRowAsHeader ?? table.firstRowAsHeaders) === false ? undefined : texts.shift();
-    return [...paragraph(tableText(headings, texts)), ...parts.filter((part) => !isText(part))];
+    const claimsHeadings = (table.firstRowAsHeader ?? table.firstRowAsHeaders) !== false;
+    // That is also the default, so a table that only lays things out is known by a first row that names no columns.
+    const namesColumns = rows[0]?.every((cell, column) => cell.length === 1 || (column === 0 && cell.length === 0));
+    const headings = claimsHeadings && namesColumns ? texts.shift() : undefined;
+    return [...partsApart(paragraph(tableText(headings, texts))), ...parts.filter((part) => !isText(part))];
   }
 
   /** A text run's link is already part of its text. */
@@ -179,6 +187,10 @@ class CardReader {
         offer(this.#submit(action, place), submit);
         return [];
       case 'Action.ShowCard': {
+        // Long cards repeat their buttons at the top and at the bottom.
+        const key = JSON.stringify([place.section, action]);
+        if (this.#showCards.has(key)) return [];
+        this.#showCards.add(key);
         const sections: number[] = [];
         offer({ type: 'show', sections }, details);
         sections.push(this.#section(place, (section) => this.#card(objectOf(action.card), section, place.cards)));
@@ -222,7 +234,7 @@ class CardReader {
   /** Gives the options from `first` on the first words of the smallest element that holds them and some text. */
   #nameOptions(first: number, parts: Part[]): void {
     const unnamed = this.draft.options.slice(first).filter(({ context }) => context === undefined);
-    const context = unnamed.length > 0 ? titleOf(parts.filter(isBlock)) : undefined;
+    const context = unnamed.length > 0 ? titleOf(parts.filter(isBlock).filter(isNoLink)) : undefined;
     for (const option of unnamed) option.context = context;
   }
 }

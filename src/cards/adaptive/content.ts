@@ -20,6 +20,7 @@ export function readTextBlock(element: Json, draft: Draft): Block[] {
 export function readRichText(element: Json, draft: Draft): Block[] {
   const runs = listOf(element.inlines).map((inline) => {
     const run = typeof inline === 'string' ? { text: inline } : objectOf(inline);
+    if (run.isVisible === false) return '';
     let text: Rich = expandDates(typeof run.text === 'string' ? run.text : (textOf(run.text) ?? ''), draft.audience);
     if (keywordOf(run.weight) === 'bolder') text = bold(text);
     if (run.italic === true) text = { style: 'italic', text };

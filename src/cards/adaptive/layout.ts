@@ -1,5 +1,5 @@
 import { isBlank, joined, oneLine, plain } from '../../translate/rich.js';
-import { apart, paragraph } from '../draft.js';
+import { paragraph } from '../draft.js';
 import type { Block, Field, Rich, TextBlock } from '../model.js';
 
 /** What a card holds, in reading order. */
@@ -16,21 +16,28 @@ const MAX_CELL = 60;
 /** `Total: 9` or a row of columns states something, and so is no question. */
 const FACT = /^[^:?]{1,40}: [^?]+$| \| /;
 
-/** Columns of short texts and equal length are a table in all but name, and are read across. Others are read down. */
+function isCell(part: Part): boolean {
+  const text = isText(part) ? plain(part.text) : undefined;
+  return text !== undefined && text.length <= MAX_CELL && !/\n|:\/\//.test(text);
+}
+
+/** Neighbouring columns of equally many short texts are a table in all but name, and are read across. Others are read down. */
 export function acrossColumns(columns: Part[][]): Part[] {
-  const filled = columns.filter((column) => column.length > 0);
-  const isCell = (part: Part) =>
-    isText(part) && plain(part.text).length <= MAX_CELL && !plain(part.text).includes('\n');
-  const [first = []] = filled;
-  if (filled.length < 2 || !filled.every((column) => column.length === first.length && column.every(isCell))) {
-    return filled.flat();
+  const groups: Part[][][] = [];
+  for (const column of columns.filter(({ length }) => length > 0)) {
+    const group = groups.at(-1);
+    const neighbour = group?.at(-1);
+    if (neighbour?.length === column.length && [...neighbour, ...column].every(isCell)) group?.push(column);
+    else groups.push([column]);
   }
-  const texts = filled.map((column) => column.filter(isText));
-  return first.flatMap((_, row) => {
-    const cells = texts.map((column) => column[row]?.text);
-    const blocks = paragraph(joined(cells, ' | '));
-    return texts[0]?.[row]?.gap && row === 0 ? apart(blocks) : blocks;
-  });
+  return groups.flatMap(([first = [], ...others]) =>
+    first.map((part, row) => {
+      if (!isText(part) || others.length === 0) return part;
+      const cells = others.flatMap((column) => column.slice(row, row + 1).filter(isText));
+      // A unit belongs to the number before it.
+      return { ...part, text: [part.text, ...cells.map(({ text }) => [/^[°%]/.test(plain(text)) ? '' : ' | ', text])] };
+    }),
+  );
 }
 
 export function cellText(parts: Part[]): Rich {

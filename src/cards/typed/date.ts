@@ -1,13 +1,18 @@
 import type { Audience } from '../../translate/audience.js';
-import { dateParts, formatDate, isCalendarDay } from '../../translate/dates.js';
+import { dateParts, isCalendarDay } from '../../translate/dates.js';
 import { loosely, says } from '../../translate/wording.js';
 
 const MAX_LENGTH = 60;
+const NAMING_STYLES = ['LONG', 'SHORT', 'DAY', 'MONTH'] as const;
 const DAY_MS = 86_400_000;
 /** A two-digit year is at most this far ahead. */
 const YEARS_AHEAD = 20;
 /** What stands between the parts of a written date, in the commoner languages. */
-const FILLERS = /^(?:st|nd|rd|th|of|the|on|le|er|el|de|del|am|den|г|r|[年月日년월일])$/;
+const FILLERS = /^(?:st|nd|rd|th|of|the|on|le|er|el|de|del|am|den|[年月日])$/;
+
+/** Thai shortens a month with points inside the word. */
+const tokensOf = (text: string): string[] =>
+  loosely(text.replace(/(?<=\p{sc=Thai})\./gu, '')).match(/\d+|[\p{L}\p{M}]+/gu) ?? [];
 
 const dayOf = (year: number, month: number, day: number) =>
   `${String(year).padStart(4, '0')}-${String(month).padStart(2, '0')}-${String(day).padStart(2, '0')}`;
@@ -28,12 +33,12 @@ export function readDate(text: string, audience: Audience, now: Date, fits: (day
     return [new Date(midnight + (offset - 1) * DAY_MS).toISOString().slice(0, 10)];
   }
 
-  const tokens = loosely(text).match(/\d+|[\p{L}\p{M}]+/gu) ?? [];
+  const tokens = tokensOf(text);
   const numbers = tokens.filter((token) => /^\d/.test(token));
   const words = tokens.filter((token) => !/^\d/.test(token) && !FILLERS.test(token));
-  const { months, weekdays } = namesIn(locale);
+  const { months, others } = namesIn(locale);
   const month = words.map((word) => months.get(word)).findLast(Boolean);
-  if (!words.every((word) => months.has(word) || weekdays.has(word))) return [];
+  if (!words.every((word) => months.has(word) || others.has(word))) return [];
 
   const yearsOf = (digits: string | undefined): number[] => {
     if (digits === undefined) return Array.from({ length: 21 }, (_, index) => thisYear - 10 + index);
@@ -66,27 +71,30 @@ function orderIn(locale: string): string | undefined {
   return dateParts(new Date(0), 'COMPACT', { locale, timeZone: 'UTC' }).find(({ type }) => type !== 'literal')?.type;
 }
 
-/** The names of months and weekdays in English and in the locale, with every beginning that only one month has. */
-function namesIn(locale: string): { months: Map<string, number>; weekdays: Set<string> } {
+/**
+ * The words of written dates, in English and in the locale: the months, with every beginning that only one month
+ * has, and the others, such as weekdays.
+ */
+function namesIn(locale: string): { months: Map<string, number>; others: Set<string> } {
   const months = new Map<string, number>();
-  const weekdays = new Set<string>();
+  const others = new Set<string>();
   for (const language of ['en-US', locale]) {
-    const place = { locale: language, timeZone: 'UTC' };
     const own = new Map<string, number>();
     for (let month = 1; month <= 12; month++) {
       // The first days of a year's months fall on all seven weekdays.
       const date = new Date(Date.UTC(2001, month - 1));
-      const parts = [...dateParts(date, 'LONG', place), ...dateParts(date, 'SHORT', place)];
-      const named = (name: string) => parts.filter(({ type }) => type === name).map(({ value }) => loosely(value));
-      for (const word of named('weekday').flatMap((name) => name.split(' '))) weekdays.add(word);
-      for (const name of [...named('month'), loosely(formatDate(date, 'MONTH', place))]) {
+      const parts = NAMING_STYLES.flatMap((style) => dateParts(date, style, { locale: language, timeZone: 'UTC' }));
+      for (const { type, value } of parts) {
+        const words = tokensOf(value);
+        for (const word of words) others.add(word);
+        const name = type === 'month' && words.length === 1 ? words.join('') : '';
         for (let length = Math.min(3, name.length); length <= name.length; length++) {
           const beginning = name.slice(0, length);
           own.set(beginning, (own.get(beginning) ?? month) === month ? month : 0);
         }
       }
     }
-    for (const [name, month] of own) if (month) months.set(name, month);
+    for (const [name, month] of own) if (name && month) months.set(name, month);
   }
-  return { months, weekdays };
+  return { months, others };
 }
