@@ -25,7 +25,11 @@ function record(index: number, reading: Reading, typed: string, progress: InForm
     return continueForm(withAnswers(progress, { ...form.answers, [index]: reading.value }), dialogue);
   }
   const misses = [...(form.misses ?? []), typed].slice(-MAX_MISSES_KEPT);
-  return continueForm({ ...progress, form: { ...form, misses } }, dialogue, reading.fault);
+  return continueForm(
+    { ...progress, page: undefined, search: undefined, form: { ...form, misses } },
+    dialogue,
+    reading.fault,
+  );
 }
 
 export function answerQuestion(text: string, progress: InForm, dialogue: Dialogue, now: Date): Turn | undefined {

@@ -69,6 +69,7 @@ describe('a form', () => {
   it.each([
     [input('Text', 'x', { isRequired: true }), 'skip', 'needs an answer'],
     [input('Text', 'x', { regex: '^\\d+$', errorMessage: 'Digits only' }), 'a1', 'Digits only'],
+    [input('Number', 'Your age:', { errorMessage: 'Your age' }), 'old', 'not a number'],
     [input('Text', 'x', { maxLength: 3 }), 'four', 'at most 3'],
     [input('Number', 'x', { max: 5 }), '5.1', 'outside the allowed range'],
     [input('Date', 'x', { min: '2027-02-04' }), '3 Feb 2027', 'Feb 4, 2027 or later'],

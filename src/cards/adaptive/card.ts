@@ -60,7 +60,14 @@ class CardReader {
   }
 
   #elements(elements: unknown, place: Place): Part[] {
-    return listOf(elements).flatMap((element) => this.#element(element, place));
+    let afterGrid = false;
+    return objectsOf(elements).flatMap((element) => {
+      const parts = this.#element(element, place);
+      // Without their frame, it would not show where a table or some tall columns end.
+      const placed = afterGrid ? partsApart(parts) : parts;
+      if (parts.length > 0) afterGrid = element.type === 'Table' || (element.type === 'ColumnSet' && parts.length > 4);
+      return placed;
+    });
   }
 
   #element(given: unknown, place: Place): Part[] {

@@ -1,5 +1,6 @@
 import type { Audience } from '../../translate/audience.js';
-import { fill, says } from '../../translate/wording.js';
+import { plain } from '../../translate/rich.js';
+import { fill, loosely, says } from '../../translate/wording.js';
 import { pickOne, pickSeveral } from '../choices.js';
 import type { Field } from '../model.js';
 import { choicesOf } from '../question.js';
@@ -11,7 +12,10 @@ import { readTime } from './time.js';
 /** The value to submit (`null` for none), or what to tell the customer. */
 export type Reading = { value: string | null } | { fault: string };
 
-const fault = (field: Field, otherwise: string): Reading => ({ fault: field.errorMessage ?? otherwise });
+/** The question is asked again below the fault, so an error message that only repeats it would explain nothing. */
+function fault({ errorMessage, label }: Field, otherwise: string): Reading {
+  return { fault: errorMessage && loosely(errorMessage) !== loosely(plain(label)) ? errorMessage : otherwise };
+}
 
 function inRange(field: Field, value: string): boolean {
   if (field.kind !== 'number' && field.kind !== 'date' && field.kind !== 'time') return true;
