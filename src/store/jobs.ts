@@ -1,0 +1,58 @@
+import type { Thread } from './conversations.js';
+import { newId } from './ids.js';
+import type { Sql } from './sql.js';
+
+/** A call that must be made and belongs to no conversation's order. */
+export type JobBody =
+  /** `target` is the digest of the entry's URL, which can itself be a secret. */
+  | { kind: 'notify'; target: string; event: string; payload: string }
+  | {
+      kind: 'delete-user-data';
+      bot: string;
+      userId: string;
+      channelType: string;
+      thread?: Pick<Thread, 'id' | 'token'>;
+    };
+
+export interface Job {
+  id: string;
+  body: JobBody;
+  attempts: number;
+  createdAt: number;
+}
+
+export async function insertJob(tx: Sql, body: JobBody, conversationId?: number): Promise<void> {
+  const now = Date.now();
+  await tx.run`
+    insert into jobs (id, conversation_id, body, attempts, due_at, created_at)
+    values (${newId()}, ${conversationId}, ${JSON.stringify(body)}, 0, ${now}, ${now})`;
+}
+
+export async function anyJobDue(sql: Sql): Promise<boolean> {
+  return (await sql.one`select 1 from jobs where due_at <= ${Date.now()} limit 1`) !== undefined;
+}
+
+/** Takes due jobs by putting them off, so that they come round again if this node dies. */
+export async function takeJobs(tx: Sql, limit: number, forMs: number): Promise<Job[]> {
+  const now = Date.now();
+  const rows = await tx.all<{ id: string; body: string; attempts: number; created_at: number }>`
+    update jobs set due_at = ${now + forMs}, attempts = attempts + 1
+    where id in (select id from jobs where due_at <= ${now} order by due_at limit ${limit} for update skip locked)
+    returning id, body, attempts, created_at`;
+  return rows
+    .map(({ id, body, attempts, created_at }) => ({
+      id,
+      body: JSON.parse(body) as JobBody,
+      attempts,
+      createdAt: created_at,
+    }))
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+export async function retryJob(tx: Sql, id: string, dueAt: number): Promise<void> {
+  await tx.run`update jobs set due_at = ${dueAt} where id = ${id}`;
+}
+
+export async function deleteJob(tx: Sql, id: string): Promise<void> {
+  await tx.run`delete from jobs where id = ${id}`;
+}

@@ -1,0 +1,56 @@
+import { digestOf } from './ids.js';
+import type { Sql } from './sql.js';
+
+export type ListName = 'opt-outs' | 'blocked';
+
+export type Source = 'keyword' | 'provider' | 'operator';
+
+/** In place of a business address: the entry holds for all of the channel's. */
+export const EVERY_BUSINESS = '';
+
+export interface Listing {
+  channel: string;
+  list: ListName;
+  address: string;
+  business: string;
+}
+
+/** Providers and people write one number in several ways, so a number is matched by its digits alone. */
+export function comparable(address: string): string {
+  const bare = address.trim().replace(/^whatsapp:/, '');
+  return /^\+?[\d ().-]+$/.test(bare) ? bare.replace(/\D/g, '') : bare;
+}
+
+export const addressDigest = (address: string) => digestOf(comparable(address));
+
+/** Says whether anything changed. An operator's entry, which reaches further, replaces one of another source. */
+export async function addToList(
+  tx: Sql,
+  { channel, list, address, business }: Listing,
+  source: Source,
+): Promise<boolean> {
+  const changed = await tx.run`
+    insert into listed (channel, list, digest, business, address, source, created_at)
+    values (${channel}, ${list}, ${addressDigest(address)}, ${comparable(business)}, ${address}, ${source}, ${Date.now()})
+    on conflict (channel, list, digest, business) do update set source = excluded.source
+    where excluded.source = 'operator' and listed.source <> 'operator'`;
+  return changed === 1;
+}
+
+/** Removes what applies at that business address, or, for `EVERY_BUSINESS`, all of the customer's entries. */
+export function removeFromList(tx: Sql, { channel, list, address, business }: Listing): Promise<number> {
+  const key = comparable(business);
+  return tx.run`
+    delete from listed
+    where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
+      and (${key} = '' or business in ('', ${key}))`;
+}
+
+/** The sources of the entries that apply. None means that the address is not listed. */
+export async function listedBy(sql: Sql, { channel, list, address, business }: Listing): Promise<Source[]> {
+  const rows = await sql.all<{ source: Source }>`
+    select source from listed
+    where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
+      and business in ('', ${comparable(business)})`;
+  return rows.map((row) => row.source);
+}

@@ -1,0 +1,314 @@
+import type { InboundContent, OutboundContent } from '../../adapters/contract.js';
+import type { BotInput } from '../directline/activity.js';
+import { newId } from './ids.js';
+import type { Sql } from './sql.js';
+
+export type Direction = 'in' | 'out';
+
+export type Status =
+  /** Waits its turn. */
+  | 'queued'
+  /** An attempt is open, or its outcome is unknown. */
+  | 'sending'
+  /** Outside the order until the customer writes. */
+  | 'held'
+  /** Outside the order until a time, or until no menu or form is open. */
+  | 'scheduled'
+  | 'sent'
+  | 'delivered'
+  | 'read'
+  /** A dead letter. */
+  | 'failed'
+  /** Its content went as plain text instead. */
+  | 'replaced'
+  /** Withdrawn by the bot, or discarded by an operator. */
+  | 'cancelled';
+
+interface Stored<Body, Progress> {
+  readonly id: string;
+  /** The place in the order. */
+  readonly seq: number;
+  readonly conversationId: number;
+  readonly channel: string;
+  /** What it came from: the provider's message id, the bot's activity id, or the API request's id. */
+  readonly origin: string | undefined;
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  status: Status;
+  body: Body;
+  /** Working notes, which a retried dead letter starts afresh. */
+  progress: Progress;
+  providerId: string | undefined;
+  attempts: number;
+  dueAt: number;
+  /** The last failure: a word for programs, and a sentence for people. */
+  reason: string | undefined;
+  cause: string | undefined;
+}
+
+interface Tries {
+  firstTryAt?: number;
+  /** Failures in a row, which lengthen the back-off. */
+  failures?: number;
+  unknowns?: number;
+  /** The open attempt's outcome is unknown, and the wait for a sign of it has begun. */
+  doubted?: boolean;
+}
+
+export type InboundBody =
+  | { from: 'customer'; content: InboundContent; quotes?: string; raw?: unknown; consent?: boolean; secret?: boolean }
+  /** `thread` ties it to one thread: once that has ended, there is nobody to tell. */
+  | { from: 'relay'; input: BotInput; thread?: string };
+
+/** `uploads` are tokens of stored files that go with the activity. */
+export type Post = BotInput & { uploads?: string[] };
+
+export interface InboundProgress extends Tries {
+  /** What is still to be posted for this message, in order. */
+  posts?: Post[];
+  /** The `clientActivityID` of the open attempt. */
+  marker?: string;
+  botErrors?: number;
+  /** A post has already found its thread gone. */
+  moved?: boolean;
+  overCap?: boolean;
+  /** Set once all that the message needs from the provider has been fetched. */
+  files?: FetchedFile[];
+}
+
+export type FetchedFile =
+  | { kind: 'stored'; token: string; size: number; contentType: string; name?: string }
+  | { kind: 'link'; url: string; contentType: string; name?: string }
+  | { kind: 'missing'; tooLarge: boolean; name?: string };
+
+export interface OutboundBody {
+  from: 'bot' | 'relay' | 'operator';
+  /** The transport that the content was written for. */
+  transport: string;
+  content: OutboundContent;
+  /** The menu or form that this message is part of. */
+  promptId?: string;
+  /** The customer's message that it follows, for the log. */
+  answers?: string;
+  whenIdle?: boolean;
+  /** For the bot, once this has gone out. */
+  announce?: BotInput;
+  /** An answer to HELP, which even a customer who has opted out gets. */
+  help?: boolean;
+}
+
+export interface OutboundProgress extends Tries {
+  lastTryAt?: number;
+  /** The provider's ids of attempts that have failed, whose further receipts say nothing new. */
+  failedIds?: string[];
+}
+
+export type InboundRow = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };
+export type OutboundRow = Stored<OutboundBody, OutboundProgress> & { readonly direction: 'out' };
+export type Message = InboundRow | OutboundRow;
+type MessageOf<D extends Direction> = Extract<Message, { direction: D }>;
+
+export interface MessageRow {
+  seq: number;
+  id: string;
+  conversation_id: number;
+  channel: string;
+  direction: Direction;
+  status: Status;
+  body: string;
+  progress: string;
+  origin: string | null;
+  provider_id: string | null;
+  attempts: number;
+  due_at: number;
+  reason: string | null;
+  cause: string | null;
+  created_at: number;
+  updated_at: number;
+}
+
+export function toMessage(row: MessageRow): Message {
+  return {
+    id: row.id,
+    seq: row.seq,
+    conversationId: row.conversation_id,
+    channel: row.channel,
+    direction: row.direction,
+    origin: row.origin ?? undefined,
+    createdAt: row.created_at,
+    updatedAt: row.updated_at,
+    status: row.status,
+    body: JSON.parse(row.body) as unknown,
+    progress: JSON.parse(row.progress) as unknown,
+    providerId: row.provider_id ?? undefined,
+    attempts: row.attempts,
+    dueAt: row.due_at,
+    reason: row.reason ?? undefined,
+    cause: row.cause ?? undefined,
+  } as Message;
+}
+
+export interface Placement {
+  id?: string;
+  origin?: string;
+  status?: 'queued' | 'held' | 'scheduled';
+  dueAt?: number;
+  /** Ahead of all that is queued: it takes the place of a message whose turn had come. */
+  first?: boolean;
+  progress?: InboundProgress;
+}
+
+export async function insertMessage<D extends Direction>(
+  tx: Sql,
+  conversation: { id: number; channel: string },
+  direction: D,
+  body: MessageOf<D>['body'],
+  { id = newId(), origin, status = 'queued', dueAt = 0, first = false, progress = {} }: Placement = {},
+): Promise<string> {
+  const now = Date.now();
+  await tx.run`
+    insert into messages
+      (id, conversation_id, channel, direction, turn, status, body, progress, origin, attempts, due_at, created_at, updated_at)
+    values (${id}, ${conversation.id}, ${conversation.channel}, ${direction}, ${first ? 0 : 1}, ${status},
+      ${JSON.stringify(body)}, ${JSON.stringify(progress)}, ${origin}, 0, ${dueAt}, ${now}, ${now})`;
+  return id;
+}
+
+/** Saves all but the body, which seldom changes. */
+export async function saveMessage(tx: Sql, message: Message): Promise<void> {
+  await tx.run`
+    update messages
+    set status = ${message.status}, progress = ${JSON.stringify(message.progress)}, provider_id = ${message.providerId},
+        attempts = ${message.attempts}, due_at = ${message.dueAt}, reason = ${message.reason}, cause = ${message.cause},
+        updated_at = ${Date.now()}
+    where seq = ${message.seq}`;
+}
+
+export async function saveBody(tx: Sql, message: Message): Promise<void> {
+  await tx.run`update messages set body = ${JSON.stringify(message.body)} where seq = ${message.seq}`;
+}
+
+/** Queues a message behind everything else. Its `seq` changes, so save it before this, not after. */
+export async function moveToEnd(tx: Sql, message: Message): Promise<void> {
+  await tx.run`
+    update messages set seq = nextval('messages_seq_seq'), turn = 1, status = 'queued', due_at = 0
+    where seq = ${message.seq}`;
+}
+
+/** The message whose turn it is. */
+export async function headOfQueue<D extends Direction>(
+  sql: Sql,
+  conversationId: number,
+  direction: D,
+): Promise<MessageOf<D> | undefined> {
+  const row = await sql.one<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = ${direction} and status in ('queued', 'sending')
+    order by turn, seq limit 1`;
+  return row && (toMessage(row) as MessageOf<D>);
+}
+
+export async function findMessage(sql: Sql, id: string): Promise<Message | undefined> {
+  const row = await sql.one<MessageRow>`select * from messages where id = ${id}`;
+  return row && toMessage(row);
+}
+
+/** The same message as it is stored now. */
+export async function reread<M extends Message>(sql: Sql, message: M): Promise<M | undefined> {
+  return (await findMessage(sql, message.id)) as M | undefined;
+}
+
+export async function findSent(sql: Sql, channel: string, providerId: string): Promise<Message | undefined> {
+  const row =
+    await sql.one<MessageRow>`select * from messages where provider_id = ${providerId} and channel = ${channel}`;
+  return row && toMessage(row);
+}
+
+/** A message of either side, by the id that the provider knows it by. */
+export async function findQuoted(sql: Sql, conversationId: number, providerId: string): Promise<Message | undefined> {
+  const row = await sql.one<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and (provider_id = ${providerId} or (direction = 'in' and origin = ${providerId}))
+    order by seq desc limit 1`;
+  return row && toMessage(row);
+}
+
+/** The messages that one activity or API request became. */
+export async function partsOf(sql: Sql, conversationId: number, origin: string): Promise<OutboundRow[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where conversation_id = ${conversationId} and direction = 'out' and origin = ${origin}
+    order by seq`;
+  return rows.map(toMessage) as OutboundRow[];
+}
+
+export async function lastSeq(sql: Sql, conversationId: number): Promise<number> {
+  const row = await sql.one<{ seq: number | null }>`
+    select max(seq) as seq from messages where conversation_id = ${conversationId}`;
+  return row?.seq ?? 0;
+}
+
+/** Held messages keep their places, so they go before anything newer. */
+export async function releaseHeld(tx: Sql, conversationId: number): Promise<void> {
+  await tx.run`
+    update messages set status = 'queued', due_at = 0, reason = null, cause = null
+    where conversation_id = ${conversationId} and status = 'held'`;
+}
+
+/** Held and scheduled messages whose time has come. */
+export async function dueMessages(sql: Sql, now: number, limit: number): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where status in ('held', 'scheduled') and due_at <= ${now} order by due_at, seq limit ${limit}`;
+  return rows.map(toMessage);
+}
+
+export async function postpone(tx: Sql, message: Message, dueAt: number): Promise<void> {
+  await tx.run`update messages set due_at = ${dueAt} where id = ${message.id} and status = ${message.status}`;
+}
+
+/** Makes messages that wait for a menu or form to close due, so that they are looked at again. */
+export async function recheckIdleWaiters(tx: Sql, conversationId: number): Promise<void> {
+  await tx.run`
+    update messages set due_at = 0
+    where conversation_id = ${conversationId} and status = 'scheduled' and reason = 'not_idle'`;
+}
+
+/** Ends the slow back-off of refused credentials, which a start may have mended. */
+export async function hastenRefused(tx: Sql): Promise<void> {
+  await tx.run`
+    update messages set due_at = 0 where seq in (
+      select seq from messages where status in ('queued', 'sending') and reason = 'credentials' for update skip locked)`;
+}
+
+/** Whether a message of the customer's has yet to be read as an answer or as text. */
+export async function anyUnread(sql: Sql, conversationId: number): Promise<boolean> {
+  const row = await sql.one`
+    select 1 from messages
+    where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending') and attempts = 0
+      and origin is not null
+    limit 1`;
+  return row !== undefined;
+}
+
+export async function anyQueued(sql: Sql, conversationId: number): Promise<boolean> {
+  const row = await sql.one`
+    select 1 from messages where conversation_id = ${conversationId} and status in ('queued', 'sending') limit 1`;
+  return row !== undefined;
+}
+
+export interface QueueFigures {
+  channel: string;
+  direction: Direction;
+  depth: number;
+  oldest: number;
+}
+
+export function queueFigures(sql: Sql): Promise<QueueFigures[]> {
+  return sql.all<QueueFigures>`
+    select channel, direction, count(*) as depth, min(created_at) as oldest from messages
+    where status in ('queued', 'sending') group by channel, direction`;
+}
+
+export function deadLetterCounts(sql: Sql): Promise<{ channel: string; direction: Direction; count: number }[]> {
+  return sql.all`
+    select channel, direction, count(*) as count from messages where status = 'failed' group by channel, direction`;
+}

@@ -1,0 +1,46 @@
+import type { Observable } from 'rxjs';
+
+export type Value = string | number | Buffer | null | undefined | readonly (string | number)[];
+
+/**
+ * Queries are tagged templates, written once in PostgreSQL's dialect. Values become parameters, and each statement
+ * is prepared once. The SQLite driver rewrites the few phrases that SQLite spells differently.
+ */
+export interface Sql {
+  all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]>;
+  one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined>;
+  /** Gives the number of rows changed. */
+  run(text: TemplateStringsArray, ...values: Value[]): Promise<number>;
+}
+
+export interface Transaction extends Sql {
+  /** Keeps other transactions from taking the same name until this one ends. It guards rows that do not exist yet. */
+  lock(name: string): Promise<void>;
+  /** For SQL that is put together at run time: migrations and copies. */
+  unprepared<Row>(text: string, values?: Value[]): Promise<Row[]>;
+}
+
+export type Database = (Store & { readonly dialect: 'sqlite' }) | SharedStore;
+
+/** A store that several nodes use at once. */
+export interface SharedStore extends Store {
+  readonly dialect: 'postgres';
+  /** For leases, which must not wait behind a busy pool. */
+  readonly reserved: Sql;
+  /** The payloads sent to a topic. It reconnects by itself; what is sent meanwhile is missed. */
+  listen(topic: string): Observable<string>;
+}
+
+export interface Store extends Sql {
+  /**
+   * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
+   * and may run again after a deadlock, so effects outside the store belong after it.
+   */
+  write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
+  /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */
+  scrub(): void;
+  close(): Promise<void>;
+}
+
+/** The store cannot be opened, read or written. The message holds no stored value, so it is safe to log. */
+export class StoreError extends Error {}
