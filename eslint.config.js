@@ -10,7 +10,7 @@ const mayImport = {
   translate: ['cards', 'config', 'directline'],
   cards: ['config', 'directline', 'translate'],
   config: [],
-  store: [],
+  store: ['cards', 'directline'],
   directline: [],
   telemetry: [],
   console: [],
@@ -31,7 +31,12 @@ const noAdapters = {
   regex: '/adapters/',
   message: 'The sandbox shares no code with the adapters, or one mistake would pass its own test.',
 };
-const further = { translate: [noIo], cards: [noIo], sandbox: [noAdapters] };
+const typesOnly = {
+  regex: '^\\.\\./(cards|directline)/',
+  allowTypeImports: true,
+  message: 'The store may import only their types.',
+};
+const further = { store: [typesOnly], translate: [noIo], cards: [noIo], sandbox: [noAdapters] };
 
 export default defineConfig(
   { ignores: ['dist'] },

@@ -40,7 +40,13 @@ export function createHttp(): HttpClient {
       headers: config.headers.toJSON(true),
       body: config.data as string | Buffer | undefined,
     });
-    return { data: result, status: result.kind === 'answered' ? result.status : 0, statusText: '', headers: {}, config };
+    return {
+      data: result,
+      status: result.kind === 'answered' ? result.status : 0,
+      statusText: '',
+      headers: {},
+      config,
+    };
   };
   // A bare instance has none of the default transforms, which would parse and copy every body.
   const axios = new Axios({ adapter: transport });
@@ -97,10 +103,13 @@ function exchange(
       clearTimeout(timer);
       resolve(result);
     };
-    const answer = (truncated: boolean) => settle({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
+    const answer = (truncated: boolean) =>
+      settle({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
     const fail = (why: string) =>
       settle(
-        started ? { kind: 'unanswered', cause: `no answer (${why})` } : { kind: 'unreached', cause: `no connection (${why})` },
+        started
+          ? { kind: 'unanswered', cause: `no answer (${why})` }
+          : { kind: 'unreached', cause: `no connection (${why})` },
       );
     const timer = setTimeout(() => {
       fail(`timed out after ${timeoutMs / 1000} s`);

@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import type { Http, HttpRequest } from '../../adapters/contract.js';
+import { jsonOf, succeeded } from '../../adapters/kit/answers.js';
+import { clean } from '../../adapters/kit/clean.js';
+import { activitySetSchema, type ActivitySet } from './activity.js';
+import { fetchRegionalHost, fetchToken } from './copilot-studio.js';
+import { faultOf, type Fault, type Outcome } from './faults.js';
+import { multipart, type Upload } from './multipart.js';
+
+const GLOBAL_HOST = 'https://directline.botframework.com';
+/** A post stays open until the bot has answered, which Direct Line allows about 15 s for. */
+export const POST_TIMEOUT_MS = 20_000;
+const MAX_PAGE_BYTES = 64 * 1024 * 1024;
+/** What the documentation gives, for an answer without `expires_in`. */
+const USUAL_TOKEN_SECONDS = 1800;
+
+export interface Token {
+  value: string;
+  refreshAt: number;
+  expiresAt: number;
+}
+
+/** What it takes to reach one Direct Line conversation. The token is needed only by a bot without a secret. */
+export interface ThreadKey {
+  id: string;
+  token?: Token;
+  watermark?: string;
+}
+
+const optionalText = z.string().min(1).optional().catch(undefined);
+const lifetime = z.number().positive().optional().catch(undefined);
+const startBody = z.object({
+  conversationId: z.string().min(1),
+  token: optionalText,
+  expires_in: lifetime,
+  streamUrl: optionalText,
+});
+const tokenBody = z.object({ token: z.string().min(1), expires_in: lifetime });
+const streamBody = z.object({ streamUrl: z.string().min(1) });
+// A post may be answered 204, with no body.
+const postBody = z.object({ id: optionalText }).catch({});
+
+/** Direct Line's REST routes for one bot. Each method makes one attempt and never throws. */
+export class DirectLineClient {
+  #baseUrl: string | undefined;
+
+  constructor(
+    private readonly bot: { secret?: string; tokenEndpoint?: string; baseUrl?: string },
+    private readonly http: Http,
+    private readonly postTimeoutMs = POST_TIMEOUT_MS,
+  ) {
+    this.#baseUrl = bot.baseUrl ?? (bot.tokenEndpoint ? undefined : GLOBAL_HOST);
+  }
+
+  /** The configured host, or the one that the token endpoint's environment names. */
+  async host(): Promise<Outcome<{ baseUrl: string }>> {
+    if (this.#baseUrl !== undefined) return { kind: 'ok', baseUrl: this.#baseUrl };
+    const region = await fetchRegionalHost(this.http, this.bot.tokenEndpoint ?? '');
+    if (region.kind === 'ok') this.#baseUrl = region.baseUrl;
+    return region;
+  }
+
+  /** A token for a conversation not yet begun. The bot hears nothing of it, so it also tests the credentials. */
+  async newToken(): Promise<Outcome<{ token: Token }>> {
+    const answer = this.bot.secret
+      ? await this.#call(undefined, 'POST', '/tokens/generate', tokenBody)
+      : await fetchToken(this.http, this.bot.tokenEndpoint ?? '');
+    return answer.kind === 'ok' ? { kind: 'ok', token: toToken(answer.token, answer.expires_in) } : noSuchRoute(answer);
+  }
+
+  async start(): Promise<Outcome<ThreadKey & { streamUrl?: string }>> {
+    const first = this.bot.secret ? undefined : await this.newToken();
+    if (first && first.kind !== 'ok') return first;
+    const started = await this.#call(first?.token, 'POST', '/conversations', startBody);
+    if (started.kind !== 'ok') return noSuchRoute(started);
+    const token =
+      first && (started.token && started.expires_in ? toToken(started.token, started.expires_in) : first.token);
+    return { kind: 'ok', id: started.conversationId, token, streamUrl: started.streamUrl };
+  }
+
+  async refresh(token: Token): Promise<Outcome<{ token: Token }>> {
+    const answer = await this.#call(token, 'POST', '/tokens/refresh', tokenBody);
+    return answer.kind === 'ok' ? { kind: 'ok', token: toToken(answer.token, answer.expires_in) } : answer;
+  }
+
+  post(
+    thread: ThreadKey,
+    activity: { from: { id: string } },
+    files: readonly Upload[] = [],
+  ): Promise<Outcome<{ id?: string }>> {
+    const timeoutMs = this.postTimeoutMs;
+    if (files.length === 0) {
+      return this.#call(thread.token, 'POST', `${pathOf(thread)}/activities`, postBody, { json: activity, timeoutMs });
+    }
+    const { contentType, body } = multipart(activity, files);
+    const path = `${pathOf(thread)}/upload?userId=${encodeURIComponent(activity.from.id)}`;
+    return this.#call(thread.token, 'POST', path, postBody, {
+      body,
+      headers: { 'content-type': contentType },
+      timeoutMs,
+    });
+  }
+
+  /** One page of what follows the watermark. */
+  async read(thread: ThreadKey): Promise<Outcome<ActivitySet>> {
+    const path = `${pathOf(thread)}/activities${watermarkQuery(thread)}`;
+    return this.#call(thread.token, 'GET', path, activitySetSchema, { maxBytes: MAX_PAGE_BYTES });
+  }
+
+  /** A fresh stream URL. It holds a credential, and must be opened within a minute. */
+  reconnect(thread: ThreadKey): Promise<Outcome<{ streamUrl: string }>> {
+    return this.#call(thread.token, 'GET', pathOf(thread) + watermarkQuery(thread), streamBody);
+  }
+
+  async #call<Body extends object>(
+    token: Token | undefined,
+    method: 'GET' | 'POST',
+    path: string,
+    schema: z.ZodType<Body>,
+    request: Partial<HttpRequest> = {},
+  ): Promise<Outcome<Body>> {
+    const host = await this.host();
+    if (host.kind !== 'ok') return host;
+    const credential = this.bot.secret ?? token?.value;
+    if (credential === undefined)
+      return { kind: 'gone', cause: 'The conversation was begun with a secret that is no longer set.' };
+
+    const result = await this.http({
+      ...request,
+      method,
+      url: `${host.baseUrl}/v3/directline${path}`,
+      headers: { authorization: `Bearer ${credential}`, ...request.headers },
+    });
+    if (result.kind === 'answered' && succeeded(result)) {
+      const body = schema.safeParse(clean(jsonOf(result)));
+      return body.success
+        ? { kind: 'ok', ...body.data }
+        : { kind: 'retry', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
+    }
+    const fault = faultOf(result, !this.bot.secret);
+    const expired = !this.bot.secret && token !== undefined && token.expiresAt <= Date.now();
+    return fault.kind === 'unauthorized' && expired
+      ? { kind: 'gone', cause: "The conversation's token has expired." }
+      : fault;
+  }
+}
+
+function toToken(value: string, seconds = USUAL_TOKEN_SECONDS): Token {
+  const now = Date.now();
+  return { value, refreshAt: now + Math.round(seconds * 500), expiresAt: now + Math.round(seconds * 1000) };
+}
+
+/** Before there is a conversation, "not found" and "bad request" can only mean wrong settings. */
+function noSuchRoute(fault: Fault): Fault {
+  const wrongSettings = fault.kind === 'gone' || fault.kind === 'rejected';
+  return wrongSettings ? { kind: 'unauthorized', cause: `${fault.cause} Check the bot's baseUrl.` } : fault;
+}
+
+const pathOf = (thread: ThreadKey) => `/conversations/${encodeURIComponent(thread.id)}`;
+const watermarkQuery = ({ watermark }: ThreadKey) =>
+  watermark === undefined ? '' : `?watermark=${encodeURIComponent(watermark)}`;

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { HttpResult } from '../../adapters/contract.js';
+import { jsonOf, retryAfterMs } from '../../adapters/kit/answers.js';
+
+/** How a call to Direct Line failed. The `cause` holds no message text, address or credential. */
+export type Fault = { cause: string } & (
+  | /** Nothing happened. `unreached` says that the whole service is out of reach, not just this conversation. */
+    { kind: 'retry'; afterMs?: number; unreached?: boolean }
+    /** The request may have taken effect. */
+  | { kind: 'unknown' }
+  /** 502: the bot is down, threw or was too slow. */
+  | { kind: 'bot-error' }
+  /** The request itself is wrong, so repeating it is useless. */
+  | { kind: 'rejected' }
+  /** The conversation is unknown, or its token has run out. */
+  | { kind: 'gone' }
+  | { kind: 'unauthorized' }
+);
+
+export type Outcome<Value> = ({ kind: 'ok' } & Value) | Fault;
+
+const errorBody = z.object({
+  error: z.object({ code: z.string().regex(/^\w{1,40}$/), message: z.string().catch('') }),
+});
+
+export function faultOf(result: HttpResult, usesToken: boolean): Fault {
+  if (result.kind === 'unreached') return { kind: 'retry', unreached: true, cause: `Direct Line: ${result.cause}.` };
+  if (result.kind === 'unanswered') return { kind: 'unknown', cause: `Direct Line: ${result.cause}.` };
+
+  const { status } = result;
+  const error = errorBody.safeParse(jsonOf(result)).data?.error;
+  const cause = `Direct Line answered ${status}${error ? ` ${error.code}` : ''}.`;
+
+  if (error?.code === 'TokenExpired' && usesToken) return { kind: 'gone', cause };
+  if (error?.code === 'RegionNotAllowed') {
+    return { kind: 'unauthorized', cause: `${cause} ${regionAdvice(error.message)}` };
+  }
+  if (status === 401 || status === 403) {
+    return {
+      kind: 'unauthorized',
+      cause: `${cause} Check the bot's ${usesToken ? 'tokenEndpoint' : 'secret'} and baseUrl.`,
+    };
+  }
+  // A page of HTML comes from a proxy on the way, and says nothing about the conversation.
+  if (status === 404 && !result.headers['content-type']?.includes('html')) return { kind: 'gone', cause };
+  if (status < 400 || [404, 407, 408, 409, 429, 503].includes(status)) {
+    return { kind: 'retry', afterMs: retryAfterMs(result), cause };
+  }
+  if (status === 502) return { kind: 'bot-error', cause };
+  return { kind: status < 500 ? 'rejected' : 'unknown', cause };
+}
+
+function regionAdvice(message: string): string {
+  const region = /\b(europe|india)\b/i.exec(message)?.[1]?.toLowerCase();
+  return region
+    ? `The bot is regional: set its baseUrl to https://${region}.directline.botframework.com.`
+    : "Set the bot's baseUrl to the host of its region, such as https://europe.directline.botframework.com.";
+}
