@@ -1,0 +1,70 @@
+import express, { type Express, type Router } from 'express';
+import type { DestinationStream } from 'pino';
+import { createHttp } from '../adapters/kit/http.js';
+import type { Settings } from './config/settings.js';
+import { Problem, sendProblem } from './http/problem.js';
+import { routes } from './http/routes.js';
+import { Processor } from './relay/processor.js';
+import { defaultTiming, type Timing } from './relay/timing.js';
+import { openStore } from './store/open.js';
+import { createLogger, type Logger } from './telemetry/log.js';
+import { createMetrics } from './telemetry/metrics.js';
+
+export interface Relay {
+  /** All of the relay's routes. Listen with it, or mount it in your own app, ahead of any body parser. */
+  app: Express;
+  /** Opens the store and begins to relay. Until then `app` answers 503. */
+  start: () => Promise<void>;
+  /** Finishes the calls in flight and closes the store. */
+  stop: () => Promise<void>;
+}
+
+export interface AssemblyOptions {
+  timing?: Partial<Timing>;
+  logDestination?: DestinationStream;
+}
+
+/** Puts the parts together. */
+export function assembleRelay(settings: Settings, options: AssemblyOptions = {}): Relay & { log: Logger } {
+  const log = createLogger(settings.log.level, options.logDestination);
+  const timing = { ...defaultTiming, ...options.timing };
+  let running: { router: Router; close(): Promise<void> } | undefined;
+
+  const app = express().disable('x-powered-by').disable('etag');
+  app.use((request, response, next) => {
+    if (running) running.router(request, response, next);
+    else if (OWN_PATHS.test(request.path)) sendProblem(response, new Problem(503, 'The relay is not running.'));
+    else next();
+  });
+
+  async function start(): Promise<void> {
+    if (running) return;
+    for (const warning of settings.warnings) log.warn(warning);
+    const db = await openStore(settings.store);
+    const client = createHttp();
+    const processor = new Processor({ settings, timing, db, http: client.http, log, metrics: createMetrics() });
+    const close = async () => {
+      await processor.stop();
+      await Promise.all([client.close(), db.close()]);
+    };
+    try {
+      await processor.start();
+    } catch (error) {
+      await close();
+      throw error;
+    }
+    running = { router: routes(processor), close };
+  }
+
+  async function stop(): Promise<void> {
+    await running?.close();
+    running = undefined;
+  }
+
+  // One at a time, however they are called.
+  let last = Promise.resolve();
+  const inTurn = (change: () => Promise<void>) => () => (last = last.then(change, change));
+  return { app, log, start: inTurn(start), stop: inTurn(stop) };
+}
+
+const OWN_PATHS = /^\/(webhooks|healthz|readyz|metrics|media|console|api\/(v1|\w+adapter))(\/|$)/i;

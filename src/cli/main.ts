@@ -1,0 +1,71 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError, Option } from 'commander';
+import { SettingsError } from '../config/errors.js';
+import { addCardCommands } from './card.js';
+import { UsageError } from './errors.js';
+import { addInitCommand } from './init.js';
+
+const { version } = createRequire(import.meta.url)('directline-relay/package.json') as { version: string };
+
+const configOption = () =>
+  new Option('-c, --config <file>', 'the settings file').env('RELAY_CONFIG').default('relay.yaml');
+
+async function settingsIn(file: string) {
+  const { loadSettings } = await import('../config/load.js');
+  return loadSettings(file, process.env);
+}
+
+// Each command loads its own modules, so that `serve` starts without the sandbox or the terminal client.
+const program = new Command('directline-relay')
+  .description('Relays SMS, WhatsApp and LINE customers to Omnichannel, Copilot Studio and Bot Framework bots.')
+  .version(version)
+  .exitOverride();
+
+program
+  .command('serve')
+  .description('run the relay')
+  .addOption(configOption())
+  .action(async ({ config }: { config: string }) => {
+    const settings = await settingsIn(config);
+    await (await import('./serve.js')).serve(settings);
+  });
+
+addInitCommand(program);
+
+program
+  .command('chat')
+  .description('talk to a configured bot in the terminal')
+  .addOption(configOption())
+  .option('--bot <name>', 'which bot, if there are several')
+  .option('--channel <name>', "use this channel's bot, context and phrases")
+  .addOption(
+    new Option('--as <transport>', 'show replies as this transport would').choices(['sms', 'whatsapp', 'line']),
+  )
+  .action(
+    async ({
+      config,
+      ...options
+    }: {
+      config: string;
+      bot?: string;
+      channel?: string;
+      as?: 'sms' | 'whatsapp' | 'line';
+    }) => {
+      await (await import('./chat/index.js')).chat(await settingsIn(config), options);
+    },
+  );
+
+addCardCommands(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    // commander has printed the help or the fault itself.
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    console.error(error instanceof Error ? error.message : String(error));
+    process.exitCode = error instanceof UsageError || error instanceof SettingsError ? 2 : 1;
+  }
+}

@@ -1,0 +1,58 @@
+import { Router, type ErrorRequestHandler } from 'express';
+import type { Processor } from '../relay/processor.js';
+import { StoreError } from '../store/sql.js';
+import { requireAdminToken } from './admin-token.js';
+import { serveMedia } from './media.js';
+import { Problem, sendProblem } from './problem.js';
+import { Webhooks } from './webhooks.js';
+
+/** Every route of a running relay. */
+export function routes(processor: Processor): Router {
+  const { settings, channels, metrics, db, report } = processor.services;
+  const router = Router();
+
+  const webhooks = new Webhooks(processor);
+  router.post('/webhooks/:channel', (request, response) =>
+    webhooks.receive(channels.get(request.params.channel), request, response),
+  );
+  router.get('/webhooks/:channel', (request, response) =>
+    webhooks.receive(channels.get(request.params.channel), request, response),
+  );
+  for (const channel of channels.values()) {
+    for (const path of channel.settings.aliasPaths)
+      router.post(path, (request, response) => webhooks.receive(channel, request, response));
+  }
+
+  router.get('/healthz', (_, response) => void response.json({ status: 'ok' }));
+  router.get('/readyz', async (_, response) => {
+    const obstacle = await processor.obstacle();
+    if (obstacle) throw new Problem(503, obstacle);
+    response.json({ status: 'ready' });
+  });
+  if (!settings.metrics.public) router.use('/metrics', requireAdminToken(settings.adminToken));
+  router.get('/metrics', async (_, response) => {
+    await processor.measure();
+    response.set('content-type', metrics.registry.contentType).end(await metrics.registry.metrics());
+  });
+  router.get('/media/:token', serveMedia(db));
+
+  const answerError: ErrorRequestHandler = (error: unknown, _, response, next) => {
+    if (response.headersSent) {
+      next(error);
+    } else if (error instanceof Problem) {
+      sendProblem(response, error);
+    } else if (error instanceof URIError) {
+      sendProblem(response, new Problem(400, 'The URL holds a % that is not a valid escape.'));
+    } else {
+      report(error);
+      const storeDown = error instanceof StoreError;
+      sendProblem(
+        response,
+        storeDown
+          ? new Problem(503, 'The store is failing. Try again later.')
+          : new Problem(500, 'The relay failed on this request. Its log says where.'),
+      );
+    }
+  };
+  return router.use(answerError);
+}

@@ -1,0 +1,161 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Subject } from 'rxjs';
+import {
+  lockConversation,
+  saveConversation,
+  toConversation,
+  type Claimed,
+  type Conversation,
+  type ConversationRow,
+} from '../store/conversations.js';
+import { anyQueued, type Direction } from '../store/messages.js';
+import { StoreError, type Transaction } from '../store/sql.js';
+import { Edit } from './edit.js';
+import { Live } from './live.js';
+import type { Ownership } from './ownership/ownership.js';
+import type { Services } from './services.js';
+import { backOff, SECOND } from './timing.js';
+
+const BOTH_QUEUES: readonly Direction[] = ['in', 'out'];
+const TRIES_WHILE_STOPPING = 3;
+
+/** The conversation now belongs to another node, or has been erased. */
+export class NotOwned extends Error {}
+
+/** The conversation's channel is no longer in the settings. */
+export class ChannelGone extends Error {
+  constructor(readonly channel: string) {
+    super(`The channel "${channel}" is not in the settings.`);
+  }
+}
+
+type Work<Result> = (edit: Edit) => Promise<Result> | Result;
+type Locate = (tx: Transaction) => Promise<ConversationRow | undefined>;
+
+/** The conversation cache, and the one way to change a conversation. */
+export class Conversations {
+  /** A conversation of this node's is new here or has changed, and these of its queues have work. */
+  readonly changes = new Subject<{ live: Live; wakes: Iterable<Direction> }>();
+  readonly departures = new Subject<Live>();
+  readonly #owned = new Map<number, Live>();
+  /** On their way to another node, and not to be taken up again meanwhile. */
+  readonly leaving = new Set<number>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly ownership: Ownership,
+  ) {}
+
+  get owned(): ReadonlyMap<number, Live> {
+    return this.#owned;
+  }
+
+  /** Checked just before each call, since outside services check no lease. */
+  mayAct(live: Live): boolean {
+    return !live.gone && this.ownership.holdsLease(live.owner);
+  }
+
+  /** An owner's change. It commits only while this node still owns the conversation. */
+  async edit<Result>(live: Live, work: Work<Result>): Promise<Result> {
+    if (live.gone) throw new NotOwned();
+    if (!this.mayAct(live)) throw new StoreError("This node's lease could not be renewed.");
+    const done = await this.amendFound(async (tx) => {
+      const row = await lockConversation(tx, live.id);
+      return row?.owner === live.owner ? row : undefined;
+    }, work);
+    if (done) return done.result;
+    this.drop(live);
+    throw new NotOwned();
+  }
+
+  /** For the outcome of a call: forgetting it could mean making the call twice, so this outwaits a failing store. */
+  async record<Result>(live: Live, work: Work<Result>): Promise<Result> {
+    let triesLeft = TRIES_WHILE_STOPPING;
+    for (let failures = 1; ; failures++) {
+      try {
+        return await this.edit(live, work);
+      } catch (error) {
+        if (!(error instanceof StoreError) || (this.services.stopping.signal.aborted && --triesLeft === 0)) throw error;
+        this.services.report(error);
+        await sleep(backOff(failures, 50, SECOND));
+      }
+    }
+  }
+
+  /** A change that any node may make; the owner is told. Gives nothing if there is no such conversation. */
+  async amend<Result>(id: number, work: Work<Result>): Promise<Result | undefined> {
+    return (await this.amendFound((tx) => lockConversation(tx, id), work))?.result;
+  }
+
+  /** As `amend`, for a conversation that is found, or made, and locked within the same transaction. */
+  async amendFound<Result>(locate: Locate, work: Work<Result>): Promise<{ result: Result } | undefined> {
+    const { db, channels } = this.services;
+    const done = await db
+      .write(async (tx) => {
+        const row = await locate(tx);
+        if (!row) return undefined;
+        const channel = channels.get(row.channel);
+        if (!channel) throw new ChannelGone(row.channel);
+        const edit = new Edit(this.services, tx, toConversation(row), channel.settings);
+        const result = await work(edit);
+        await this.#save(edit, row);
+        return { edit, result, nudged: row.nudged === 1 };
+      })
+      .catch((error: unknown) => {
+        if (error instanceof StoreError) this.ownership.doubt();
+        throw error;
+      });
+    if (!done) return undefined;
+
+    const { conversation, effects, wakes } = done.edit;
+    for (const effect of effects) effect();
+    this.#take(conversation, done.nudged ? BOTH_QUEUES : wakes);
+    if (wakes.size > 0) this.ownership.wakeOwnerOf(conversation);
+    return done;
+  }
+
+  /** Lets go of a conversation that has nothing left to read or move, in case another node finished its last message. */
+  async releaseIfDone(live: Live): Promise<undefined> {
+    if (!live.gone && !hasThreads(live.conversation)) await this.edit(live, () => undefined);
+  }
+
+  adopt({ conversation, queued }: Claimed): void {
+    this.#take(conversation, queued ? BOTH_QUEUES : []);
+  }
+
+  drop(live: Live): void {
+    if (live.gone) return;
+    live.gone = true;
+    this.#owned.delete(live.id);
+    this.departures.next(live);
+  }
+
+  async #save({ tx, conversation, wakes }: Edit, row: ConversationRow): Promise<void> {
+    conversation.active = hasThreads(conversation) || (await anyQueued(tx, conversation.id));
+    conversation.owner = conversation.active ? (conversation.owner ?? this.ownership.volunteer()) : undefined;
+    await saveConversation(tx, conversation, row);
+    if (wakes.size > 0) await this.ownership.flagForOwner(tx, conversation);
+  }
+
+  #take(conversation: Conversation, wakes: Iterable<Direction>): void {
+    let live = this.#owned.get(conversation.id);
+    // Commits can be answered out of order, and an older copy must not replace a newer one.
+    if (live && live.conversation.version > conversation.version) conversation = live.conversation;
+    const { owner } = conversation;
+    if (owner !== this.ownership.node) {
+      if (live) this.drop(live);
+      return;
+    }
+    if (live) {
+      live.conversation = conversation;
+    } else {
+      const channel = this.services.channels.get(conversation.channel);
+      if (!channel || this.leaving.has(conversation.id)) return;
+      live = new Live(conversation, channel, owner);
+      this.#owned.set(live.id, live);
+    }
+    this.changes.next({ live, wakes });
+  }
+}
+
+const hasThreads = ({ state }: Conversation) => state.thread !== undefined || state.closing !== undefined;

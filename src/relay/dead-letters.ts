@@ -1,0 +1,77 @@
+import type { OutboundContent } from '../../adapters/contract.js';
+import { saveMessage, type Message, type OutboundRow } from '../store/messages.js';
+import { excerpt, plain } from '../translate/inbound-content.js';
+import type { Edit } from './edit.js';
+import { closeOpenPrompts } from './prompts.js';
+import { waitAfter, type Setback } from './timing.js';
+
+const MAX_REPORTED_CAUSES = 10;
+
+/** Puts a message back for a later attempt, or gives it up once it has failed for too long. */
+export async function retryLater(edit: Edit, message: Message, setback: Setback & { cause: string }): Promise<void> {
+  const { timing } = edit.services;
+  const { progress } = message;
+  const now = Date.now();
+  progress.failures = (progress.failures ?? 0) + 1;
+  // Refused credentials are the operator's to mend, and never count towards giving up.
+  progress.firstTryAt = setback.kind === 'unauthorized' ? undefined : (progress.firstTryAt ?? now);
+  if (now - (progress.firstTryAt ?? now) >= timing.giveUpAfter) return bury(edit, message, 'expired', setback.cause);
+  const reason = setback.kind === 'unauthorized' ? 'credentials' : 'unavailable';
+  return requeue(edit, message, waitAfter(setback, progress.failures, timing), reason, setback.cause);
+}
+
+export async function requeue(
+  edit: Edit,
+  message: Message,
+  waitMs: number,
+  reason: string,
+  cause: string,
+): Promise<void> {
+  Object.assign(message, { status: 'queued', dueAt: Date.now() + waitMs, reason, cause });
+  await saveMessage(edit.tx, message);
+  edit.wakes.add(message.direction);
+  const { id: messageId, direction, attempts } = message;
+  edit.log('warn', { messageId, direction, attempts, reason, cause, waitMs }, 'will try again');
+}
+
+/** Makes a message a dead letter, and tells everyone who should know: the operator, and the side that wrote it. */
+export async function bury(edit: Edit, message: Message, reason: string, cause: string): Promise<void> {
+  Object.assign(message, { status: 'failed', reason, cause });
+  await saveMessage(edit.tx, message);
+
+  const { id: messageId, direction, channel } = message;
+  const { metrics, notifier } = edit.services;
+  edit.log('error', { messageId, direction, reason, cause }, 'dead letter');
+  edit.afterCommit(() => metrics.deadLetters.inc({ channel, direction, reason }));
+  const admitted = notifier.admitFailure(`${channel} ${direction} ${reason}`);
+  if (admitted) await edit.notify('message.failed', { messageId, direction, reason, cause, ...admitted });
+
+  if (message.direction === 'out') {
+    await closeOpenPrompts(edit, (prompt) => prompt.id === message.body.promptId);
+    await reportToBot(edit, message, reason, cause);
+  } else if (message.body.from === 'customer' && !edit.state.toldUndelivered) {
+    // Once, until a message gets through: an auto-responder would answer every notice.
+    edit.state.toldUndelivered = true;
+    await edit.tellCustomer(edit.channel.phrases.undelivered, { answers: messageId });
+  }
+}
+
+/** Once for each cause until the customer next writes, since the bot may answer the notice and fail again. */
+async function reportToBot(edit: Edit, message: OutboundRow, reason: string, cause: string): Promise<void> {
+  const { thread, reported = [] } = edit.state;
+  if (!thread || reported.includes(cause) || reported.length >= MAX_REPORTED_CAUSES) return;
+  edit.state.reported = [...reported, cause];
+
+  const text = excerpt(textOf(message.body.content));
+  const value = { messageId: message.id, activityId: message.origin, reason, cause, text };
+  // Agents see no events.
+  const form =
+    edit.channel.reportFailures === 'message' ? plain(`[Not delivered: "${text}"] ${cause}`) : { type: 'event' };
+  await edit.toBot({ ...form, name: 'deliveryFailed', value }, { thread: thread.id });
+}
+
+/** What an outgoing message says, for quoting it. */
+export function textOf(content: OutboundContent): string {
+  if (content.type === 'template') return `template ${content.name}`;
+  return content.type === 'file' ? (content.caption ?? content.name ?? content.contentType) : content.text;
+}

@@ -1,0 +1,50 @@
+import { businessesOf } from '../../store/conversations.js';
+import { advanceMark, markOf } from '../../store/marks.js';
+import type { Channel, Services } from '../services.js';
+import { DAY, MINUTE, SECOND } from '../timing.js';
+import type { Ingest } from './ingest.js';
+
+/** Covers a list that lags, and clocks that differ. What is listed twice is dropped as a redelivery. */
+const OVERLAP = 2 * MINUTE;
+/** Within the time for which ids are remembered. */
+const FURTHEST_BACK = 7 * DAY;
+/** A webhook says more than the list does (a name, a button's id), so one that may be on its way is let come first. */
+const WEBHOOK_GRACE = 20 * SECOND;
+
+/** Fetches what customers wrote while their webhooks were not getting through, from a provider that hardly retries. */
+export async function catchUp(
+  { db, log, metrics }: Services,
+  ingest: Ingest,
+  channel: Channel,
+  startedAt: number,
+): Promise<void> {
+  const { adapter, name, from } = channel.settings;
+  const now = Date.now();
+  // What was written before the channel first ran was never meant for the relay. Lists count in whole seconds.
+  await db.write((tx) =>
+    advanceMark(tx, `first start ${name}`, startedAt - (startedAt % SECOND), Number.MAX_SAFE_INTEGER),
+  );
+  const firstStart = (await markOf(db, `first start ${name}`)) ?? now;
+  const caughtUp = (await markOf(db, `caught up ${name}`)) ?? firstStart;
+  const since = Math.max(firstStart, caughtUp - OVERLAP, now - FURTHEST_BACK);
+
+  const businesses = [...new Set([...(await businessesOf(db, name)), ...(from ? [from] : [])])];
+  const outcome = await adapter.missed?.({ since: new Date(since), businesses }, channel.view);
+  if (!outcome) return;
+  metrics.calls.inc({ side: 'provider', name, call: 'list', outcome: outcome.kind });
+  if (outcome.kind !== 'listed') {
+    log.warn({ channel: name, cause: outcome.cause }, 'missed messages could not be listed; will try again');
+    return;
+  }
+
+  const settled = Math.max(startedAt, now - WEBHOOK_GRACE);
+  const intakes = await ingest.take(
+    channel,
+    outcome.messages.filter(({ sentAt = since }) => sentAt >= since && sentAt <= settled),
+  );
+  await db.write((tx) => advanceMark(tx, `caught up ${name}`, settled));
+  const count = intakes.filter((intake) => intake === 'stored').length;
+  if (count === 0) return;
+  metrics.recovered.inc({ channel: name }, count);
+  log.warn({ channel: name, count }, 'recovered messages whose webhooks never came');
+}

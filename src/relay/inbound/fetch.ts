@@ -1,0 +1,88 @@
+import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
+import { cleanText } from '../../../adapters/kit/clean.js';
+import type { FetchedFile, InboundRow } from '../../store/messages.js';
+import { downloadPatiently, keepFile, mediaType } from '../files.js';
+import type { Live } from '../live.js';
+import type { Services } from '../services.js';
+
+/** Direct Line takes uploads of 4 MB. This leaves room for the activity whichever way it counts a megabyte. */
+export const MAX_UPLOAD_BYTES = 4_000_000;
+
+/** Whether something must be had from the provider before a message can be posted. */
+export function needsFetching(live: Live, { body, progress }: InboundRow): boolean {
+  if (body.from !== 'customer' || progress.files || progress.posts || progress.overCap) return false;
+  return body.content.type === 'files' || lacksName(live);
+}
+
+/** The customer's files, and the name that their provider keeps apart. Neither can fail the message. */
+export async function fetchFor(services: Services, live: Live, { id, body }: InboundRow) {
+  const files = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
+  const [name, ...fetched] = await Promise.all([
+    fetchName(services, live),
+    ...files.map((file) => fetchFile(services, live, id, file)),
+  ]);
+  return { name, files: fetched };
+}
+
+/** Asked once for each thread, since a customer may have hidden it. */
+function lacksName({ channel, conversation }: Live): boolean {
+  return channel.settings.adapter.profileName !== undefined && !conversation.contact.name && !conversation.state.thread;
+}
+
+async function fetchName(services: Services, live: Live): Promise<string | undefined> {
+  if (!lacksName(live)) return undefined;
+  const { channel, conversation } = live;
+  const route = {
+    transport: conversation.contact.transport,
+    from: conversation.business,
+    to: conversation.contact.address,
+  };
+  try {
+    const name = await channel.downloads.run(async () =>
+      services.stopping.signal.aborted ? undefined : channel.settings.adapter.profileName?.(route, channel.view),
+    );
+    return name && cleanText(name);
+  } catch (error) {
+    services.report(error, { channel: channel.settings.name });
+    return undefined;
+  }
+}
+
+async function fetchFile(services: Services, live: Live, messageId: string, file: InboundFile): Promise<FetchedFile> {
+  const { settings, view, downloads } = live.channel;
+  const attempt = async (): Promise<DownloadOutcome> => {
+    try {
+      return (await settings.adapter.download?.(file, view)) ?? asLink(file.source);
+    } catch (error) {
+      services.report(error, { channel: settings.name });
+      return { kind: 'unavailable', cause: 'the adapter threw an error' };
+    }
+  };
+  const download = await downloadPatiently(services, downloads, attempt);
+  services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome: download.kind });
+
+  const { name } = file;
+  if (download.kind === 'link') {
+    return { kind: 'link', url: download.url, name, contentType: mediaType([file.contentType], name ?? download.url) };
+  }
+  if (download.kind !== 'file') {
+    const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;
+    services.log.warn(
+      { channel: settings.name, conversationId: live.id, messageId, cause },
+      "a customer's file could not be had",
+    );
+    return { kind: 'missing', name, tooLarge: download.kind === 'too-large' };
+  }
+  const { bytes } = download;
+  const contentType = mediaType([file.contentType, download.contentType], name);
+  // One that is to be uploaded has no link to expire, and must outlast an outage of Direct Line.
+  const keepFor = Math.max(settings.mediaExpiry, bytes.length <= MAX_UPLOAD_BYTES ? services.settings.retention : 0);
+  const kept = await keepFile(services, live.id, { bytes, contentType, name }, keepFor);
+  return { kind: 'stored', token: kept.token, size: bytes.length, contentType, name: kept.name };
+}
+
+function asLink(source: string): DownloadOutcome {
+  return /^https?:\/\//i.test(source)
+    ? { kind: 'link', url: source }
+    : { kind: 'unavailable', cause: 'the adapter has no download' };
+}

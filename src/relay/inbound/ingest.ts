@@ -1,0 +1,116 @@
+import type { InboundEvent, InboundMessage } from '../../../adapters/contract.js';
+import { clean } from '../../../adapters/kit/clean.js';
+import type { Contact } from '../../store/conversations.js';
+import { listedBy } from '../../store/lists.js';
+import { insertMessage, releaseHeld } from '../../store/messages.js';
+import { firstSight } from '../../store/seen.js';
+import type { Sql } from '../../store/sql.js';
+import type { Conversations } from '../conversations.js';
+import type { Edit } from '../edit.js';
+import { applyKeyword } from '../opt-outs.js';
+import { takeReceipt } from '../outbound/receipts.js';
+import type { Channel, Services } from '../services.js';
+import { MINUTE } from '../timing.js';
+import { lockCustomer } from './customers.js';
+
+/** Far longer than any real one, and well within what an index takes. */
+const MAX_KEY_LENGTH = 512;
+
+export type Intake = 'stored' | 'duplicate' | 'blocked' | 'receipt' | 'unreadable';
+
+/** Commits what a provider has told us. It never waits for the bot, and any node can do it. */
+export class Ingest {
+  constructor(
+    private readonly services: Services,
+    private readonly conversations: Conversations,
+  ) {}
+
+  /** Resolves once every event is durable. `relayUrl` is where the provider called, if no `publicUrl` says. */
+  async take(channel: Channel, events: InboundEvent[], relayUrl?: string): Promise<Intake[]> {
+    // One customer's events keep their order. Different customers' can share a commit.
+    const last = new Map<string, Promise<unknown>>();
+    return Promise.all(
+      clean(events).map((event) => {
+        const key = event.kind === 'message' ? event.customer.address : event.providerId;
+        const take = () => this.#takeOne(channel, event, relayUrl);
+        const taken = last.get(key)?.then(take) ?? take();
+        last.set(key, taken);
+        return taken;
+      }),
+    );
+  }
+
+  async #takeOne(channel: Channel, event: InboundEvent, relayUrl: string | undefined): Promise<Intake> {
+    const { name } = channel.settings;
+    const keys = event.kind === 'message' ? [event.id, event.business, ...addressesIn(event)] : [event.providerId];
+    if (keys.some((key) => key.length > MAX_KEY_LENGTH)) {
+      this.services.log.warn(
+        { channel: name },
+        `event skipped: an id or an address is over ${MAX_KEY_LENGTH} characters`,
+      );
+      return 'unreadable';
+    }
+    if (event.kind === 'receipt') {
+      await takeReceipt(this.conversations, name, event);
+      this.services.metrics.receipts.inc({ channel: name, status: event.status });
+      return 'receipt';
+    }
+
+    const { address, aliases, phone } = event.customer;
+    const contact = { address, phone, name: event.customer.name, transport: event.transport, relayUrl };
+    let intake: Intake = 'stored';
+    await this.conversations.amendFound(
+      async (tx) => {
+        if (!(await firstSight(tx, `webhook ${name}`, event.id))) intake = 'duplicate';
+        else if (await isBlocked(tx, name, event)) intake = 'blocked';
+        else return lockCustomer(tx, name, event.business, contact, aliases);
+        return undefined;
+      },
+      (edit) => store(edit, event, contact, channel.keepsRaw),
+    );
+    return intake;
+  }
+}
+
+const addressesIn = ({ customer }: InboundMessage) => [customer.address, ...(customer.aliases ?? [])];
+
+async function isBlocked(tx: Sql, channel: string, event: InboundMessage): Promise<boolean> {
+  for (const address of addressesIn(event)) {
+    if ((await listedBy(tx, { channel, list: 'blocked', address, business: event.business })).length > 0) return true;
+  }
+  return false;
+}
+
+async function store(edit: Edit, event: InboundMessage, contact: Contact, keepsRaw: boolean): Promise<void> {
+  const { conversation, state, tx } = edit;
+  const now = Date.now();
+  const { phone = conversation.contact.phone, name = conversation.contact.name } = contact;
+  conversation.contact = { ...contact, phone, name, lastMessageId: event.id };
+  conversation.heardAt = Math.max(conversation.heardAt, Math.min(Math.round(event.sentAt ?? now), now));
+
+  // The customer's writing opens the window, and lets each failure be reported anew.
+  if (state.holding) {
+    await releaseHeld(tx, conversation.id);
+    edit.wakes.add('out');
+  }
+  Object.assign(state, {
+    wroteAt: now,
+    holding: undefined,
+    windowShut: undefined,
+    reopenSent: undefined,
+    reported: undefined,
+  });
+
+  if (!state.burst || now - state.burst.since >= MINUTE) state.burst = { since: now, count: 0 };
+  const overCap = ++state.burst.count > edit.channel.messagesPerMinute;
+
+  const consent = (await applyKeyword(edit, event, overCap)) || undefined;
+  const { content, quotes } = event;
+  const body = { from: 'customer', content, quotes, consent, raw: keepsRaw ? event.raw : undefined } as const;
+  const messageId = await insertMessage(tx, conversation, 'in', body, {
+    origin: event.id,
+    progress: overCap ? { overCap } : {},
+  });
+  edit.wakes.add('in');
+  edit.log('info', { messageId, kind: content.type }, 'message stored');
+}

@@ -1,0 +1,84 @@
+import type { InboundContent } from '../../../adapters/contract.js';
+import {
+  findQuoted,
+  saveBody,
+  type FetchedFile,
+  type InboundRow,
+  type Message,
+  type Post,
+} from '../../store/messages.js';
+import { describe, excerpt, missingFileNotice, plain } from '../../translate/inbound-content.js';
+import { textOf } from '../dead-letters.js';
+import type { Edit } from '../edit.js';
+import { mediaUrl } from '../files.js';
+import { readAsAnswer, readAsTap, type Reading } from '../prompts.js';
+import { MAX_UPLOAD_BYTES } from './fetch.js';
+
+const HIDDEN_ANSWER = '[hidden]';
+
+/** Decides, once, what a message means: what goes to the bot, and what a menu or form does with it. */
+export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]> {
+  const { body, seq, progress } = message;
+  if (body.from === 'relay') return [body.input];
+  const { content } = body;
+
+  let reading: Reading = { taken: false, toBot: [] };
+  if (content.type === 'text') reading = await readAsAnswer(edit, seq, content.text, body.consent ?? false);
+  if (content.type === 'tap') reading = await readAsTap(edit, seq, content.id, content.label);
+  if (reading.secret) {
+    message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
+    await saveBody(edit.tx, message);
+  }
+  if (reading.taken) return reading.toBot;
+
+  const referredId = 'messageId' in content ? content.messageId : body.quotes;
+  const referred = referredId === undefined ? undefined : await findQuoted(edit.tx, edit.conversation.id, referredId);
+  const about = referred && wordsOf(referred);
+  const [first, ...rest] =
+    content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describe(content, about)];
+  if (referred?.direction === 'out' && referred.body.from === 'bot') first.replyToId = referred.origin;
+  if (body.quotes !== undefined) {
+    first.channelData = { ...first.channelData, quoted: { id: body.quotes, text: about && excerpt(about) } };
+  }
+  return [...reading.toBot, first, ...rest];
+}
+
+/** The caption and any notices go with the first post. Files share a post for as long as one upload holds them. */
+function postsOfFiles(
+  edit: Edit,
+  { caption }: Extract<InboundContent, { type: 'files' }>,
+  files: FetchedFile[],
+): [Post, ...Post[]] {
+  const notices = files.flatMap((file) =>
+    file.kind === 'missing' ? missingFileNotice(file.name, file.tooLarge ? edit.channel.maxFileSize : undefined) : [],
+  );
+  const text = [caption, ...notices].filter(Boolean).join('\n');
+  let post: Post = text ? plain(text) : { type: 'message' };
+  const posts: [Post, ...Post[]] = [post];
+  let uploadBytes = 0;
+  for (const file of files) {
+    if (file.kind === 'missing') continue;
+    const upload = file.kind === 'stored' && file.size <= MAX_UPLOAD_BYTES;
+    // An upload replaces the attachments of its activity, so links and uploads do not mix.
+    if (upload ? post.attachments || uploadBytes + file.size > MAX_UPLOAD_BYTES : post.uploads) {
+      posts.push((post = { type: 'message' }));
+      uploadBytes = 0;
+    }
+    if (upload) {
+      (post.uploads ??= []).push(file.token);
+      uploadBytes += file.size;
+    } else {
+      const contentUrl = file.kind === 'link' ? file.url : mediaUrl(edit.services, edit.conversation, file.token);
+      (post.attachments ??= []).push({ contentType: file.contentType, contentUrl, name: file.name });
+    }
+  }
+  return posts;
+}
+
+/** What a stored message says, if it says anything. */
+export function wordsOf(message: Message): string | undefined {
+  if (message.direction === 'out') return textOf(message.body.content);
+  if (message.body.from === 'relay') return message.body.input.text;
+  const { content } = message.body;
+  return content.type === 'files' ? content.caption : describe(content).text;
+}

@@ -1,0 +1,104 @@
+import { headOfQueue, reread, saveMessage, type InboundRow } from '../../store/messages.js';
+import type { Conversations } from '../conversations.js';
+import { retryLater } from '../dead-letters.js';
+import type { Edit } from '../edit.js';
+import type { Live } from '../live.js';
+import type { Reader } from '../reading/reader.js';
+import { NOW, type Next, type Worker } from '../scheduling/lane.js';
+import type { Leave, Pool } from '../scheduling/pool.js';
+import type { Services } from '../services.js';
+import { openThread } from '../threads.js';
+import { fetchFor, needsFetching } from './fetch.js';
+import { beginPost, doubt, settleDoubt, settlePost, type PostAttempt } from './post-attempt.js';
+
+/** Moves each conversation's inbox to Direct Line, one message at a time. */
+export class Poster implements Worker<Live> {
+  constructor(
+    private readonly services: Services,
+    private readonly conversations: Conversations,
+    private readonly reader: Reader,
+  ) {}
+
+  poolFor(live: Live): Pool {
+    return live.channel.bot.posts;
+  }
+
+  async step(live: Live, leave: Leave): Promise<Next> {
+    const head = await headOfQueue(this.services.db, live.id, 'in');
+    if (!head) return this.conversations.releaseIfDone(live);
+    if (head.dueAt > Date.now()) return head.dueAt;
+    if (head.status === 'sending') return this.#lookForEcho(live, head, leave);
+    if (needsFetching(live, head)) return this.#fetch(live, head, leave);
+    if (live.conversation.state.thread?.ending) {
+      // Whether the thread has really ended depends on the rest of its log.
+      const retryAt = await this.reader.readToEnd(live, leave);
+      if (retryAt !== undefined) return retryAt;
+    }
+
+    const begun = await this.conversations.edit(live, (edit) => beginPost(edit, head.id));
+    if (begun && 'needsThread' in begun) await this.#startThread(live, begun.needsThread);
+    else if (begun) await this.#post(live, begun);
+    return NOW;
+  }
+
+  async #post(live: Live, { message, bot, thread, activity, uploads }: PostAttempt): Promise<void> {
+    const startedAt = Date.now();
+    const outcome = this.conversations.mayAct(live)
+      ? bot.health.record('post', await bot.client.post(thread, activity, uploads))
+      : ({ kind: 'retry', cause: "This node's lease ran out before the post." } as const);
+    const tookMs = Date.now() - startedAt;
+    if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
+    else this.reader.postReturned(live, startedAt);
+    await this.#record(live, message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
+  }
+
+  async #startThread(live: Live, message: InboundRow): Promise<void> {
+    if (!this.conversations.mayAct(live)) return;
+    const { bot } = live.channel;
+    const started = bot.health.record('start', await bot.client.start());
+    if (started.kind === 'ok') {
+      this.reader.threadStarted(live, started.id, started.streamUrl);
+      await this.conversations.record(live, (edit) => (edit.state.thread ? undefined : openThread(edit, bot, started)));
+      return;
+    }
+    if ('unreached' in started) bot.posts.pause(this.services.timing.firstRetry);
+    // A start that went astray leaves only an empty conversation, so it is always safe to repeat.
+    const setback =
+      started.kind === 'unauthorized' || started.kind === 'retry' ? started : ({ ...started, kind: 'retry' } as const);
+    await this.#record(live, message, (edit, current) =>
+      retryLater(edit, { ...current, attempts: current.attempts + 1 }, setback),
+    );
+  }
+
+  /** An attempt is open, after an unanswered post or a crash. Only the log can say whether it landed. */
+  async #lookForEcho(live: Live, message: InboundRow, leave: Leave): Promise<Next> {
+    if (!message.progress.doubted) {
+      await this.#record(live, message, (edit, current) =>
+        doubt(edit, current, 'The relay stopped in the middle of a post.'),
+      );
+      return NOW;
+    }
+    const retryAt = await this.reader.readToEnd(live, leave);
+    if (retryAt !== undefined && !live.conversation.state.post?.echoed) return retryAt;
+    await this.#record(live, message, settleDoubt);
+    return NOW;
+  }
+
+  async #fetch(live: Live, message: InboundRow, leave: Leave): Promise<Next> {
+    leave();
+    const { name, files } = await fetchFor(this.services, live, message);
+    await this.#record(live, message, async (edit, current) => {
+      edit.conversation.contact.name ??= name;
+      await saveMessage(edit.tx, { ...current, progress: { ...current.progress, files } });
+    });
+    return NOW;
+  }
+
+  /** Does nothing if the message has moved on: a commit that seemed to fail may have gone through. */
+  #record(live: Live, message: InboundRow, work: (edit: Edit, current: InboundRow) => Promise<void>): Promise<void> {
+    return this.conversations.record(live, async (edit) => {
+      const current = await reread(edit.tx, message);
+      if (current?.status === message.status && current.attempts === message.attempts) await work(edit, current);
+    });
+  }
+}

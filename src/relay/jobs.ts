@@ -1,0 +1,92 @@
+import { retryAfterMs, succeeded } from '../../adapters/kit/answers.js';
+import { signStandardWebhook } from '../../adapters/kit/standard-webhooks.js';
+import { anyJobDue, deleteJob, retryJob, takeJobs, type Job, type JobBody } from '../store/jobs.js';
+import type { Chores } from './scheduling/chores.js';
+import type { Services } from './services.js';
+import { backOff, DAY, HOUR, MINUTE } from './timing.js';
+
+const IN_FLIGHT = 16;
+/** Longer than any job's calls. */
+const TAKEN_FOR = MINUTE;
+const GIVE_UP_AFTER = 3 * DAY;
+
+type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; afterMs?: number };
+
+/** Makes the stored calls that belong to no conversation's order. Any node may take any of them. */
+export class Jobs {
+  #running = 0;
+
+  constructor(
+    private readonly services: Services,
+    private readonly chores: Chores,
+  ) {}
+
+  async startDue(): Promise<void> {
+    const { db } = this.services;
+    if (this.#running === IN_FLIGHT || !(await anyJobDue(db))) return;
+    for (const job of await db.write((tx) => takeJobs(tx, IN_FLIGHT - this.#running, TAKEN_FOR))) {
+      this.#running++;
+      const done = () => {
+        this.#running--;
+        this.services.jobCues.next();
+      };
+      this.chores.track(this.#run(job).finally(done));
+    }
+  }
+
+  async #run({ id, body, attempts, createdAt }: Job): Promise<void> {
+    const { db, log, timing } = this.services;
+    const result = body.kind === 'notify' ? await this.#notify(id, body) : await this.#deleteUserData(body);
+    const fields = { jobId: id, job: body.kind === 'notify' ? body.event : body.kind, attempts };
+    if (result.kind === 'retry' && Date.now() - createdAt < GIVE_UP_AFTER) {
+      const wait = Math.max(Math.min(result.afterMs ?? 0, HOUR), backOff(attempts, 2 * timing.firstRetry, HOUR));
+      log.warn({ ...fields, cause: result.cause }, 'call failed; will try again');
+      await db.write((tx) => retryJob(tx, id, Date.now() + wait));
+      return;
+    }
+    if (result.kind !== 'done')
+      this.services.alarm('job_abandoned', { ...fields, cause: result.cause }, 'call given up');
+    await db.write((tx) => deleteJob(tx, id));
+    if (body.kind === 'delete-user-data') db.scrub();
+  }
+
+  async #notify(id: string, { target: key, event, payload }: Extract<JobBody, { kind: 'notify' }>): Promise<Result> {
+    const { notifier, http, metrics } = this.services;
+    const target = notifier.target(key);
+    if (!target) return { kind: 'retry', cause: 'Its notify entry is no longer in the settings.' };
+    const headers = { 'content-type': 'application/json', ...signStandardWebhook(target.secret, id, payload) };
+    const answer = await http({ method: 'POST', url: target.url, headers, body: payload });
+
+    let result: Result = { kind: 'done' };
+    if (answer.kind !== 'answered') result = { kind: 'retry', cause: answer.cause };
+    else if (answer.status === 410) result = { kind: 'hopeless', cause: 'The notify URL answered 410 Gone.' };
+    else if (!succeeded(answer))
+      result = { kind: 'retry', cause: `The notify URL answered ${answer.status}.`, afterMs: retryAfterMs(answer) };
+    metrics.calls.inc({ side: 'notify', name: event, call: 'send', outcome: result.kind });
+    return result;
+  }
+
+  /** Said in the customer's last thread or, if that is gone, in a new one: the bot knows the user by id. */
+  async #deleteUserData({
+    bot: name,
+    userId,
+    channelType,
+    thread,
+  }: Extract<JobBody, { kind: 'delete-user-data' }>): Promise<Result> {
+    const bot = this.services.bots.get(name);
+    if (!bot) return { kind: 'retry', cause: 'Its bot is no longer in the settings.' };
+    const activity = {
+      type: 'deleteUserData',
+      from: { id: userId, role: 'user' },
+      channelData: { channeltype: channelType },
+    };
+
+    let outcome = thread && bot.health.record('post', await bot.client.post(thread, activity));
+    if (!outcome || outcome.kind === 'gone') {
+      const started = bot.health.record('start', await bot.client.start());
+      outcome = started.kind === 'ok' ? bot.health.record('post', await bot.client.post(started, activity)) : started;
+    }
+    if (outcome.kind === 'ok') return { kind: 'done' };
+    return { kind: outcome.kind === 'rejected' ? 'hopeless' : 'retry', cause: outcome.cause };
+  }
+}

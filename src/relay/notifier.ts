@@ -1,0 +1,58 @@
+import type { NotifyEvent, NotifySettings } from '../config/settings.js';
+import { renderValue } from '../config/template.js';
+import { digestOf } from '../store/ids.js';
+import { insertJob } from '../store/jobs.js';
+import type { Sql } from '../store/sql.js';
+import type { Scope } from '../translate/inbound-activity.js';
+import { MINUTE } from './timing.js';
+
+/** An outage makes dead letters by the thousand. Past this many of one kind in a minute, they are only counted. */
+const FAILURES_PER_MINUTE = 10;
+
+/** Turns events into stored `notify` calls, in the transaction that makes them true. */
+export class Notifier {
+  readonly #targets: Map<string, NotifySettings>;
+  readonly #floods = new Map<string, { since: number; told: number; suppressed: number }>();
+
+  constructor(targets: NotifySettings[]) {
+    // Two entries may share a URL, with different events.
+    this.#targets = new Map(targets.map((target) => [digestOf(target.url, ...target.events), target]));
+  }
+
+  wants(event: NotifyEvent): boolean {
+    return [...this.#targets.values()].some((target) => target.events.includes(event));
+  }
+
+  target(key: string): NotifySettings | undefined {
+    return this.#targets.get(key);
+  }
+
+  async store(
+    tx: Sql,
+    type: NotifyEvent,
+    data: object,
+    about?: { conversationId: number; scope: Scope },
+  ): Promise<void> {
+    const event = { type, timestamp: new Date().toISOString(), data };
+    for (const [target, { events, body }] of this.#targets) {
+      if (!events.includes(type)) continue;
+      const payload = JSON.stringify(body === undefined ? event : renderValue(body, { ...about?.scope, ...event }));
+      await insertJob(tx, { kind: 'notify', target, event: type, payload }, about?.conversationId);
+    }
+  }
+
+  /** Whether a failure of this kind may be told now and, if so, how many before it were not. */
+  admitFailure(kind: string): { suppressed: number } | undefined {
+    const now = Date.now();
+    const flood = this.#floods.get(kind) ?? { since: now, told: 0, suppressed: 0 };
+    this.#floods.set(kind, flood);
+    if (now - flood.since > MINUTE) Object.assign(flood, { since: now, told: 0 });
+    if (++flood.told > FAILURES_PER_MINUTE) {
+      flood.suppressed++;
+      return undefined;
+    }
+    const { suppressed } = flood;
+    flood.suppressed = 0;
+    return { suppressed };
+  }
+}

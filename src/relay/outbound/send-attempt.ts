@@ -1,0 +1,79 @@
+import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
+import { lockProviderId, takeEarlyReceipts } from '../../store/early-receipts.js';
+import { headOfQueue, reread, saveMessage, type OutboundRow } from '../../store/messages.js';
+import { bury, requeue } from '../dead-letters.js';
+import type { Edit } from '../edit.js';
+import { hasOptedOut } from '../opt-outs.js';
+import { ask } from '../prompts.js';
+import { capabilitiesOf } from '../services.js';
+import { MAX_UNKNOWN_TRIES } from '../timing.js';
+import { advanceStatus, fail } from './delivery.js';
+import { applyReceipt } from './receipts.js';
+import { hold, isWindowShut } from './window.js';
+
+// The transactions before and after one send.
+
+/** Opens an attempt on the outbox's first message, unless it may not go. */
+export async function beginSend(
+  edit: Edit,
+  expectedId: string,
+): Promise<{ message: OutboundRow; request: OutboundMessage } | undefined> {
+  const { tx, conversation } = edit;
+  const message = await headOfQueue(tx, conversation.id, 'out');
+  if (message?.id !== expectedId || message.status !== 'queued') return undefined;
+  const { transport, content, promptId, from, help } = message.body;
+
+  if (!help && (await hasOptedOut(edit, transport))) {
+    await bury(edit, message, 'opted_out', 'The customer has opted out.');
+    return undefined;
+  }
+  if (isWindowShut(edit, message)) {
+    await hold(edit, message);
+    return undefined;
+  }
+  // The next question of a form that has since been closed would only confuse.
+  if (promptId !== undefined && !(await ask(edit, promptId)) && from === 'relay') {
+    await saveMessage(tx, { ...message, status: 'cancelled' });
+    return undefined;
+  }
+
+  message.progress = { ...message.progress, doubted: undefined, lastTryAt: Date.now() };
+  Object.assign(message, { status: 'sending', attempts: message.attempts + 1 });
+  await saveMessage(tx, message);
+  edit.state.awaitedReceipt = undefined;
+  const route = { transport, from: conversation.business, to: conversation.contact.address };
+  return { message, request: { ...route, reference: message.id, content } };
+}
+
+export async function settleSend(edit: Edit, message: OutboundRow, outcome: SendOutcome): Promise<void> {
+  if (outcome.kind === 'unknown') return doubt(edit, message, outcome.cause);
+  if (outcome.kind !== 'sent') return fail(edit, message, outcome);
+
+  const { providerId } = outcome;
+  await advanceStatus(edit, message, 'sent', providerId);
+  if (providerId === undefined || !capabilitiesOf(edit.channel, message.body.transport).receipts) return;
+  await lockProviderId(edit.tx, message.channel, providerId);
+  for (const receipt of await takeEarlyReceipts(edit.tx, message.channel, providerId))
+    await applyReceipt(edit, message, receipt);
+}
+
+/** An attempt is open, after an unanswered send or a crash. Only a receipt could say whether it went out. */
+export async function settleOpenSend(edit: Edit, open: OutboundRow): Promise<void> {
+  const message = await reread(edit.tx, open);
+  if (message?.status !== 'sending' || message.dueAt > Date.now()) return;
+  const { progress, cause = '' } = message;
+  if (!progress.doubted) return doubt(edit, message, 'The relay stopped in the middle of a send.');
+
+  progress.unknowns = (progress.unknowns ?? 0) + 1;
+  if (edit.channel.onUnknownSend === 'resend' && progress.unknowns < MAX_UNKNOWN_TRIES) {
+    return requeue(edit, message, 0, 'unknown', cause);
+  }
+  return bury(edit, message, 'unknown', `The message may or may not have reached the customer. ${cause}`);
+}
+
+async function doubt(edit: Edit, message: OutboundRow, cause: string): Promise<void> {
+  message.progress.doubted = true;
+  Object.assign(message, { dueAt: Date.now() + edit.services.timing.receiptWait, reason: 'unknown', cause });
+  await saveMessage(edit.tx, message);
+  edit.log('warn', { messageId: message.id, cause }, 'outcome of a send unknown; waiting for a receipt');
+}

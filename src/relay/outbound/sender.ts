@@ -1,0 +1,92 @@
+import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
+import { headOfQueue, reread, type OutboundRow } from '../../store/messages.js';
+import type { Conversations } from '../conversations.js';
+import type { Live } from '../live.js';
+import type { Ownership } from '../ownership/ownership.js';
+import { NOW, type Next, type Worker } from '../scheduling/lane.js';
+import type { Pool } from '../scheduling/pool.js';
+import { capabilitiesOf, type Services } from '../services.js';
+import { SECOND } from '../timing.js';
+import { beginSend, settleOpenSend, settleSend } from './send-attempt.js';
+
+/** Providers show the indicator for some 20 s, or until the next message. */
+const TYPING_GAP_MS = 15 * SECOND;
+
+/** Moves each conversation's outbox to its provider, one message at a time. */
+export class Sender implements Worker<Live> {
+  readonly #typedAt = new WeakMap<Live, number>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly conversations: Conversations,
+    private readonly ownership: Ownership,
+  ) {}
+
+  poolFor(live: Live): Pool {
+    return live.channel.sends;
+  }
+
+  async step(live: Live): Promise<Next> {
+    const head = await headOfQueue(this.services.db, live.id, 'out');
+    if (!head) return this.conversations.releaseIfDone(live);
+    if (head.dueAt > Date.now()) return head.dueAt;
+    if (head.status === 'sending') {
+      await this.conversations.edit(live, (edit) => settleOpenSend(edit, head));
+      return NOW;
+    }
+
+    const turnAt = await this.#turnAt(live);
+    if (turnAt > Date.now()) return turnAt;
+    live.sendAt = undefined;
+    const attempt = await this.conversations.edit(live, (edit) => beginSend(edit, head.id));
+    if (attempt) await this.#send(live, attempt.message, attempt.request);
+    return NOW;
+  }
+
+  /** A courtesy: it is not stored, not retried, and never holds up a message. */
+  showTyping(live: Live): void {
+    const { settings, view } = live.channel;
+    const { business, contact } = live.conversation;
+    const { transport, address, lastMessageId } = contact;
+    if (!capabilitiesOf(settings, transport).typing || lastMessageId === undefined || !this.conversations.mayAct(live))
+      return;
+    if (Date.now() - (this.#typedAt.get(live) ?? 0) < TYPING_GAP_MS) return;
+    this.#typedAt.set(live, Date.now());
+    const show = async () => settings.adapter.typing?.({ transport, from: business, to: address, lastMessageId }, view);
+    show().catch(this.services.report);
+  }
+
+  /** When `awaitReceipt` and `sendRate` let the next message go. */
+  async #turnAt(live: Live): Promise<number> {
+    const receiptDue = live.conversation.state.awaitedReceipt?.until ?? NOW;
+    const { name, sendRate } = live.channel.settings;
+    if (receiptDue > Date.now() || sendRate === undefined) return receiptDue;
+    if (live.sendAt === undefined) {
+      const wait = await this.ownership.bookSendSlot(`${name} ${live.conversation.business}`, SECOND / sendRate);
+      live.sendAt = Date.now() + Math.floor(wait);
+    }
+    return live.sendAt;
+  }
+
+  async #send(live: Live, message: OutboundRow, request: OutboundMessage): Promise<void> {
+    const outcome: SendOutcome = this.conversations.mayAct(live)
+      ? live.channel.health.record('send', await this.#call(live, request))
+      : { kind: 'retry', cause: "This node's lease ran out before the send." };
+    this.#typedAt.delete(live);
+    await this.conversations.record(live, async (edit) => {
+      const current = await reread(edit.tx, message);
+      // A receipt can overtake the answer, and then has the last word.
+      if (current?.status === 'sending' && current.attempts === message.attempts)
+        await settleSend(edit, current, outcome);
+    });
+  }
+
+  async #call({ channel }: Live, request: OutboundMessage): Promise<SendOutcome> {
+    try {
+      return await channel.settings.adapter.send(request, channel.view);
+    } catch (error) {
+      this.services.report(error, { channel: channel.settings.name, messageId: request.reference });
+      return { kind: 'unknown', cause: 'The adapter threw an error.' };
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { activeConversations } from '../../store/conversations.js';
+import type { Conversations } from '../conversations.js';
+import type { Services } from '../services.js';
+import type { Ownership } from './ownership.js';
+
+/** Small enough that webhooks are answered between pages. */
+const PAGE = 250;
+
+/** The only process on a SQLite file owns everything in it. */
+export class SoleOwner implements Ownership {
+  readonly node = 'local';
+  readonly #nextSlots = new Map<string, number>();
+  #loading: Promise<void> | undefined;
+
+  constructor(private readonly services: Services) {}
+
+  holdsLease = () => true;
+  volunteer = () => this.node;
+  flagForOwner = () => undefined;
+  wakeOwnerOf = () => undefined;
+  doubt = () => undefined;
+
+  bookSendSlot(name: string, spacingMs: number): Promise<number> {
+    const now = Date.now();
+    const slot = Math.max(now, this.#nextSlots.get(name) ?? now);
+    this.#nextSlots.set(name, slot + spacingMs);
+    return Promise.resolve(slot - now);
+  }
+
+  start(conversations: Conversations): Promise<void> {
+    this.#loading = this.#load(conversations);
+    return Promise.resolve();
+  }
+
+  async stop(callsEnded: Promise<unknown>): Promise<void> {
+    await Promise.all([this.#loading, callsEnded]);
+  }
+
+  async #load(conversations: Conversations): Promise<void> {
+    const { db, stopping, report } = this.services;
+    for (let afterId: number | undefined = 0; afterId !== undefined && !stopping.signal.aborted;) {
+      await nextTurn();
+      try {
+        const page = await activeConversations(db, afterId, PAGE);
+        for (const claimed of page) conversations.adopt(claimed);
+        afterId = page.at(-1)?.conversation.id;
+      } catch (error) {
+        report(error);
+        await new Promise((resolve) => setTimeout(resolve, this.services.timing.sweep));
+      }
+    }
+  }
+}

@@ -1,0 +1,134 @@
+import { defer, interval, share, switchMap, timer, type Observable, type Subscription } from 'rxjs';
+import type { Activity } from '../../directline/activity.js';
+import { isEcho } from '../../directline/echo.js';
+import { stream, type StreamEvent } from '../../directline/stream.js';
+import type { Live } from '../live.js';
+import type { Bot, Services } from '../services.js';
+
+/** Direct Line throttles a client that asks for sockets too fast, as a restarted relay would. */
+const OPENING_GAP_MS = 20;
+const MAX_ANNOUNCED = 256;
+
+export interface Doorbell {
+  readonly threadId: string;
+  readonly bot: Bot;
+  open: boolean;
+  /** When the bot last rang. */
+  rangAt: number;
+  /** Ids of the bot's activities that frames have shown and no read has yet. */
+  readonly announced: Set<string>;
+  subscription?: Subscription;
+}
+
+export interface Listener {
+  ring(live: Live): void;
+  typing(live: Live): void;
+  /** A socket has opened or closed, which changes how often to read. */
+  replan(live: Live): void;
+}
+
+/** A socket for each live conversation. It only says when to read, so nothing that it gets wrong can lose a reply. */
+export class Doorbells {
+  readonly #bells = new Map<Live, Doorbell>();
+  readonly #perBot = new Map<Bot, { count: number; nextOpeningAt: number }>();
+  readonly #pings: Observable<number>;
+
+  constructor(
+    private readonly services: Services,
+    private readonly listener: Listener,
+  ) {
+    this.#pings = interval(services.timing.ping).pipe(share());
+  }
+
+  of(live: Live): Doorbell | undefined {
+    return this.#bells.get(live);
+  }
+
+  /** Fits a socket if there is none and the cap allows. `firstUrl` is the one that came with a new thread. */
+  fit(live: Live, bot: Bot, threadId: string, firstUrl?: string): void {
+    if (this.#bells.get(live)?.threadId === threadId) return;
+    this.remove(live);
+    const tally = this.#tally(bot);
+    const { settings, stopping } = this.services;
+    if (bot.settings.receive !== 'stream' || tally.count >= settings.limits.sockets || stopping.signal.aborted) return;
+
+    const bell: Doorbell = { threadId, bot, open: false, rangAt: 0, announced: new Set() };
+    this.#bells.set(live, bell);
+    tally.count++;
+    const nextUrl = defer(() => {
+      const url = firstUrl;
+      firstUrl = undefined;
+      if (url !== undefined) return [url];
+      tally.nextOpeningAt = Math.max(Date.now(), tally.nextOpeningAt + OPENING_GAP_MS);
+      return timer(tally.nextOpeningAt - Date.now()).pipe(switchMap(() => this.#freshUrl(live, bot)));
+    });
+    bell.subscription = stream(nextUrl, this.#pings).subscribe((event) => this.#hear(live, bell, event));
+  }
+
+  remove(live: Live): void {
+    const bell = this.#bells.get(live);
+    if (!bell) return;
+    this.#bells.delete(live);
+    this.#tally(bell.bot).count--;
+    this.#setOpen(bell, false);
+    bell.subscription?.unsubscribe();
+  }
+
+  removeAll(): void {
+    for (const live of this.#bells.keys()) this.remove(live);
+  }
+
+  async #freshUrl(live: Live, bot: Bot): Promise<string | undefined> {
+    const { thread } = live.conversation.state;
+    const outcome = thread && (await bot.client.reconnect(thread));
+    // Not counted towards the bot's health: without a socket, replies still come.
+    if (outcome)
+      this.services.metrics.calls.inc({
+        side: 'directline',
+        name: bot.settings.name,
+        call: 'reconnect',
+        outcome: outcome.kind,
+      });
+    return outcome?.kind === 'ok' ? outcome.streamUrl : undefined;
+  }
+
+  #hear(live: Live, bell: Doorbell, event: StreamEvent): void {
+    if (event.kind === 'oversize') {
+      this.listener.ring(live);
+    } else if (event.kind === 'frame') {
+      this.#hearFrame(live, bell, event.activities, event.watermark);
+    } else {
+      this.#setOpen(bell, event.kind === 'open');
+      if (event.kind === 'closed') {
+        const level = event.why === 'collision' ? 'warn' : 'debug';
+        this.services.log[level]({ conversationId: live.id, why: event.why }, 'no socket; polling until there is one');
+      }
+      this.listener.replan(live);
+    }
+  }
+
+  #hearFrame(live: Live, bell: Doorbell, activities: Activity[], watermark: string | undefined): void {
+    const { userId, state } = live.conversation;
+    const identities = { userId, handle: bell.bot.settings.handle, keepsUserId: state.thread?.keepsUserId };
+    const fromBot = activities.filter((activity) => !isEcho(activity, identities));
+    const replies = fromBot.filter((activity) => activity.type !== 'typing');
+    if (fromBot.at(-1)?.type === 'typing') this.listener.typing(live);
+    if (replies.length === 0) return;
+    bell.rangAt = Date.now();
+    // A read has overtaken this frame.
+    if (watermark !== undefined && watermark === state.thread?.watermark) return;
+    for (const { id = '' } of replies.slice(0, MAX_ANNOUNCED - bell.announced.size)) bell.announced.add(id);
+    this.listener.ring(live);
+  }
+
+  #setOpen(bell: Doorbell, open: boolean): void {
+    if (bell.open !== open) this.services.metrics.sockets.inc({ bot: bell.bot.settings.name }, open ? 1 : -1);
+    bell.open = open;
+  }
+
+  #tally(bot: Bot) {
+    const tally = this.#perBot.get(bot) ?? { count: 0, nextOpeningAt: 0 };
+    this.#perBot.set(bot, tally);
+    return tally;
+  }
+}

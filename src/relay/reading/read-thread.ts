@@ -1,0 +1,78 @@
+import type { Fault } from '../../directline/faults.js';
+import type { Conversations } from '../conversations.js';
+import type { Live } from '../live.js';
+import type { Leave } from '../scheduling/pool.js';
+import type { Bot, Services } from '../services.js';
+import { findThread, forgetThread } from '../threads.js';
+import { HOUR } from '../timing.js';
+import { hostFiles, unreachableLinks } from './bot-files.js';
+import type { Doorbell } from './doorbells.js';
+import { isEcho } from '../../directline/echo.js';
+import { freshIn, takePage, type Page } from './page.js';
+
+export interface ReadResult {
+  fault?: Fault;
+  /** The read has shown everything that the stream announced. */
+  shownByStream?: boolean;
+}
+
+/** The one read path: page after page from the watermark, until one is empty or the stream shows that nothing is left. */
+export async function readThread(
+  services: Services,
+  conversations: Conversations,
+  live: Live,
+  bot: Bot,
+  threadId: string,
+  leave: Leave,
+  bell?: Doorbell,
+): Promise<ReadResult> {
+  for (;;) {
+    const thread = findThread(live.conversation.state, threadId);
+    if (!thread) return {};
+    if (!conversations.mayAct(live) || services.stopping.signal.aborted) {
+      return { fault: { kind: 'retry', cause: 'This node is stopping, or its lease ran out.' } };
+    }
+    const outcome = bot.health.record('read', await bot.client.read(thread));
+    if (outcome.kind === 'gone') {
+      await conversations.edit(live, (edit) => forgetThread(edit, threadId));
+      return {};
+    }
+    if (outcome.kind !== 'ok') return { fault: outcome };
+
+    const page: Page = {
+      activities: outcome.activities,
+      watermark: outcome.watermark,
+      from: thread,
+      bot: bot.settings,
+    };
+    const fresh = freshIn(page);
+    const moved = page.watermark !== undefined && page.watermark !== thread.watermark;
+    // An empty read costs no commit, but for one now and then that dates the last read.
+    if (fresh.length > 0 || moved || Date.now() - thread.readAt > HOUR) {
+      await copyFiles(services, live, bot, page, leave);
+      await conversations.edit(live, (edit) => takePage(edit, page));
+    }
+    if (fresh.length === 0) return {};
+
+    const shown = fresh.filter(({ id }) => id !== undefined && bell?.announced.delete(id));
+    if (shown.length > 0 && bell?.announced.size === 0) return { shownByStream: true };
+  }
+}
+
+/** Before the page is committed, so that a crash loses no file, and however long the outbox is, no link expires. */
+async function copyFiles(services: Services, live: Live, bot: Bot, page: Page, leave: Leave): Promise<void> {
+  const identities = {
+    userId: live.conversation.userId,
+    handle: bot.settings.handle,
+    keepsUserId: page.from.keepsUserId,
+  };
+  const replies = freshIn(page).filter((activity) => activity.attachments?.length && !isEcho(activity, identities));
+  if (replies.length === 0) return;
+  const host = await bot.client.host();
+  const links = replies.flatMap((activity) =>
+    unreachableLinks(activity, host.kind === 'ok' ? host.baseUrl : undefined),
+  );
+  if (links.length === 0) return;
+  leave();
+  page.fileSizes = await hostFiles(services, live.channel, live.conversation, links);
+}

@@ -1,0 +1,77 @@
+import {
+  dueMessages,
+  moveToEnd,
+  partsOf,
+  postpone,
+  reread,
+  saveMessage,
+  type Message,
+  type OutboundRow,
+} from '../store/messages.js';
+import { openPrompts } from '../store/prompts.js';
+import type { Conversations } from './conversations.js';
+import { bury } from './dead-letters.js';
+import type { Edit } from './edit.js';
+import type { Services } from './services.js';
+import { DAY, HOUR } from './timing.js';
+
+const BATCH = 100;
+/** A menu that the customer has ignored this long no longer keeps a `when: idle` message back. */
+const IGNORED_PROMPT_MS = DAY;
+
+/** Deals with messages that stood outside the order and whose time has come. Any node may. */
+export async function wakeWaitingMessages(
+  { db, channels, stopping }: Services,
+  conversations: Conversations,
+): Promise<void> {
+  for (let full = true; full && !stopping.signal.aborted;) {
+    const due = await dueMessages(db, Date.now(), BATCH);
+    for (const message of due) {
+      if (channels.has(message.channel))
+        await conversations.amend(message.conversationId, (edit) => wake(edit, message));
+      else await db.write((tx) => postpone(tx, message, Date.now() + HOUR));
+    }
+    full = due.length === BATCH;
+  }
+}
+
+async function wake(edit: Edit, due: Message): Promise<void> {
+  const message = await reread(edit.tx, due);
+  if (message?.status !== due.status || message.dueAt > Date.now()) return;
+  // News for the bot that the customer never came back for.
+  if (message.direction === 'in') return saveMessage(edit.tx, { ...message, status: 'cancelled' });
+  if (message.status === 'scheduled') return release(edit, message);
+  return bury(
+    edit,
+    message,
+    'window_closed',
+    'The 24-hour window was shut, and the customer did not write within holdFor.',
+  );
+}
+
+/** All parts of a scheduled message join the end of the order together. */
+async function release(edit: Edit, message: OutboundRow): Promise<void> {
+  const { tx, conversation } = edit;
+  const idleAt = message.body.whenIdle ? await idleFrom(edit) : 0;
+  for (const part of await partsOf(tx, conversation.id, message.origin ?? '')) {
+    if (part.status !== 'scheduled') continue;
+    if (idleAt > Date.now()) {
+      await saveMessage(tx, { ...part, dueAt: idleAt, reason: 'not_idle', cause: 'A menu or a form is open.' });
+    } else {
+      await saveMessage(tx, { ...part, reason: undefined, cause: undefined });
+      await moveToEnd(tx, part);
+      edit.wakes.add('out');
+    }
+  }
+}
+
+/** A prompt that is not sent yet counts only if it is the bot's: an operator's may be waiting here too. */
+async function idleFrom({ tx, conversation }: Edit): Promise<number> {
+  const open = await openPrompts(tx, conversation.id);
+  return Math.max(
+    0,
+    ...open.map(
+      ({ askedAt, author }) => (askedAt ?? (author === undefined ? -Infinity : Date.now())) + IGNORED_PROMPT_MS,
+    ),
+  );
+}
