@@ -1,0 +1,140 @@
+import { z } from 'zod';
+
+// What the operator API takes. These check each request, and are what the OpenAPI document is made from.
+
+const MAX_TEXT = 50_000;
+const MAX_IMPORT = 10_000;
+export const DEFAULT_LIMIT = 50;
+
+const word = z.string().trim().min(1).max(512);
+const address = word.describe("The customer's address as the provider gives it. A number may have lost its plus.");
+const anyObject = z.record(z.string(), z.unknown());
+const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
+
+const paging = {
+  limit: z.coerce.number().int().min(1).max(500).default(DEFAULT_LIMIT),
+  cursor: z.string().min(1).max(1000).optional().describe('The `next` of the page before.'),
+};
+
+export const byId = z.object({ id: word });
+export const byChannel = z.object({ channel: word });
+export const byAddress = z.object({ channel: word, address });
+
+export const idempotent = z.object({
+  'Idempotency-Key': z
+    .string()
+    .min(1)
+    .max(255)
+    .optional()
+    .describe('A repeat with the same key and body gets the first answer. With another body it is a conflict.'),
+});
+
+const attachment = z
+  .strictObject({
+    contentType: word.optional(),
+    contentUrl: z
+      .string()
+      .refine((url) => /^data:[^,]*,./is.test(url) || (/^https?:\/\//i.test(url) && URL.canParse(url)), {
+        error: 'Give an http or https link, or a data: URL that holds data',
+      })
+      .optional(),
+    name: word.optional(),
+    thumbnailUrl: z.string().optional(),
+    content: anyObject.optional().describe('A card of the kind that `contentType` names.'),
+  })
+  .refine(({ contentUrl, content }) => contentUrl !== undefined || content !== undefined, {
+    path: ['contentUrl'],
+    error: 'Give the link to a file, or a card as "content"',
+  });
+
+const action = z.union(
+  [
+    word.describe('A label, which is also what the bot receives.'),
+    z.looseObject({ type: word.optional(), title: word, value: z.unknown().optional() }),
+  ],
+  { error: 'Give a label, or an action with a "title"' },
+);
+const actions = z.array(action).min(1).max(100);
+
+const template = z
+  .strictObject({
+    name: word.describe("Twilio's content SID and Bird's project id go here."),
+    language: word,
+    namespace: word.optional(),
+    parameters: z.array(z.string().min(1).max(1024)).max(100).default([]),
+  })
+  .describe('A WhatsApp template that Meta has approved. It goes alone.');
+
+const CONTENT_FIELDS = ['text', 'attachments', 'suggestedActions', 'card'] as const;
+
+export const newMessage = z
+  .strictObject({
+    channel: word,
+    to: address,
+    from: word.optional().describe('The business address. Default: the one that the customer last wrote to.'),
+    transport: word
+      .optional()
+      .describe("For a first contact on a provider with several. Otherwise the customer's last one is used."),
+    text: z.string().max(MAX_TEXT).regex(/\S/, 'Give some text, or leave this out').optional(),
+    textFormat: z.enum(['markdown', 'plain']).optional().describe("Default `markdown`, as for a bot's reply."),
+    attachments: z.array(attachment).max(10).optional(),
+    suggestedActions: z
+      .union([z.strictObject({ actions }), actions], {
+        error: 'Give { "actions": [...] } or the list itself, with 1 to 100 labels or actions that have a "title"',
+      })
+      .optional(),
+    card: anyObject.optional().describe('An Adaptive Card, or a hero, thumbnail or receipt card.'),
+    data: z.unknown().optional().describe('Fills the `${...}` of `card`.'),
+    template: template.optional(),
+    when: z.enum(['now', 'idle']).default('now').describe('`idle` waits until no menu or form is open.'),
+    sendAt: z.iso
+      .datetime({ offset: true, error: 'Give a time with its zone, such as 2030-01-31T09:00:00Z' })
+      .optional()
+      .describe('Not before this time, which is at most a year ahead.'),
+  })
+  .superRefine((message, context) => {
+    const fault = (field: string, text: string) => context.addIssue({ code: 'custom', path: [field], message: text });
+    const given = CONTENT_FIELDS.filter((field) => message[field] !== undefined);
+    if (message.template && given.length > 0) fault('template', `A template goes alone. Leave out ${given.join(', ')}`);
+    if (!message.template && !message.text && !message.card && !message.attachments?.length)
+      fault('text', 'Give text, attachments, a card or a template');
+    if (message.data !== undefined && !message.card) fault('data', 'This fills a card, and there is no "card"');
+  });
+export type NewMessage = z.output<typeof newMessage>;
+
+export const newEvent = z.strictObject({ name: word.max(256), value: z.unknown().optional() });
+
+export const conversationQuery = z.strictObject({
+  channel: word.optional(),
+  customer: address.optional(),
+  search: word.max(100).optional().describe("Part of a customer's address, phone number or name."),
+  ...paging,
+});
+
+export const transcriptQuery = z.strictObject({
+  order: z.enum(['oldest', 'newest']).default('oldest').describe('Which messages come first.'),
+  ...paging,
+});
+
+export const deadLetterQuery = z.strictObject({
+  channel: word.optional(),
+  direction: direction.optional(),
+  reason: word.optional(),
+  ...paging,
+});
+
+export const listQuery = z.strictObject({ customer: address.optional(), ...paging });
+
+export const addressList = z.union(
+  [z.strictObject({ addresses: z.array(address).max(MAX_IMPORT) }), z.array(address).max(MAX_IMPORT)],
+  { error: `Give { "addresses": [...] } or the list itself, with at most ${MAX_IMPORT} addresses as text` },
+);
+
+export const previewRequest = z.strictObject({
+  card: anyObject.describe('A card, an attachment or a whole activity.'),
+  data: z.unknown().optional().describe('Fills the `${...}` of `card`.'),
+  channel: z.enum(['sms', 'whatsapp', 'line']),
+  locale: word.optional(),
+  timeZone: word.optional(),
+});
+export type PreviewRequest = z.input<typeof previewRequest>;

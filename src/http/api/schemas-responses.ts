@@ -1,0 +1,177 @@
+import { z } from 'zod';
+
+// What the operator API answers. The handlers are typed by these, and the console imports the types.
+
+const time = z.iso.datetime();
+const count = z.int().min(0);
+const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
+const reason = z.string().optional().describe('Why it waits or failed, as a word for programs.');
+const cause = z.string().optional().describe('The same, as a sentence for people.');
+const next = z.string().nullable().describe('The `cursor` to go on with, or null at the end.');
+
+const pageOf = <Item extends z.ZodType>(item: Item) => z.object({ items: z.array(item), next });
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+export const problem = z
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    detail: z.string(),
+    errors: z
+      .array(z.object({ field: z.string().describe('Such as `attachments[0].contentUrl`.'), detail: z.string() }))
+      .optional(),
+  })
+  .describe('RFC 9457.');
+export type ProblemBody = z.infer<typeof problem>;
+
+export const accepted = z.object({ id: z.string() });
+
+export const messageStatus = z.object({
+  id: z.string(),
+  status: z
+    .enum(['queued', 'sent', 'delivered', 'read', 'failed'])
+    .describe('Of a message in several parts: `failed` if any has failed, else that of the part furthest behind.'),
+  conversationId: z.string(),
+  reason,
+  cause,
+});
+export type MessageStatus = z.infer<typeof messageStatus>;
+
+export const conversation = z.object({
+  id: z.string(),
+  channel: z.string(),
+  transport: z.string(),
+  business: z.string().describe('The address that the customer writes to.'),
+  customer: z.object({
+    id: z.string().describe('The `from.id` that the bot sees.'),
+    address: z.string().describe('Where replies go.'),
+    phone: z.string().optional(),
+    name: z.string().optional(),
+  }),
+  open: z.boolean().describe('A Direct Line conversation is open.'),
+  directLineId: z.string().optional(),
+  bot: z.string().optional(),
+  handoff: z
+    .object({ state: z.string().describe('`initiated`, `accepted`, `failed`, `completed` or `unknown`.'), at: time })
+    .optional(),
+  createdAt: time,
+  lastHeardAt: time.optional().describe('When the customer last wrote.'),
+});
+export type ConversationItem = z.infer<typeof conversation>;
+export const conversationPage = pageOf(conversation);
+
+export const conversationDetail = conversation.extend({
+  addresses: z.array(z.string()),
+  optedOut: z.boolean(),
+  blocked: z.boolean(),
+  awaitsAnswer: z.boolean().describe('A menu or a form is open.'),
+  windowClosesAt: time.optional().describe('After this, WhatsApp takes only templates.'),
+});
+export type ConversationDetail = z.infer<typeof conversationDetail>;
+
+const choice = z.object({ label: z.string(), description: z.string().optional() });
+const file = z.object({ name: z.string().optional(), contentType: z.string().optional(), url: z.string().optional() });
+
+/** What a message says. */
+const content = z.object({
+  type: z
+    .string()
+    .describe(
+      'Out: `text`, `buttons`, `list`, `file` or `template`. In: the kind that the customer sent, or the type of activity.',
+    ),
+  text: z.string().optional(),
+  choices: z.array(choice).optional(),
+  opener: z.string().optional().describe('The label that opens a list.'),
+  file: file.optional(),
+  moreFiles: z.array(file).optional().describe('The rest, when a customer sent several at once.'),
+  template: z.object({ name: z.string(), language: z.string(), parameters: z.array(z.string()) }).optional(),
+  event: z.string().optional().describe('The name of an event that the relay sent to the bot.'),
+});
+export type Content = z.infer<typeof content>;
+
+export const message = z.object({
+  id: z.string(),
+  conversationId: z.string(),
+  channel: z.string(),
+  direction,
+  author: z.enum(['customer', 'bot', 'operator', 'relay']),
+  ...content.shape,
+  status: z.enum([
+    'queued',
+    'sending',
+    'held',
+    'scheduled',
+    'sent',
+    'delivered',
+    'read',
+    'failed',
+    'replaced',
+    'cancelled',
+  ]),
+  attempts: count,
+  reason,
+  cause,
+  providerId: z.string().optional().describe("The provider's id of the message."),
+  createdAt: time,
+  updatedAt: time,
+  dueAt: time.optional().describe('When a message that waits is next looked at.'),
+});
+export type MessageItem = z.infer<typeof message>;
+export const messagePage = pageOf(message);
+
+export const deadLetter = message.extend({ customer: conversation.shape.customer });
+export type DeadLetter = z.infer<typeof deadLetter>;
+export const deadLetterPage = pageOf(deadLetter);
+
+export const batch = z.object({ count: count.describe('How many this call dealt with.'), next });
+export type Batch = z.infer<typeof batch>;
+
+export const listEntry = z.object({
+  id: z.string(),
+  address: z.string().nullable().describe('Null once the customer has been erased, and only a hash is left.'),
+  business: z.string().optional().describe('Present if the entry holds for this business address alone.'),
+  source: z.enum(['keyword', 'provider', 'operator']),
+  createdAt: time,
+});
+export type ListEntry = z.infer<typeof listEntry>;
+export const listPage = pageOf(listEntry);
+
+export const imported = z.object({ added: count.describe('Addresses that an operator had not listed already.') });
+
+const health = z.object({
+  name: z.string(),
+  state: z.enum(['idle', 'ok', 'failing', 'refused']).describe("Of this node's last call. `idle` until the first."),
+  cause,
+  since: time,
+});
+const queue = z.object({ depth: count, oldestSeconds: z.number().describe('0 when the queue is empty.') });
+const queues = z.object({ in: queue, out: queue });
+
+export const status = z.object({
+  now: time,
+  store: z.enum(['sqlite', 'postgres']),
+  bots: z.array(health),
+  channels: z.array(health.extend({ provider: z.string(), bot: z.string(), queues, deadLetters: count })),
+  queues: queues.describe('Of the whole store.'),
+  deadLetters: count,
+  replyTimes: z
+    .array(z.object({ at: time, ms: z.number() }))
+    .describe("This node's latest times from a customer's message to the first reply, oldest first."),
+  nodes: z.array(z.object({ id: z.string(), conversations: count.describe('How many it looks after.') })),
+});
+export type Status = z.infer<typeof status>;
+
+export const preview = z.object({
+  messages: z.array(content).describe('What the customer gets first.'),
+  findings: z.array(
+    z.object({ path: z.string(), rule: z.enum(['schema', 'version', 'empty', 'size']), message: z.string() }),
+  ),
+  card: z.unknown().describe('The card, with its data filled in.'),
+});
+export type Preview = z.infer<typeof preview>;
+
+export const openApiDocument = z.looseObject({ openapi: z.string() });
