@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { atLeast, atMost, figure, percentile, type Row } from '../report.js';
+import { seedIdleConversations } from '../seed.js';
+import { Stage, until, type Kind } from '../stage.js';
+
+const IDLE = 10_000;
+const MANY = 100_000;
+
+async function untilLoaded(stage: Stage, count: number): Promise<void> {
+  const metrics = async () => (await fetch(`${stage.subjects[0]?.url ?? ''}/metrics`)).text();
+  await until(async () => (await metrics()).includes(`relay_open_conversations{channel="care"} ${count}\n`), 250);
+}
+
+/** The relay is watched for one whole `idleInterval`; the baseline, whose period is 2 s, for five of its own. */
+function idleCost(kind: Kind, seconds: number) {
+  return Stage.run({ kind }, async (stage) => {
+    if (kind === 'relay') await seedIdleConversations(stage, IDLE);
+    await stage.startSubjects();
+    await (kind === 'relay' ? untilLoaded(stage, IDLE) : stage.roundTrips(IDLE, IDLE));
+    await sleep(kind === 'relay' ? 15_000 : 3000);
+
+    stage.directLine.resetCounters();
+    const [cpuBefore, start] = [await stage.cpuSeconds(), performance.now()];
+    await sleep(seconds * 1000);
+    const cpu = (await stage.cpuSeconds()) - cpuBefore;
+    const elapsed = (performance.now() - start) / 1000;
+    const requests = Object.values(stage.directLine.requests).reduce((sum, count) => sum + count);
+    return { requests: requests / elapsed, cores: cpu / elapsed };
+  });
+}
+
+export async function idle(): Promise<Row[]> {
+  const relay = await idleCost('relay', 30);
+  const baseline = await idleCost('baseline', 10);
+  const fewer = baseline.requests / relay.requests;
+  const less = baseline.cores / relay.cores;
+  return [
+    {
+      measure: '10,000 idle conversations: Direct Line requests',
+      figures: `${figure(relay.requests)} a second; baseline ${figure(baseline.requests)}`,
+      result: `${figure(fewer)} times fewer`,
+      target: atLeast(fewer, 10),
+    },
+    {
+      measure: '10,000 idle conversations: CPU',
+      figures: `${figure(100 * relay.cores)}% of a core; baseline ${figure(100 * baseline.cores)}%`,
+      result: `${figure(less)} times less`,
+      target: atLeast(less, 5),
+    },
+  ];
+}
+
+/** The median of three starts, and the heap once every conversation has been taken up. */
+function startWith(count: number) {
+  return Stage.run({ kind: 'relay' }, async (stage) => {
+    await seedIdleConversations(stage, count);
+    const readyTimes: number[] = [];
+    for (let start = 0; start < 3; start++) {
+      await stage.stopSubjects();
+      readyTimes.push((await stage.startSubjects()).readyAfterMs);
+    }
+    await untilLoaded(stage, count);
+    await sleep(count > 0 ? 10_000 : 0);
+    const heapBytes = (await stage.subjects[0]?.usage('collect'))?.heapBytes ?? NaN;
+    return { readyMs: percentile(readyTimes, 0.5), heapBytes };
+  });
+}
+
+export async function manyConversations(): Promise<Row[]> {
+  const none = await startWith(0);
+  const many = await startWith(MANY);
+  const each = (many.heapBytes - none.heapBytes) / MANY;
+  return [
+    {
+      measure: 'Heap per idle conversation, at 100,000',
+      figures: `${figure(many.heapBytes / 1e6)} MB; with none ${figure(none.heapBytes / 1e6)} MB`,
+      result: `${figure(each)} bytes`,
+      target: atMost(each, 2000, ' bytes'),
+    },
+    {
+      measure: 'Ready after a start, with 100,000 open conversations',
+      figures: `${figure(many.readyMs)} ms; with none ${figure(none.readyMs)} ms`,
+      result: `${figure(many.readyMs / none.readyMs)} times as long`,
+      target: atMost(many.readyMs / none.readyMs, 3),
+    },
+  ];
+}

@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { atLeast, figure, percentile, type Row } from '../report.js';
+import { customer, Stage, until, type Setup } from '../stage.js';
+
+const CUSTOMERS = 200;
+const PER_SECOND = 100;
+const SECONDS = 10;
+
+/** The 95th percentiles, in milliseconds, of the time until a bot's and an agent's reply reach the provider. */
+export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }> {
+  return Stage.run(setup, async (stage) => {
+    await stage.startSubjects();
+    await stage.roundTrips(10 * CUSTOMERS, CUSTOMERS);
+    // Lets sockets open and nodes even out their shares.
+    await sleep(3000);
+
+    const write = (index: number, text: string) => stage.deliver(stage.compose(index % CUSTOMERS, text));
+    const bot = await p95(stage, 'bot', write);
+
+    // Now a person answers, at moments that have nothing to do with the customers', who write on.
+    stage.directLine.bot = undefined;
+    const agent = await p95(stage, 'agent', (index, text) => {
+      stage.directLine.conversationOf(customer((index * 7 + CUSTOMERS / 2) % CUSTOMERS))?.say(text);
+      return sleep(500 / PER_SECOND).then(() => write(index, 'Still there?'));
+    });
+    return { bot, agent };
+  });
+}
+
+/** Acts at a steady rate, whatever the answers do, and times each text until the provider has it. */
+async function p95(stage: Stage, label: string, act: (index: number, text: string) => Promise<void>): Promise<number> {
+  const startedAt = new Map<string, number>();
+  const times: number[] = [];
+  const watching = stage.provider.events$.subscribe((event) => {
+    const at = event.type === 'sent' ? startedAt.get(event.message.text ?? '') : undefined;
+    if (at !== undefined) times.push(performance.now() - at);
+  });
+
+  const count = PER_SECOND * SECONDS;
+  const start = performance.now();
+  const acts: Promise<void>[] = [];
+  for (let index = 0; index < count; index++) {
+    await sleep(Math.max(0, start + (index * 1000) / PER_SECOND - performance.now()));
+    const text = `${label} message ${index}`;
+    startedAt.set(text, performance.now());
+    acts.push(act(index, text));
+  }
+  await Promise.all(acts);
+  await until(() => times.length >= count);
+  watching.unsubscribe();
+  return percentile(times, 0.95);
+}
+
+export function latencyRows(
+  relay: { bot: number; agent: number },
+  baseline: { bot: number; agent: number },
+  variant?: string,
+): Row[] {
+  return (['bot', 'agent'] as const).map((who) => {
+    const sooner = baseline[who] / relay[who];
+    return {
+      measure: `${who === 'bot' ? "Customer's message to the bot's reply" : "Agent's reply to the provider"}, p95${variant ? `, ${variant}` : ''}`,
+      figures: `${figure(relay[who])} ms; baseline ${figure(baseline[who])} ms`,
+      result: `${figure(sooner)} times sooner`,
+      target: variant ? undefined : atLeast(sooner, 100),
+    };
+  });
+}
