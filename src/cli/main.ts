@@ -31,7 +31,24 @@ program
     await (await import('./serve.js')).serve(settings);
   });
 
+program
+  .command('demo')
+  .description('try the relay between stand-ins for its providers and Direct Line, with no account')
+  .option('--bot <url>', 'put your own Bot Framework bot behind it, by its messaging endpoint')
+  .action(async (options: { bot?: string }) => {
+    await (await import('./demo/index.js')).demo(options);
+  });
+
 addInitCommand(program);
+
+program
+  .command('doctor')
+  .description('check settings, store and credentials, and print the webhook URLs')
+  .addOption(configOption())
+  .action(async ({ config }: { config: string }) => {
+    const settings = await settingsIn(config);
+    if (!(await (await import('./doctor.js')).doctor(settings))) process.exitCode = 1;
+  });
 
 program
   .command('chat')

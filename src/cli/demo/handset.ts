@@ -1,0 +1,81 @@
+import { filter, map, type Observable } from 'rxjs';
+import type { OutboundContent } from '../../../adapters/contract.js';
+import type { SentMessage, StandIn, Webhook, Writing } from '../../sandbox/providers/index.js';
+import { drawMessage } from '../chat/draw.js';
+import type { Stage } from './stage.js';
+
+const NAMES: Record<string, string> = {
+  messagebird: 'MessageBird',
+  bird: 'Bird',
+  twilio: 'Twilio',
+  whatsapp: 'WhatsApp Cloud API',
+  vonage: 'Vonage',
+  line: 'LINE',
+  webhook: 'In-house webhook',
+  sms: 'SMS',
+};
+
+/** A customer's phone on one provider and transport. */
+export class Handset {
+  /** Such as `twilio/sms`. */
+  readonly id: string;
+  /** As the provider writes it, and so the `from.id` that the bot sees. */
+  readonly address: string;
+  readonly providerName: string;
+  readonly transportName: string;
+  readonly received$: Observable<SentMessage>;
+
+  constructor(
+    readonly provider: StandIn,
+    readonly channel: string,
+    readonly transport: string,
+    readonly number: string,
+  ) {
+    this.id = `${channel}/${transport}`;
+    this.address = provider.addressOf(number, transport);
+    this.providerName = NAMES[channel] ?? channel;
+    this.transportName = { whatsapp: 'WhatsApp', webhook: 'Webhook' }[transport] ?? NAMES[transport] ?? transport;
+    this.received$ = provider.events$.pipe(
+      filter((event) => event.type === 'sent'),
+      map(({ message }) => message),
+      filter(({ to }) => to === this.address),
+    );
+  }
+
+  /** The choices under the latest message. */
+  get choices(): NonNullable<SentMessage['choices']> {
+    return this.provider.sent.findLast(({ to }) => to === this.address)?.choices ?? [];
+  }
+
+  compose(writing: Omit<Writing, 'from'>): Webhook {
+    return this.provider.compose({ ...writing, from: this.number, transport: this.transport });
+  }
+
+  async write(writing: Omit<Writing, 'from'>): Promise<void> {
+    const status = await this.provider.deliver(this.compose(writing));
+    if (status < 200 || status > 299) throw new Error(`The relay answered the webhook with ${status || 'nothing'}.`);
+  }
+}
+
+/** One for each provider and transport, numbered upwards within the range that Ofcom keeps for drama. */
+export function handsetsOn({ providers }: Stage, firstNumber: number): [Handset, ...Handset[]] {
+  const [first, ...others] = [...providers]
+    .flatMap(([channel, provider]) => provider.transports.map((transport) => ({ channel, provider, transport })))
+    .map(
+      ({ provider, channel, transport }, index) =>
+        new Handset(provider, channel, transport, `+447700900${firstNumber + index}`),
+    );
+  if (!first) throw new Error('The sandbox has no provider.');
+  return [first, ...others];
+}
+
+export function drawSent(message: SentMessage): string {
+  return drawMessage(contentOf(message));
+}
+
+function contentOf({ text = '', choices, opener, file, template }: SentMessage): OutboundContent {
+  if (template) return { type: 'template', language: '', ...template };
+  if (file) return { type: 'file', ...file, contentType: 'attached', caption: text };
+  if (!choices) return { type: 'text', text };
+  return opener ? { type: 'list', text, opener, choices } : { type: 'buttons', text, choices };
+}

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+
+// What passes between the simulator's page and the demo. The page imports the types.
+
+export const MAX_FILE_BYTES = 4 * 1024 * 1024;
+
+const text = z.string().trim().min(1, 'Write something').max(16_000, 'Use at most 16,000 characters');
+const phone = z.string();
+const name = z.string().trim().max(100).optional();
+const file = z.object({
+  name: z.string().max(255),
+  contentType: z.string().regex(/^[\w.+-]+\/[\w.+-]+$/),
+  base64: z.base64().min(1, 'The file is empty'),
+});
+const switches = z.object({ directLineDown: z.boolean(), providerDown: z.boolean(), providerRejects: z.boolean() });
+
+export const command = z.discriminatedUnion('do', [
+  z.object({ do: z.literal('write'), phone, name, text }),
+  z.object({ do: z.literal('tap'), phone, name, choice: z.object({ id: z.string(), label: z.string() }) }),
+  z.object({ do: z.literal('attach'), phone, name, file }),
+  z.object({ do: z.literal('reply'), phone, text }),
+  z.object({ do: z.enum(['card', 'form', 'end']), phone }),
+  z.object({ do: z.literal('switch'), switches: switches.partial() }),
+]);
+
+export type Command = z.infer<typeof command>;
+export type Switches = z.infer<typeof switches>;
+
+export interface Setup {
+  phones: { id: string; provider: string; transport: string; number: string }[];
+  adminToken: string;
+  /** Where pictures may be loaded from. */
+  imageOrigins: string[];
+}
+
+export interface Said {
+  text?: string;
+  choices?: { id: string; label: string; description?: string }[];
+  opener?: string;
+  file?: { name?: string; contentType?: string; url?: string };
+  moreFiles?: NonNullable<Said['file']>[];
+  template?: { name: string; parameters: string[] };
+}
+
+export type Happening =
+  /** A message on the phone. */
+  | { kind: 'phone'; mine: boolean; said: Said }
+  /** A message on the agent's side. */
+  | { kind: 'desk'; mine: boolean; author: string; said: Said }
+  /** An event or an ending on the agent's side. */
+  | { kind: 'notice'; text: string }
+  /** What the open conversation came with, or nothing once it has ended. */
+  | { kind: 'context'; context?: Record<string, string> }
+  | { kind: 'wire'; hop: 'webhook' | 'post' | 'read' | 'send'; summary: string; status?: number; detail: string }
+  | { kind: 'switches'; switches: Switches };
+
+/** An entry replaces an earlier one with the same id. One without a phone concerns them all. */
+export type Entry = Happening & { id: string; at: number; phone?: string };

@@ -1,0 +1,93 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import express, { type Express } from 'express';
+import { Subject, type Observable } from 'rxjs';
+import { z } from 'zod';
+import { assembleRelay } from '../../assemble.js';
+import { resolveSettings } from '../../config/resolve.js';
+import { listen } from '../../http/server.js';
+import { demoBot } from '../../sandbox/demo-bot.js';
+import { startDirectLine, type SandboxDirectLine } from '../../sandbox/directline/index.js';
+import { providerNames, startProvider, type StandIn } from '../../sandbox/providers/index.js';
+
+const HOST = '127.0.0.1';
+/** Someone is watching, so the end of an outage is noticed within moments. */
+const TIMING = { longestRetry: 2000 };
+const CONTEXT = { conversation: { Product: 'Parcels', Transport: '{{channel.transport}}' } };
+
+const logLine = z.object({ msg: z.string().catch(''), cause: z.string().optional().catch(undefined) });
+export type Warning = z.infer<typeof logLine>;
+
+/** The real relay between stand-ins for every provider and for Direct Line, all on free loopback ports. */
+export interface Stage {
+  url: string;
+  adminToken: string;
+  /** What answers at `url`, for adding routes beside the relay's. */
+  app: Express;
+  directLine: SandboxDirectLine;
+  /** By the provider's name, which is also its channel's. */
+  providers: ReadonlyMap<string, StandIn>;
+  /** The warnings and errors of the relay's log. */
+  warnings$: Observable<Warning>;
+  close(): Promise<void>;
+}
+
+/** `botUrl` is a Bot Framework bot's messaging endpoint. Without it, the demo bot answers. */
+export async function startStage(botUrl?: string): Promise<Stage> {
+  const undo: (() => unknown)[] = [];
+  const close = async () => {
+    for (const step of undo.splice(0).reverse()) await step();
+  };
+
+  try {
+    const folder = mkdtempSync(join(tmpdir(), 'directline-relay-demo-'));
+    const removeFolder = () => {
+      process.off('exit', removeFolder);
+      rmSync(folder, { recursive: true, force: true });
+    };
+    process.on('exit', removeFolder);
+    undo.push(removeFolder);
+
+    const app = express().disable('x-powered-by');
+    const server = await listen(app, { host: HOST, port: 0 });
+    undo.push(() => server.close());
+    const url = `http://${HOST}:${server.port}`;
+
+    const providers = new Map<string, StandIn>();
+    for (const name of providerNames) {
+      const provider = await startProvider(name, { webhookUrl: `${url}/webhooks/${name}`, receipts: true });
+      undo.push(() => provider.close());
+      providers.set(name, provider);
+    }
+    const directLine = await startDirectLine({ bot: botUrl ?? demoBot });
+    undo.push(() => directLine.stop());
+
+    const adminToken = randomBytes(18).toString('base64url');
+    const channels = [...providers].map(([name, { channelSettings }]): [string, object] => [
+      name,
+      { ...channelSettings, context: CONTEXT },
+    ]);
+    const config = {
+      publicUrl: url,
+      adminToken,
+      log: { level: 'warn' },
+      bots: { demo: { ...directLine.botSettings, handle: directLine.handle, agentPrefix: '{name}: ' } },
+      channels: Object.fromEntries(channels),
+    };
+    const warnings$ = new Subject<Warning>();
+    const relay = assembleRelay(resolveSettings(config, { folder }), {
+      timing: TIMING,
+      logDestination: { write: (line) => warnings$.next(logLine.parse(JSON.parse(line))) },
+    });
+    await relay.start();
+    undo.push(relay.stop);
+    app.use(relay.app);
+
+    return { url, adminToken, app, directLine, providers, warnings$, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

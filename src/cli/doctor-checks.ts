@@ -1,0 +1,111 @@
+import type { Http } from '../../adapters/contract.js';
+import type { BotSettings, ChannelSettings, Settings } from '../config/settings.js';
+import { DirectLineClient } from '../directline/client.js';
+import type { Fault } from '../directline/faults.js';
+import { adapterView } from '../relay/adapter-view.js';
+
+export type Verdict = 'ok' | 'skip' | 'warn' | 'FAIL';
+
+export interface Finding {
+  verdict: Verdict;
+  text: string;
+  /** What to change. */
+  advice?: string;
+}
+
+const NOT_PUBLIC = /^(localhost|127(\.\d+){3}|\[::1\]|(.+\.)?example\.(com|org|net))$/;
+/** These settings check what comes in, so they play no part in a call to the provider. */
+const VERIFYING_KEY = /^(signingKey|signatureSecret|appSecret|verifyToken|channelSecret)$/;
+const CREDENTIAL_KEY = /(key|secret|token|sid|id|password)$/i;
+
+const sentence = (text: string) => (text.endsWith('.') ? text : `${text}.`);
+const counted = (things: object, noun: string) => {
+  const { length } = Object.keys(things);
+  return `${length} ${noun}${length === 1 ? '' : 's'}`;
+};
+const networkAdvice = (key: string, what: string) =>
+  `Check the network, HTTPS_PROXY and the ${what} of ${key}. If they are right, try again later.`;
+
+/** Wrong settings never get this far, so what is left is what is allowed but doubtful. */
+export function checkSettings({ bots, channels, warnings, publicUrl, adminToken }: Settings): Finding[] {
+  const findings: Finding[] = [
+    { verdict: 'ok', text: `${counted(bots, 'bot')} and ${counted(channels, 'channel')}.` },
+    ...warnings.map((text): Finding => ({ verdict: 'warn', text })),
+  ];
+  const url = publicUrl === undefined ? undefined : new URL(publicUrl);
+  if (url && (url.protocol !== 'https:' || NOT_PUBLIC.test(url.hostname))) {
+    const advice = 'Set it to the https address at which providers reach the relay.';
+    findings.push({ verdict: 'warn', text: `publicUrl is ${url.origin}, which providers may not reach.`, advice });
+  }
+  if (!adminToken) findings.push({ verdict: 'skip', text: 'No adminToken, so the operator API and console are off.' });
+  return findings;
+}
+
+export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
+  const failure = ({ kind, cause }: Fault): Finding => ({
+    verdict: 'FAIL',
+    text: cause,
+    // A refusal's cause names the setting itself.
+    advice:
+      kind === 'unauthorized'
+        ? undefined
+        : networkAdvice(`bots.${bot.name}`, bot.tokenEndpoint ? 'tokenEndpoint and baseUrl' : 'baseUrl'),
+  });
+
+  const client = new DirectLineClient(bot, http);
+  const host = await client.host();
+  if (host.kind !== 'ok') return failure(host);
+  const issued = await client.newToken();
+  if (issued.kind !== 'ok') return failure(issued);
+  if (bot.secret) return { verdict: 'ok', text: `${host.baseUrl} accepts the secret.` };
+
+  // The token came from another host, so it has shown nothing yet about a region that was set by hand.
+  const refreshed = bot.baseUrl === undefined ? issued : await client.refresh(issued.token);
+  if (refreshed.kind !== 'ok') return failure(refreshed);
+  return { verdict: 'ok', text: `The token endpoint gives tokens for ${host.baseUrl}.` };
+}
+
+export async function checkChannel(
+  channel: ChannelSettings,
+  publicUrl: string | undefined,
+  http: Http,
+): Promise<Finding> {
+  const { adapter } = channel;
+  const key = `channels.${channel.name}`;
+  if (!adapter.check) {
+    return { verdict: 'skip', text: `Provider "${adapter.name}" has no call that tries credentials without sending.` };
+  }
+
+  let calls = 0;
+  const view = adapterView(channel, publicUrl, (request) => {
+    calls++;
+    return http(request);
+  });
+  let outcome;
+  try {
+    outcome = await adapter.check(view);
+  } catch (error) {
+    // The message could quote a credential.
+    const text = `The adapter's check threw ${error instanceof Error ? error.name : 'a value'}.`;
+    return { verdict: 'FAIL', text, advice: `Mend the module that ${key}.provider names.` };
+  }
+
+  if (outcome.kind === 'ok') return { verdict: 'ok', text: `Provider "${adapter.name}" accepts the credentials.` };
+  const text = sentence(outcome.cause);
+  if (outcome.kind === 'unknown' && calls === 0) return { verdict: 'skip', text };
+  if (outcome.kind === 'retry' || outcome.kind === 'unknown') {
+    return { verdict: 'FAIL', text, advice: networkAdvice(key, 'baseUrl') };
+  }
+  if (outcome.kind === 'rejected' && outcome.reason === 'account') {
+    return { verdict: 'FAIL', text, advice: "Check the account's balance and standing with the provider." };
+  }
+  return { verdict: 'FAIL', text, advice: `Check ${credentialsOf(channel)} of ${key}.` };
+}
+
+function credentialsOf({ providerSettings, baseUrl }: ChannelSettings): string {
+  const keys = Object.entries(providerSettings ?? {})
+    .filter(([key, value]) => value !== undefined && CREDENTIAL_KEY.test(key) && !VERIFYING_KEY.test(key))
+    .map(([key]) => key);
+  if (keys.length === 0) keys.push('the credentials');
+  return new Intl.ListFormat('en-GB').format(baseUrl ? [...keys, 'baseUrl'] : keys);
+}
