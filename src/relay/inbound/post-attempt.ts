@@ -46,7 +46,7 @@ export async function beginPost(
   if (state.thread?.ending) await closeThread(edit, 'bot');
   if (state.thread && !services.bots.has(state.thread.bot)) await closeThread(edit, 'moved');
   const { thread } = state;
-  if (message.body.from === 'relay' && message.body.thread !== undefined && message.body.thread !== thread?.id) {
+  if (hasLapsed(message, thread)) {
     await saveMessage(tx, { ...message, status: 'cancelled' });
     return undefined;
   }
@@ -84,6 +84,12 @@ export async function beginPost(
   if (message.body.from === 'customer') state.answering = message.id;
   thread.activeAt = Date.now();
   return { message, bot, thread, uploads, activity: toActivity({ ...fitted, uploads: undefined } as Post, envelope) };
+}
+
+/** What was meant for one thread lapses with it. An ending that names no thread is for whichever is open. */
+function hasLapsed({ body }: InboundRow, thread: Thread | undefined): boolean {
+  if (body.from !== 'relay') return false;
+  return body.thread === undefined ? body.input.type === 'endOfConversation' && !thread : body.thread !== thread?.id;
 }
 
 /** A dead letter can be retried after its files have expired, and then says so in their place. */
@@ -169,11 +175,7 @@ async function posted(edit: Edit, message: InboundRow, activityId: string | unde
   for (const token of done?.uploads ?? []) await deleteFile(edit.tx, token);
   edit.log('info', { messageId: message.id, activityId, attempts: message.attempts }, 'posted to the bot');
   if (message.body.from === 'customer') edit.state.toldUndelivered = undefined;
-  if (
-    message.body.from === 'relay' &&
-    done?.type === 'endOfConversation' &&
-    edit.state.thread?.id === message.body.thread
-  ) {
+  if (message.body.from === 'relay' && done?.type === 'endOfConversation' && !hasLapsed(message, edit.state.thread)) {
     await closeThread(edit, endReasonOf(done.code));
   }
   if (rest.length === 0) return finish(edit, message);
