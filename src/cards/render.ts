@@ -44,7 +44,7 @@ export async function renderCard(source: unknown, options: PreviewOptions & { da
   return renderActivity(asActivity(expanded), audience, { promptId: randomUUID() });
 }
 
-function asActivity(source: unknown): Activity {
+export function asActivity(source: unknown): Activity {
   if (isObject(source)) {
     const carrying = (attachment: unknown) => activitySchema.parse({ type: 'message', attachments: [attachment] });
     const card = (kind: string) => carrying({ contentType: `application/vnd.microsoft.${kind}`, content: source });
