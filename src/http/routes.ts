@@ -2,6 +2,7 @@ import { Router, type ErrorRequestHandler } from 'express';
 import type { Processor } from '../relay/processor.js';
 import { StoreError } from '../store/sql.js';
 import { requireAdminToken } from './admin-token.js';
+import { operatorApi } from './api/index.js';
 import { serveMedia } from './media.js';
 import { Problem, sendProblem } from './problem.js';
 import { Webhooks } from './webhooks.js';
@@ -35,6 +36,7 @@ export function routes(processor: Processor): Router {
     response.set('content-type', metrics.registry.contentType).end(await metrics.registry.metrics());
   });
   router.get('/media/:token', serveMedia(db));
+  router.use('/api/v1', operatorApi(processor));
 
   const answerError: ErrorRequestHandler = (error: unknown, _, response, next) => {
     if (response.headersSent) {

@@ -15,6 +15,8 @@ type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; af
 /** Makes the stored calls that belong to no conversation's order. Any node may take any of them. */
 export class Jobs {
   #running = 0;
+  /** Notify targets whose last call got no answer, and whether another is trying its luck now. */
+  readonly #silent = new Map<string, { probing: boolean }>();
 
   constructor(
     private readonly services: Services,
@@ -54,8 +56,14 @@ export class Jobs {
     const { notifier, http, metrics } = this.services;
     const target = notifier.target(key);
     if (!target) return { kind: 'retry', cause: 'Its notify entry is no longer in the settings.' };
+    // A target that never answers must not take every place, and so hold up the others and erasures.
+    const silence = this.#silent.get(key);
+    if (silence?.probing) return { kind: 'retry', cause: 'The notify URL has not answered earlier calls.' };
+    if (silence) silence.probing = true;
     const headers = { 'content-type': 'application/json', ...signStandardWebhook(target.secret, id, payload) };
     const answer = await http({ method: 'POST', url: target.url, headers, body: payload });
+    if (answer.kind === 'answered') this.#silent.delete(key);
+    else this.#silent.set(key, { probing: false });
 
     let result: Result = { kind: 'done' };
     if (answer.kind !== 'answered') result = { kind: 'retry', cause: answer.cause };

@@ -15,8 +15,10 @@ export class Notifier {
   readonly #floods = new Map<string, { since: number; told: number; suppressed: number }>();
 
   constructor(targets: NotifySettings[]) {
-    // Two entries may share a URL, with different events.
-    this.#targets = new Map(targets.map((target) => [digestOf(target.url, ...target.events), target]));
+    // Entries may share a URL. A key must outlast a change of secret, events or body, since stored calls name it.
+    const keyOf = (target: NotifySettings) =>
+      digestOf(target.url, String(targets.filter(({ url }) => url === target.url).indexOf(target)));
+    this.#targets = new Map(targets.map((target) => [keyOf(target), target]));
   }
 
   wants(event: NotifyEvent): boolean {

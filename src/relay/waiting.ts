@@ -1,3 +1,4 @@
+import { dueScheduled } from '../store/history.js';
 import {
   dueMessages,
   moveToEnd,
@@ -8,10 +9,11 @@ import {
   type Message,
   type OutboundRow,
 } from '../store/messages.js';
-import { openPrompts } from '../store/prompts.js';
+import { openPrompts, type StoredPrompt } from '../store/prompts.js';
 import type { Conversations } from './conversations.js';
 import { bury } from './dead-letters.js';
 import type { Edit } from './edit.js';
+import { byConversation } from './operator/by-conversation.js';
 import type { Services } from './services.js';
 import { DAY, HOUR } from './timing.js';
 
@@ -26,13 +28,18 @@ export async function wakeWaitingMessages(
 ): Promise<void> {
   for (let full = true; full && !stopping.signal.aborted;) {
     const due = await dueMessages(db, Date.now(), BATCH);
-    for (const message of due) {
+    await byConversation(due, async (message) => {
       if (channels.has(message.channel))
         await conversations.amend(message.conversationId, (edit) => wake(edit, message));
       else await db.write((tx) => postpone(tx, message, Date.now() + HOUR));
-    }
+    });
     full = due.length === BATCH;
   }
+}
+
+/** Releases what is due in one conversation now, so that it is not overtaken by a message that is queued next. */
+export async function releaseDue(edit: Edit): Promise<void> {
+  for (const message of await dueScheduled(edit.tx, edit.conversation.id)) await wake(edit, message);
 }
 
 async function wake(edit: Edit, due: Message): Promise<void> {
@@ -65,13 +72,17 @@ async function release(edit: Edit, message: OutboundRow): Promise<void> {
   }
 }
 
-/** A prompt that is not sent yet counts only if it is the bot's: an operator's may be waiting here too. */
-async function idleFrom({ tx, conversation }: Edit): Promise<number> {
-  const open = await openPrompts(tx, conversation.id);
-  return Math.max(
-    0,
-    ...open.map(
-      ({ askedAt, author }) => (askedAt ?? (author === undefined ? -Infinity : Date.now())) + IGNORED_PROMPT_MS,
-    ),
-  );
+async function idleFrom(edit: Edit): Promise<number> {
+  let idleAt = 0;
+  for (const prompt of await openPrompts(edit.tx, edit.conversation.id)) {
+    if (await isScheduled(edit, prompt)) continue;
+    idleAt = Math.max(idleAt, (prompt.askedAt ?? Date.now()) + IGNORED_PROMPT_MS);
+  }
+  return idleAt;
+}
+
+/** An operator's prompt that is itself still waiting here keeps nothing back. */
+async function isScheduled({ tx, conversation }: Edit, { askedAt, origin }: StoredPrompt): Promise<boolean> {
+  if (askedAt !== undefined || origin === undefined) return false;
+  return (await partsOf(tx, conversation.id, origin)).some((part) => part.status === 'scheduled');
 }

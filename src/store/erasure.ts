@@ -1,19 +1,26 @@
-import { addressesOf } from './conversations.js';
+import { addressesOf, lockConversation, toConversation, type Conversation } from './conversations.js';
+import { conversationsOf } from './directory.js';
 import { addressDigest } from './lists.js';
 import type { Sql } from './sql.js';
 
-/** The conversations that an address leads to on a channel, one for each business address, latest first. */
-export async function conversationsOf(sql: Sql, channel: string, address: string): Promise<number[]> {
-  // A plus sign is easily lost in a URL, and providers disagree on it.
-  const variant = address.startsWith('+') ? address.slice(1) : `+${address.trim()}`;
-  const rows = await sql.all<{ id: number }>`
-    select distinct c.id, c.heard_at from addresses a join conversations c on c.id = a.conversation_id
-    where a.address in (${address}, ${variant}) and a.channel = ${channel} order by c.heard_at desc`;
-  return rows.map((row) => row.id);
+/** Locks all of a customer's conversations on a channel, following each of their addresses to the others. */
+export async function lockAllOfCustomer(tx: Sql, channel: string, address: string): Promise<Conversation[]> {
+  const addresses = new Set([address]);
+  const locked = new Map<number, Conversation>();
+  for (const known of addresses) {
+    for (const { id } of await conversationsOf(tx, known, channel)) {
+      const row = locked.has(id) ? undefined : await lockConversation(tx, id);
+      if (!row) continue;
+      locked.set(id, toConversation(row));
+      for (const other of await addressesOf(tx, id)) addresses.add(other);
+    }
+  }
+  return [...locked.values()];
 }
 
-export async function eraseConversation(tx: Sql, channel: string, id: number): Promise<void> {
-  for (const address of await addressesOf(tx, id)) await forgetListedAddress(tx, channel, address);
+export async function eraseConversation(tx: Sql, { id, channel, userId, contact }: Conversation): Promise<void> {
+  const addresses = new Set([userId, contact.phone ?? contact.address, ...(await addressesOf(tx, id))]);
+  for (const address of addresses) await forgetListedAddress(tx, channel, address);
   await tx.run`
     delete from early_receipts
     where channel = ${channel} and provider_id in (select provider_id from messages where conversation_id = ${id})`;
@@ -25,9 +32,11 @@ export async function eraseConversation(tx: Sql, channel: string, id: number): P
   await tx.run`delete from conversations where id = ${id}`;
 }
 
-/** An opt-out or a block goes on working from the digest alone. */
-export async function forgetListedAddress(tx: Sql, channel: string, address: string): Promise<void> {
-  await tx.run`
+/** An opt-out or a block goes on working from the digest alone. Says whether there was an address to forget. */
+export async function forgetListedAddress(tx: Sql, channel: string, address: string): Promise<boolean> {
+  const changed = await tx.run`
     update listed set address = null
-    where channel = ${channel} and list in ('opt-outs', 'blocked') and digest = ${addressDigest(address)}`;
+    where channel = ${channel} and list in ('opt-outs', 'blocked') and digest = ${addressDigest(address)}
+      and address is not null`;
+  return changed > 0;
 }

@@ -1,5 +1,5 @@
 import { digestOf } from './ids.js';
-import type { Sql } from './sql.js';
+import type { Sql, Transaction } from './sql.js';
 
 export type ListName = 'opt-outs' | 'blocked';
 
@@ -53,4 +53,47 @@ export async function listedBy(sql: Sql, { channel, list, address, business }: L
     where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
       and business in ('', ${comparable(business)})`;
   return rows.map((row) => row.source);
+}
+
+/** Lists many addresses in one statement, as an operator's entries. Gives how many were new as such. */
+export async function addAllToList(tx: Transaction, channel: string, list: ListName, addresses: string[]) {
+  // PostgreSQL refuses to change one row twice in a statement.
+  const byDigest = new Map(addresses.map((address) => [addressDigest(address), address]));
+  const rows = [...byDigest].map(([digest, address]) => [channel, list, digest, address, Date.now()]);
+  const changed = await tx.unprepared(
+    `insert into listed (channel, list, digest, address, created_at, business, source)
+    values ${rows.map(() => "(?, ?, ?, ?, ?, '', 'operator')").join(', ')}
+    on conflict (channel, list, digest, business) do update set source = 'operator' where listed.source <> 'operator'
+    returning digest`,
+    rows.flat(),
+  );
+  return changed.length;
+}
+
+export interface ListRow {
+  digest: string;
+  business: string;
+  address: string | null;
+  source: Source;
+  created_at: number;
+}
+
+/** Entries in the order of their key, and with `address` only that customer's. */
+export function listEntries(
+  sql: Sql,
+  { channel, list, address }: { channel: string; list: ListName; address?: string },
+  limit: number,
+  [digest, business]: readonly [string, string] = ['', ''],
+): Promise<ListRow[]> {
+  if (address !== undefined) {
+    return sql.all<ListRow>`
+      select * from listed
+      where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
+        and (${digest} = '' or business > ${business})
+      order by business limit ${limit}`;
+  }
+  return sql.all<ListRow>`
+    select * from listed
+    where channel = ${channel} and list = ${list} and (digest, business) > (${digest}, ${business})
+    order by digest, business limit ${limit}`;
 }

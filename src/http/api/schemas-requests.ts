@@ -2,9 +2,9 @@ import { z } from 'zod';
 
 // What the operator API takes. These check each request, and are what the OpenAPI document is made from.
 
-const MAX_TEXT = 50_000;
+const MAX_TEXT = 30_000;
 const MAX_IMPORT = 10_000;
-export const DEFAULT_LIMIT = 50;
+const DEFAULT_LIMIT = 50;
 
 const word = z.string().trim().min(1).max(512);
 const address = word.describe("The customer's address as the provider gives it. A number may have lost its plus.");

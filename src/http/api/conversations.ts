@@ -1,0 +1,127 @@
+import { noSuchConversation } from '../../relay/operator/refused.js';
+import { endConversation, sendEvent } from '../../relay/operator/steering.js';
+import { capabilitiesOf, type Services } from '../../relay/services.js';
+import { HOUR } from '../../relay/timing.js';
+import { addressesOf, type Conversation } from '../../store/conversations.js';
+import { findConversation, listConversations } from '../../store/directory.js';
+import { messagesAfter, messagesBefore } from '../../store/history.js';
+import { listedBy, type ListName } from '../../store/lists.js';
+import { openPrompts } from '../../store/prompts.js';
+import type { Sql } from '../../store/sql.js';
+import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
+import { route } from './route.js';
+import { byId, conversationQuery, idempotent, newEvent, transcriptQuery } from './schemas-requests.js';
+import {
+  accepted,
+  conversationDetail,
+  conversationPage,
+  messagePage,
+  type ConversationDetail,
+} from './schemas-responses.js';
+import { isoTime, viewConversation, viewMessage } from './views.js';
+
+const MISSING = { 404: 'There is no such conversation.' };
+const CHANNEL_GONE = "The conversation's channel is no longer in the settings.";
+
+export const conversationRoutes = [
+  route({
+    id: 'listConversations',
+    method: 'get',
+    path: '/conversations',
+    summary: 'Find conversations, the latest to write first',
+    takes: { query: conversationQuery },
+    status: 200,
+    answer: conversationPage,
+    async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
+      const { conversations, next } = await listConversations(db, filter, limit, fromCursor(cursor, twoNumbers));
+      return { items: conversations.map(viewConversation), next: toCursor(next) };
+    },
+  }),
+  route({
+    id: 'getConversation',
+    method: 'get',
+    path: '/conversations/{id}',
+    summary: 'See the state of a conversation',
+    takes: { params: byId },
+    status: 200,
+    answer: conversationDetail,
+    problems: MISSING,
+    handle: async ({ params }, { services }) => describe(services, await existing(services.db, params.id)),
+  }),
+  route({
+    id: 'listMessages',
+    method: 'get',
+    path: '/conversations/{id}/messages',
+    summary: 'Read the transcript',
+    takes: { params: byId, query: transcriptQuery },
+    status: 200,
+    answer: messagePage,
+    problems: MISSING,
+    async handle({ params, query: { order, limit, cursor } }, { services: { db } }) {
+      const { id } = await existing(db, params.id);
+      const read = order === 'oldest' ? messagesAfter : messagesBefore;
+      const rows = await read(db, id, limit + 1, fromCursor(cursor, oneNumber)?.[0]);
+      const { items, next } = toPage(rows, limit, ({ seq }) => [seq]);
+      return { items: items.map(viewMessage), next };
+    },
+  }),
+  route({
+    id: 'sendEvent',
+    method: 'post',
+    path: '/conversations/{id}/events',
+    summary: 'Send the bot an event',
+    takes: { params: byId, headers: idempotent, body: newEvent },
+    status: 202,
+    answer: accepted,
+    problems: { ...MISSING, 409: `The Idempotency-Key was used for another request. Or: ${CHANNEL_GONE}` },
+    handle: async ({ params, headers, body }, processor) => ({
+      id: await sendEvent(processor, numberOf(params.id), body, headers['Idempotency-Key']),
+    }),
+  }),
+  route({
+    id: 'endConversation',
+    method: 'post',
+    path: '/conversations/{id}/end',
+    summary: 'Tell the bot that the conversation is over, and close it',
+    takes: { params: byId },
+    status: 202,
+    answer: accepted,
+    problems: { ...MISSING, 409: CHANNEL_GONE },
+    async handle({ params: { id } }, processor) {
+      await endConversation(processor, numberOf(id));
+      return { id };
+    },
+  }),
+];
+
+function numberOf(id: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(id)) throw noSuchConversation();
+  return Number(id);
+}
+
+async function existing(sql: Sql, id: string): Promise<Conversation> {
+  const conversation = await findConversation(sql, numberOf(id));
+  if (!conversation) throw noSuchConversation();
+  return conversation;
+}
+
+async function describe({ db, channels }: Services, conversation: Conversation): Promise<ConversationDetail> {
+  const { id, channel, business, contact, heardAt } = conversation;
+  const settings = channels.get(channel)?.settings;
+  const capabilities = settings && capabilitiesOf(settings, contact.transport);
+  const addresses = await addressesOf(db, id);
+  const sources = async (list: ListName, among: string[]) =>
+    (await Promise.all(among.map((address) => listedBy(db, { channel, list, business, address })))).flat();
+
+  const optOuts = await sources('opt-outs', [contact.address, contact.phone ?? contact.address]);
+  const windowHours = heardAt > 0 ? capabilities?.windowHours : undefined;
+  return {
+    ...viewConversation(conversation),
+    addresses,
+    // A STOP bars only SMS, and an operator's entry bars everything.
+    optedOut: optOuts.some((source) => source === 'operator' || capabilities?.sms),
+    blocked: (await sources('blocked', addresses)).length > 0,
+    awaitsAnswer: (await openPrompts(db, id)).some(({ askedAt }) => askedAt !== undefined),
+    windowClosesAt: windowHours === undefined ? undefined : isoTime(heardAt + windowHours * HOUR),
+  };
+}

@@ -1,0 +1,81 @@
+import { discard, mendBatch, mendOne, retry } from '../../relay/operator/mending.js';
+import { findConversation } from '../../store/directory.js';
+import { deadLettersBefore } from '../../store/history.js';
+import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
+import { route, type Route } from './route.js';
+import { byId, deadLetterQuery } from './schemas-requests.js';
+import { accepted, batch, deadLetterPage, type DeadLetter } from './schemas-responses.js';
+import { viewConversation, viewMessage } from './views.js';
+
+const MISSING = { 404: 'There is no such dead letter.' };
+
+const inBatches = (remedy: typeof retry, names: Pick<Route, 'id' | 'method' | 'path' | 'summary'>) =>
+  route({
+    ...names,
+    takes: { query: deadLetterQuery },
+    status: 200,
+    answer: batch,
+    async handle({ query: { limit, cursor, ...filter } }, processor) {
+      const { count, rest } = await mendBatch(processor, remedy, filter, limit, fromCursor(cursor, twoNumbers));
+      return { count, next: toCursor(rest) };
+    },
+  });
+
+export const deadLetterRoutes = [
+  route({
+    id: 'listDeadLetters',
+    method: 'get',
+    path: '/dead-letters',
+    summary: 'List what could not be delivered, newest first',
+    takes: { query: deadLetterQuery },
+    status: 200,
+    answer: deadLetterPage,
+    async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
+      const rows = await deadLettersBefore(db, filter, limit + 1, fromCursor(cursor, oneNumber)?.[0]);
+      const page = toPage(rows, limit, ({ seq }) => [seq]);
+      const items: DeadLetter[] = [];
+      for (const message of page.items) {
+        const conversation = await findConversation(db, message.conversationId);
+        if (conversation) items.push({ ...viewMessage(message), customer: viewConversation(conversation).customer });
+      }
+      return { items, next: page.next };
+    },
+  }),
+  inBatches(retry, {
+    id: 'retryDeadLetters',
+    method: 'post',
+    path: '/dead-letters/retry',
+    summary: 'Retry a batch of dead letters, oldest first',
+  }),
+  inBatches(discard, {
+    id: 'discardDeadLetters',
+    method: 'delete',
+    path: '/dead-letters',
+    summary: 'Discard a batch of dead letters, oldest first',
+  }),
+  route({
+    id: 'retryDeadLetter',
+    method: 'post',
+    path: '/dead-letters/{id}/retry',
+    summary: 'Queue a dead letter again, behind everything else',
+    takes: { params: byId },
+    status: 202,
+    answer: accepted,
+    problems: { ...MISSING, 409: 'Its channel is no longer in the settings.' },
+    async handle({ params: { id } }, processor) {
+      await mendOne(processor, retry, id);
+      return { id };
+    },
+  }),
+  route({
+    id: 'discardDeadLetter',
+    method: 'delete',
+    path: '/dead-letters/{id}',
+    summary: 'Give up on a dead letter',
+    takes: { params: byId },
+    status: 204,
+    answer: undefined,
+    problems: MISSING,
+    handle: ({ params }, processor) => mendOne(processor, discard, params.id),
+  }),
+];

@@ -1,0 +1,82 @@
+import type { Request } from 'express';
+import type { z } from 'zod';
+import { clean, cleanText } from '../../../adapters/kit/clean.js';
+import { Problem } from '../problem.js';
+import { readRawBody } from '../raw-body.js';
+import type { Takes } from './route.js';
+
+/** Room for the deepest card that is read, within a message. */
+const MAX_DEPTH = 100;
+const MAX_FAULTS = 20;
+const MAX_FAULT_LENGTH = 200;
+
+interface Fault {
+  field: string;
+  detail: string;
+}
+
+export function fieldProblem(status: number, ...errors: Fault[]): Problem {
+  return new Problem(status, errors.map(({ field, detail }) => `${field}: ${detail}`).join(' '), { errors });
+}
+
+/** Reads and checks all that a route takes. Every fault is reported at once, each with its field. */
+export async function readInput(takes: Takes, request: Request): Promise<Record<string, unknown>> {
+  const given = {
+    params: clean({ ...request.params }),
+    query: takes.query && queryOf(request),
+    headers: Object.fromEntries(Object.keys(takes.headers?.shape ?? {}).map((name) => [name, request.get(name)])),
+    body: takes.body && parseJson(await readRawBody(request)),
+  };
+  const input: Record<string, unknown> = {};
+  const faults: Fault[] = [];
+  for (const part of ['params', 'query', 'headers', 'body'] as const) {
+    const result = takes[part]?.safeParse(given[part], {
+      error: ({ input: value }) => (value === undefined ? 'This is required' : undefined),
+    });
+    input[part] = result?.data;
+    faults.push(...(result?.error?.issues.slice(0, MAX_FAULTS).flatMap((issue) => faultsOf(issue, part)) ?? []));
+  }
+  if (faults.length > 0) throw fieldProblem(400, ...faults.slice(0, MAX_FAULTS));
+  return input;
+}
+
+/** Parsed here, since the app that the relay is mounted in may have a query parser of its own. */
+function queryOf({ url, method }: Request): Record<string, unknown> {
+  const search = new URLSearchParams(url.replace(/^[^?]*/, ''));
+  const entries = [...new Set(search.keys())].flatMap((name) => {
+    const values = search.getAll(name).map(cleanText);
+    // A form sends its empty fields too. Where the call changes something, an empty filter must not mean "all".
+    if (method === 'GET' && values.join('') === '') return [];
+    return [[name, values.length === 1 ? values[0] : values] as const];
+  });
+  return Object.fromEntries(entries);
+}
+
+function parseJson(bytes: Buffer): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch {
+    throw fieldProblem(400, { field: 'body', detail: 'Send valid JSON in UTF-8.' });
+  }
+  if (isDeeperThan(MAX_DEPTH, value))
+    throw fieldProblem(400, { field: 'body', detail: `It is nested deeper than ${MAX_DEPTH} levels.` });
+  return clean(value);
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
+}
+
+function faultsOf(issue: z.core.$ZodIssue, part: string): Fault[] {
+  const fieldAt = (...further: string[]) =>
+    [...issue.path, ...further]
+      .map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
+      .join('')
+      .replace(/^\./, '')
+      .slice(0, MAX_FAULT_LENGTH) || part;
+  if (issue.code !== 'unrecognized_keys') return [{ field: fieldAt(), detail: `${issue.message}.` }];
+  const detail = 'There is no such field. /api/v1/openapi.json lists them.';
+  return issue.keys.slice(0, MAX_FAULTS).map((key) => ({ field: fieldAt(key), detail }));
+}

@@ -1,0 +1,80 @@
+import { CardError, expandCard, renderCard, validateCard } from '../../cards/index.js';
+import { asActivity, audienceFor } from '../../cards/render.js';
+import { progressOf, sendProactive } from '../../relay/operator/proactive.js';
+import { fieldProblem } from './input.js';
+import { route } from './route.js';
+import { byId, idempotent, newMessage, previewRequest } from './schemas-requests.js';
+import { accepted, messageStatus, preview, type Preview } from './schemas-responses.js';
+import { viewContent } from './views.js';
+
+const WITHDRAWN = { reason: 'cancelled', cause: 'It was withdrawn before it went out.' };
+
+export const messageRoutes = [
+  route({
+    id: 'sendMessage',
+    method: 'post',
+    path: '/messages',
+    summary: 'Write to a customer',
+    takes: { headers: idempotent, body: newMessage },
+    status: 202,
+    answer: accepted,
+    problems: {
+      409: 'The Idempotency-Key was used for another request.',
+      422: 'The customer has never written, or cannot be sent this.',
+    },
+    handle: async ({ headers, body }, processor) => ({
+      id: await sendProactive(processor, body, headers['Idempotency-Key']),
+    }),
+  }),
+  route({
+    id: 'getMessage',
+    method: 'get',
+    path: '/messages/{id}',
+    summary: 'See how far a message has come',
+    takes: { params: byId },
+    status: 200,
+    answer: messageStatus,
+    problems: { 404: 'There is no such message.' },
+    async handle({ params: { id } }, { services }) {
+      const { status, part } = await progressOf(services.db, id);
+      const { reason, cause } = part.status === 'cancelled' && !part.reason ? WITHDRAWN : part;
+      return { id, status, conversationId: String(part.conversationId), reason, cause };
+    },
+  }),
+  route({
+    id: 'previewCard',
+    method: 'post',
+    path: '/cards/preview',
+    summary: 'See what a customer would get for a card, and what is wrong with it',
+    takes: { body: previewRequest },
+    status: 200,
+    answer: preview,
+    async handle({ body: { card: source, data, ...options } }) {
+      await blaming('locale', () => audienceFor({ ...options, timeZone: undefined }));
+      await blaming('timeZone', () => audienceFor(options));
+      return blaming('card', async () => {
+        const card = data === undefined ? source : await expandCard(source, data);
+        const { messages } = await renderCard(card, options);
+        return { messages: messages.map(viewContent), findings: findingsIn(card), card };
+      });
+    },
+  }),
+];
+
+async function blaming<Result>(field: string, work: () => Promise<Result> | Result): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof CardError ? fieldProblem(400, { field, detail: error.message }) : error;
+  }
+}
+
+/** Of each Adaptive Card, whether it stands alone, in an attachment or in an activity. */
+function findingsIn(source: unknown): Preview['findings'] {
+  return (asActivity(source).attachments ?? []).flatMap(({ contentType, content }, index) => {
+    if (contentType !== 'application/vnd.microsoft.card.adaptive') return [];
+    const isAttachment = typeof source === 'object' && source !== null && 'contentType' in source;
+    const root = content === source ? '$' : isAttachment ? '$.content' : `$.attachments[${index}].content`;
+    return validateCard(content).map((finding) => ({ ...finding, path: root + finding.path.slice(1) }));
+  });
+}

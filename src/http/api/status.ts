@@ -1,0 +1,57 @@
+import type { Health } from '../../relay/health.js';
+import { SECOND } from '../../relay/timing.js';
+import { livePeers } from '../../store/leases.js';
+import { deadLetterCounts, queueFigures, type Direction, type QueueFigures } from '../../store/messages.js';
+import { route } from './route.js';
+import { status } from './schemas-responses.js';
+import { isoTime } from './views.js';
+
+const REPLY_TIMES = 300;
+
+export const statusRoute = route({
+  id: 'getStatus',
+  method: 'get',
+  path: '/status',
+  summary: 'See the health of each bot and channel, the queues and the latest reply times',
+  takes: {},
+  status: 200,
+  answer: status,
+  async handle(_, { services: { db, bots, channels, replyTimes }, conversations }) {
+    const [queued, dead, nodes] = await Promise.all([
+      queueFigures(db),
+      deadLetterCounts(db),
+      db.dialect === 'postgres' ? livePeers(db) : [{ id: 'local', load: conversations.owned.size }],
+    ]);
+    const figuresOf = (name?: string) => {
+      const isWanted = ({ channel }: { channel: string }) => name === undefined || channel === name;
+      return {
+        queues: { in: queueOf(queued.filter(isWanted), 'in'), out: queueOf(queued.filter(isWanted), 'out') },
+        deadLetters: dead.filter(isWanted).reduce((sum, { count }) => sum + count, 0),
+      };
+    };
+    return {
+      now: isoTime(Date.now()),
+      store: db.dialect,
+      bots: [...bots.values()].map(({ health }) => viewHealth(health)),
+      channels: [...channels.values()].map(({ health, settings: { name, adapter, bot } }) => ({
+        ...viewHealth(health),
+        provider: adapter.name,
+        bot,
+        ...figuresOf(name),
+      })),
+      ...figuresOf(),
+      replyTimes: replyTimes.recent.slice(-REPLY_TIMES).map(({ at, ms }) => ({ at: isoTime(at), ms })),
+      nodes: nodes.map(({ id, load }) => ({ id, conversations: load })),
+    };
+  },
+});
+
+const viewHealth = ({ report }: Health) => ({ ...report, since: isoTime(report.since) });
+
+function queueOf(figures: QueueFigures[], direction: Direction) {
+  const own = figures.filter((figure) => figure.direction === direction);
+  return {
+    depth: own.reduce((sum, { depth }) => sum + depth, 0),
+    oldestSeconds: Math.max(0, ...own.map(({ oldest }) => (Date.now() - oldest) / SECOND)),
+  };
+}

@@ -1,0 +1,86 @@
+import type { OutboundContent } from '../../../adapters/contract.js';
+import { wordsOf } from '../../relay/inbound/interpret.js';
+import type { Conversation } from '../../store/conversations.js';
+import type { ListRow } from '../../store/lists.js';
+import type { InboundRow, Message } from '../../store/messages.js';
+import type { Content, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
+
+// Each field is named here, so that working notes, tokens and providers' payloads can never slip into an answer.
+
+export const isoTime = (time: number) => new Date(time).toISOString();
+
+export function viewConversation(conversation: Conversation): ConversationItem {
+  const { id, channel, business, userId, contact, state, createdAt, heardAt } = conversation;
+  const { thread, handoff } = state;
+  return {
+    id: String(id),
+    channel,
+    transport: contact.transport,
+    business,
+    customer: { id: userId, address: contact.address, phone: contact.phone, name: contact.name },
+    open: thread !== undefined,
+    directLineId: thread?.id,
+    bot: thread?.bot,
+    handoff: handoff && { state: handoff.state, at: isoTime(handoff.at) },
+    createdAt: isoTime(createdAt),
+    lastHeardAt: heardAt > 0 ? isoTime(heardAt) : undefined,
+  };
+}
+
+export function viewMessage(message: Message): MessageItem {
+  const { id, channel, direction, status, attempts, reason, cause, dueAt } = message;
+  const waits = ['queued', 'sending', 'held', 'scheduled'].includes(status) && dueAt > Date.now();
+  return {
+    id,
+    conversationId: String(message.conversationId),
+    channel,
+    direction,
+    author: message.body.from,
+    ...(message.direction === 'out' ? viewContent(message.body.content) : viewInbound(message)),
+    status,
+    attempts,
+    reason,
+    cause,
+    providerId: direction === 'in' ? message.origin : message.providerId,
+    createdAt: isoTime(message.createdAt),
+    updatedAt: isoTime(message.updatedAt),
+    dueAt: waits ? isoTime(dueAt) : undefined,
+  };
+}
+
+export function viewContent(content: OutboundContent): Content {
+  const { type } = content;
+  switch (type) {
+    case 'text':
+      return { type, text: content.text };
+    case 'buttons':
+    case 'list': {
+      const choices = content.choices.map(({ label, description }) => ({ label, description }));
+      return { type, text: content.text, choices, opener: type === 'list' ? content.opener : undefined };
+    }
+    case 'file': {
+      const { caption, name, contentType, url } = content;
+      return { type, text: caption, file: { name, contentType, url } };
+    }
+    case 'template': {
+      const { name, language, parameters } = content;
+      return { type, template: { name, language, parameters } };
+    }
+  }
+}
+
+function viewInbound(message: InboundRow): Content {
+  const { body } = message;
+  const text = wordsOf(message);
+  if (body.from === 'relay') return { type: body.input.type, text, event: body.input.name };
+  const { content } = body;
+  if (content.type !== 'files') return { type: content.type, text };
+  // A file's source can be a signed link.
+  const [file, ...more] = content.files.map(({ name, contentType }) => ({ name, contentType }));
+  return { type: 'file', text, file, moreFiles: more.length > 0 ? more : undefined };
+}
+
+export function viewListEntry({ digest, business, address, source, created_at }: ListRow): ListEntry {
+  const id = business ? `${digest}.${business}` : digest;
+  return { id, address, business: business || undefined, source, createdAt: isoTime(created_at) };
+}

@@ -1,0 +1,87 @@
+import type { OutboundContent } from '../../../adapters/contract.js';
+import { CardError, expandCard } from '../../cards/index.js';
+import { brokenLimit } from '../../cards/limits.js';
+import { asActivity } from '../../cards/render.js';
+import type { Activity, Attachment, BotInput } from '../../directline/activity.js';
+import type { Audience } from '../../translate/audience.js';
+import { excerpt } from '../../translate/inbound-content.js';
+import { renderActivity } from '../../translate/outbound.js';
+import { textOf } from '../dead-letters.js';
+import { Refused } from './refused.js';
+
+/** Leaves room for the context within an activity's 28 KB. */
+export const MAX_EVENT_VALUE_BYTES = 20_000;
+
+type Action = string | { type?: string; title: string; value?: unknown };
+
+export interface Writing {
+  text?: string;
+  textFormat?: string;
+  attachments?: Attachment[];
+  suggestedActions?: Action[] | { actions: Action[] };
+  card?: object;
+  data?: unknown;
+}
+
+/** The activity that a bot would have sent to say the same. A card that would show nothing is refused. */
+export async function compose(writing: Writing, audience: Audience): Promise<Activity> {
+  const { text, textFormat, card, data, suggestedActions = [] } = writing;
+  const attachments = [...(writing.attachments ?? [])];
+  for (const [index, attachment] of attachments.entries()) {
+    if (attachment.content !== undefined) requireReadable(attachment, `attachments[${index}].content`, audience);
+  }
+  if (card) attachments.push(requireReadable(await attachmentOf(card, data), 'card', audience));
+
+  const actions = (Array.isArray(suggestedActions) ? suggestedActions : suggestedActions.actions).map((action) =>
+    typeof action === 'string' ? { type: 'imBack', title: action, value: action } : { type: 'imBack', ...action },
+  );
+  return { type: 'message', text, textFormat, attachments, suggestedActions: { actions } };
+}
+
+async function attachmentOf(card: object, data: unknown): Promise<Attachment> {
+  const expanded = await (data === undefined ? Promise.resolve(card) : expandCard(card, data)).catch(
+    (error: unknown) => {
+      throw error instanceof CardError ? new Refused('invalid', 'card', error.message) : error;
+    },
+  );
+  try {
+    const { attachments: [only, ...others] = [], text } = asActivity(expanded);
+    if (only && others.length === 0 && text === undefined) return only;
+  } catch (error) {
+    if (!(error instanceof CardError)) throw error;
+  }
+  throw new Refused('invalid', 'card', 'Give one card, such as { "type": "AdaptiveCard", "body": [...] }.');
+}
+
+function requireReadable(attachment: Attachment, field: string, audience: Audience): Attachment {
+  const broken = brokenLimit(attachment.content);
+  if (broken) throw new Refused('invalid', field, `The card ${broken}.`);
+  const { messages } = renderActivity({ type: 'message', attachments: [attachment] }, audience, { promptId: '' });
+  // A picture that is a data: URL shows only once it has been hosted.
+  const showsSomething =
+    messages.some((part) => textOf(part) !== audience.phrases.cardUnavailable) ||
+    JSON.stringify(attachment).includes('"data:');
+  if (showsSomething) return attachment;
+  throw new Refused('invalid', field, 'The card has nothing to show. POST /cards/preview lists its faults.');
+}
+
+/** Tells the bot what the customer was sent, so that their answer makes sense. */
+export function announcement(messageId: string, parts: OutboundContent[]): BotInput {
+  const text = parts.map(textOf).join('\n');
+  const choices = parts.flatMap((part) => ('choices' in part ? part.choices.map(({ label }) => label) : []));
+  const files = parts.flatMap((part) =>
+    part.type === 'file' ? [{ url: part.url, contentType: part.contentType, name: part.name }] : [],
+  );
+  const template = parts.find((part) => part.type === 'template');
+  const value = {
+    messageId,
+    text,
+    ...(choices.length > 0 && { choices }),
+    ...(files.length > 0 && { files }),
+    ...(template && {
+      template: { name: template.name, language: template.language, parameters: template.parameters },
+    }),
+  };
+  const fits = Buffer.byteLength(JSON.stringify(value)) <= MAX_EVENT_VALUE_BYTES;
+  return { type: 'event', name: 'proactiveMessage', value: fits ? value : { messageId, text: excerpt(text) } };
+}

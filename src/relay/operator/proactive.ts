@@ -1,0 +1,115 @@
+import type { Template } from '../../../adapters/contract.js';
+import type { Activity } from '../../directline/activity.js';
+import { toConversation } from '../../store/conversations.js';
+import { newId } from '../../store/ids.js';
+import { findMessage, partsOf, type Message, type Status } from '../../store/messages.js';
+import type { Sql, Transaction } from '../../store/sql.js';
+import { renderActivity } from '../../translate/outbound.js';
+import { lockCustomer } from '../inbound/customers.js';
+import type { Processor } from '../processor.js';
+import { queueRendered } from '../prompts.js';
+import { hostFiles, unreachableLinks } from '../reading/bot-files.js';
+import { audienceOf, type Channel, type Services } from '../services.js';
+import { DAY } from '../timing.js';
+import { releaseDue } from '../waiting.js';
+import { announcement, compose, type Writing } from './compose.js';
+import { Once } from './once.js';
+import { findRecipient, type Addressing, type Recipient } from './recipient.js';
+import { channelNamed, Refused } from './refused.js';
+
+const FURTHEST_AHEAD = 366 * DAY;
+
+export interface Proactive extends Addressing, Writing {
+  channel: string;
+  template?: Template;
+  when: 'now' | 'idle';
+  sendAt?: string;
+}
+
+/** Puts an operator's message in the customer's outbox. Its id is that of the first part, and the origin of all. */
+export async function sendProactive(processor: Processor, request: Proactive, key?: string): Promise<string> {
+  const { services, conversations } = processor;
+  const once = new Once(key, request);
+  if (await once.isRepeat(services.db)) return once.id;
+
+  const { template } = request;
+  const channel = channelNamed(services, request.channel, 'invalid');
+  const dueAt = request.sendAt === undefined ? 0 : Date.parse(request.sendAt);
+  const delay = Math.max(0, dueAt - Date.now());
+  if (delay > FURTHEST_AHEAD) throw new Refused('invalid', 'sendAt', 'Give a time at most a year ahead.');
+  const recipient = await findRecipient(services.db, channel.settings, request);
+  const { transport } = recipient.contact;
+  const audience = audienceOf(channel.settings, transport);
+  if (template && audience.capabilities.windowHours === undefined)
+    throw new Refused('not_allowed', 'template', `Templates are WhatsApp's, and this goes by ${transport}. Send text.`);
+
+  const activity = await compose(request, audience);
+  const fileSizes = await hostInlineFiles(services, channel, recipient, activity, delay);
+  const promptId = newId();
+  const rendered = template
+    ? { messages: [{ type: 'template', ...template } as const] }
+    : renderActivity(activity, audience, { promptId, fileSizes });
+  if (rendered.messages.length === 0)
+    throw new Refused('invalid', 'text', 'Nothing is left to send once the markup is read. Give some text.');
+
+  const whenIdle = request.when === 'idle' || undefined;
+  const waits = whenIdle ?? delay > 0;
+  await conversations.amendFound(
+    async (tx) => ((await once.claim(tx)) ? lockRecipient(tx, channel, recipient) : undefined),
+    async (edit) => {
+      const { id } = once;
+      if (edit.conversation.heardAt === 0) edit.conversation.contact = recipient.contact;
+      const announce = announcement(id, rendered.messages);
+      const body = { from: 'operator', transport, promptId, announce, whenIdle } as const;
+      const placement = waits ? ({ status: 'scheduled', dueAt: delay > 0 ? dueAt : 0 } as const) : {};
+      const messageIds = await queueRendered(edit, rendered, body, { id, origin: id, ...placement });
+      edit.log('info', { messageIds }, 'proactive message stored');
+      if (whenIdle) await releaseDue(edit);
+    },
+  );
+  return once.id;
+}
+
+function lockRecipient(tx: Transaction, channel: Channel, { business, contact, aliases }: Recipient) {
+  return lockCustomer(tx, channel.settings.name, business, contact, aliases);
+}
+
+/** Turns `data:` URLs into links that a provider can fetch, and that last for as long as the message may wait. */
+async function hostInlineFiles(
+  services: Services,
+  channel: Channel,
+  recipient: Recipient,
+  activity: Activity,
+  delay: number,
+): Promise<Map<string, number> | undefined> {
+  const links = unreachableLinks(activity);
+  const row = links.length > 0 ? await services.db.write((tx) => lockRecipient(tx, channel, recipient)) : undefined;
+  if (!row) return undefined;
+
+  const { mediaExpiry, holdFor, maxFileSize } = channel.settings;
+  const settings = { ...channel.settings, mediaExpiry: delay + holdFor + mediaExpiry };
+  const sizes = await hostFiles(services, { ...channel, settings }, toConversation(row), links);
+  if (sizes.size === links.length) return sizes;
+  const detail = `A data: URL is empty, or holds more than the channel's maxFileSize of ${maxFileSize} bytes.`;
+  throw new Refused('invalid', 'attachments', detail);
+}
+
+/** From the part that is furthest behind to the one furthest on. */
+const STAGES = ['failed', 'queued', 'sent', 'delivered', 'read'] as const;
+type Stage = (typeof STAGES)[number];
+
+function stageOf(status: Status): Stage {
+  if (status === 'cancelled' || status === 'replaced') return 'failed';
+  return STAGES.find((stage) => stage === status) ?? 'queued';
+}
+
+/** How far a message has come, and the part that says so. One that went as plain text counts by that text. */
+export async function progressOf(sql: Sql, id: string): Promise<{ status: Stage; part: Message }> {
+  const message = await findMessage(sql, id);
+  if (!message) throw new Refused('missing', 'id', 'There is no such message. It may be past retention, or erased.');
+  const isWhole = message.origin === id || message.status === 'replaced';
+  const parts = isWhole ? await partsOf(sql, message.conversationId, message.origin ?? id) : [];
+  const rank = ({ status }: Message) => STAGES.indexOf(stageOf(status));
+  const [part = message] = parts.filter(({ status }) => status !== 'replaced').sort((a, b) => rank(a) - rank(b));
+  return { status: stageOf(part.status), part };
+}

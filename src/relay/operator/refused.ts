@@ -1,0 +1,22 @@
+import type { Channel, Services } from '../services.js';
+
+/** An operator's request cannot be carried out. The message names the cause and the fix. */
+export class Refused extends Error {
+  constructor(
+    readonly kind: 'invalid' | 'missing' | 'conflict' | 'not_allowed',
+    /** The part of the request that is at fault. */
+    readonly field: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function channelNamed({ channels }: Services, name: string, kind: Refused['kind']): Channel {
+  const channel = channels.get(name);
+  if (channel) return channel;
+  throw new Refused(kind, 'channel', `There is no such channel. Use one of: ${[...channels.keys()].join(', ')}.`);
+}
+
+export const noSuchConversation = () =>
+  new Refused('missing', 'id', 'There is no such conversation. It may have been erased.');

@@ -1,0 +1,76 @@
+import { toMessage, type Direction, type Message, type MessageRow } from './messages.js';
+import type { Sql } from './sql.js';
+
+// Reading messages for an operator, a page at a time. A page goes on from a `seq`.
+
+export const PAST_LAST_SEQ = Number.MAX_SAFE_INTEGER;
+
+export async function messagesAfter(sql: Sql, conversationId: number, limit: number, seq = 0): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where conversation_id = ${conversationId} and seq > ${seq} order by seq limit ${limit}`;
+  return rows.map(toMessage);
+}
+
+export async function messagesBefore(
+  sql: Sql,
+  conversationId: number,
+  limit: number,
+  seq = PAST_LAST_SEQ,
+): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where conversation_id = ${conversationId} and seq < ${seq} order by seq desc limit ${limit}`;
+  return rows.map(toMessage);
+}
+
+export interface DeadLetterFilter {
+  channel?: string;
+  direction?: Direction;
+  reason?: string;
+}
+
+/** Newest first. */
+export async function deadLettersBefore(
+  sql: Sql,
+  { channel, direction, reason }: DeadLetterFilter,
+  limit: number,
+  seq = PAST_LAST_SEQ,
+): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages
+    where status = 'failed' and seq < ${seq} and channel = coalesce(${channel}, channel)
+      and direction = coalesce(${direction}, direction) and reason = coalesce(${reason}, reason)
+    order by seq desc limit ${limit}`;
+  return rows.map(toMessage);
+}
+
+/** Oldest first, from after one `seq` up to and including another. */
+export async function deadLettersBetween(
+  sql: Sql,
+  { channel, direction, reason }: DeadLetterFilter,
+  limit: number,
+  [after, last]: readonly [number, number],
+): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages
+    where status = 'failed' and seq > ${after} and seq <= ${last} and channel = coalesce(${channel}, channel)
+      and direction = coalesce(${direction}, direction) and reason = coalesce(${reason}, reason)
+    order by seq limit ${limit}`;
+  return rows.map(toMessage);
+}
+
+/** One conversation's scheduled messages whose time has come. */
+export async function dueScheduled(sql: Sql, conversationId: number): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where conversation_id = ${conversationId} and status = 'scheduled' and due_at <= ${Date.now()}
+    order by due_at, seq`;
+  return rows.map(toMessage);
+}
+
+/** The last message that waits its turn to go to the bot. */
+export async function lastInInbox(sql: Sql, conversationId: number): Promise<Message | undefined> {
+  const row = await sql.one<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending')
+    order by turn desc, seq desc limit 1`;
+  return row && toMessage(row);
+}
