@@ -4,6 +4,7 @@ import { isEcho } from '../../directline/echo.js';
 import type { Fault } from '../../directline/faults.js';
 import type { Upload } from '../../directline/multipart.js';
 import { envelopeFor, fit, toActivity, type Envelope } from '../../translate/inbound-activity.js';
+import { replyPrefix } from '../../translate/reply-prefix.js';
 import type { Connection } from './connection.js';
 import { drawMessage } from './draw.js';
 import { readUpload } from './file.js';
@@ -171,11 +172,8 @@ export class Dialogue {
   }
 
   #show(activity: Activity): void {
-    const { id, name } = activity.from ?? {};
     const { bot, audience } = this.target;
-    const speaker = name && name !== id && name !== bot.handle ? bot.agentPrefix?.replaceAll('{name}', () => name) : '';
-    const correction = activity.type === 'messageUpdate' ? `${audience.phrases.correction} ` : '';
-    const prefix = `${speaker ?? ''}${correction}` || undefined;
+    const prefix = replyPrefix(activity, bot, audience.phrases, activity.type === 'messageUpdate');
     const { messages, toBot } = this.#phone.receive({ ...activity, type: 'message' }, prefix);
     for (const message of messages) this.terminal.reply(drawMessage(message));
     this.#turn?.replied();

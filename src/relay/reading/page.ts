@@ -6,6 +6,7 @@ import type { Thread } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
 import { renderActivity } from '../../translate/outbound.js';
+import { replyPrefix } from '../../translate/reply-prefix.js';
 import type { Edit } from '../edit.js';
 import { closeOpenPrompts, queueRendered } from '../prompts.js';
 import { closeIfEnded, findThread } from '../threads.js';
@@ -95,9 +96,7 @@ async function queueReply(
   // Someone else now speaks, an agent as a rule, who should not have to wait for the bot's form.
   await closeOpenPrompts(edit, (prompt) => prompt.author !== undefined && prompt.author !== author);
 
-  const speaker =
-    name && name !== id && name !== bot.handle ? bot.agentPrefix?.replaceAll('{name}', () => name) : undefined;
-  const prefix = `${speaker ?? ''}${isCorrection ? `${edit.channel.phrases.correction} ` : ''}` || undefined;
+  const prefix = replyPrefix(activity, bot, edit.channel.phrases, isCorrection);
   const promptId = newId();
   const rendered = renderActivity({ ...activity, type: 'message' }, edit.audience, { promptId, prefix, fileSizes });
   const answers = edit.state.answering;
