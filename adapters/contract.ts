@@ -9,7 +9,7 @@ export interface Adapter<Settings = unknown> {
   name: string;
   /** The provider's own keys in a channel's settings. Values typed without quotes arrive as their exact text. */
   settings: z.ZodType<Settings> & { shape: z.ZodRawShape };
-  /** What each transport (`sms`, `whatsapp`, ...) can carry. The first stands in for one that is not listed. */
+  /** What each transport (`sms`, `whatsapp`, ...) can carry. The first, less `sms`, stands in for any other. */
   transports: Record<string, Capabilities>;
   defaults?: { channelType?: string; sendRate?: number };
 
@@ -95,12 +95,20 @@ export interface WebhookAnswer {
   body?: string;
 }
 
-export type InboundEvent = InboundMessage | Receipt;
+export type InboundEvent = InboundMessage | Receipt | Skipped;
+
+/** An item of a batch that cannot be relayed. It is counted, and its `cause` is logged. */
+export interface Skipped {
+  kind: 'skipped';
+  cause: string;
+}
 
 export interface InboundMessage {
   kind: 'message';
   /** The provider's id, the same on every redelivery. */
   id: string;
+  /** The id that quotes, edits and deletions name it by, where that is not `id`. */
+  messageId?: string;
   transport: string;
   /** Our side, in the form that `send` needs: a number, or the provider's id for the number. */
   business: string;
@@ -157,7 +165,11 @@ export type Receipt = {
   providerId: string;
   /** Our `reference`, if the provider hands it back. */
   reference?: string;
-} & ({ status: 'sent' | 'delivered' | 'read' } | { status: 'failed'; failure: Failure });
+} & (
+  | { status: 'sent' | 'delivered' | 'read' }
+  /** `provisional` says that a second report of the same failure may bring its code. */
+  | { status: 'failed'; failure: Failure; provisional?: boolean }
+);
 
 export type DownloadOutcome =
   | { kind: 'file'; bytes: Buffer; contentType?: string }

@@ -1,6 +1,9 @@
 const MAX_DEPTH = 64;
+/** In all of a body's lists together. Meta's largest batch, of 1,000 updates, holds about 5,000. */
+const MAX_ITEMS = 20_000;
 
 const QUOTE = 0x22;
+const COMMA = 0x2c;
 const BACKSLASH = 0x5c;
 const OPEN_ARRAY = 0x5b;
 const CLOSE_ARRAY = 0x5d;
@@ -12,9 +15,9 @@ export class UnreadableWebhook extends Error {
   override name = 'UnreadableWebhook';
 }
 
-/** Parses outside JSON. Deep nesting is refused first, since it would overflow the stack of whatever walks it later. */
+/** Parses outside JSON. What would overflow the stack, or take seconds to check item by item, is refused first. */
 export function parseJson(body: Buffer): unknown {
-  if (nestsTooDeep(body)) throw new UnreadableWebhook(`The body nests deeper than ${MAX_DEPTH} levels.`);
+  checkLimits(body);
   try {
     return JSON.parse(body.toString().replace(/^\uFEFF/, ''));
   } catch {
@@ -22,8 +25,9 @@ export function parseJson(body: Buffer): unknown {
   }
 }
 
-function nestsTooDeep(json: Buffer): boolean {
-  let depth = 0;
+function checkLimits(json: Buffer): void {
+  const open: number[] = [];
+  let items = 0;
   let inString = false;
   for (let at = 0; at < json.length; at++) {
     const byte = json[at];
@@ -31,8 +35,11 @@ function nestsTooDeep(json: Buffer): boolean {
       if (byte === BACKSLASH) at++;
       else if (byte === QUOTE) inString = false;
     } else if (byte === QUOTE) inString = true;
-    else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) depth--;
-    else if ((byte === OPEN_ARRAY || byte === OPEN_OBJECT) && ++depth > MAX_DEPTH) return true;
+    else if (byte === CLOSE_ARRAY || byte === CLOSE_OBJECT) open.pop();
+    else if ((byte === OPEN_ARRAY || byte === OPEN_OBJECT) && open.push(byte) > MAX_DEPTH) {
+      throw new UnreadableWebhook(`The body nests deeper than ${MAX_DEPTH} levels.`);
+    } else if ((byte === OPEN_ARRAY || (byte === COMMA && open.at(-1) === OPEN_ARRAY)) && ++items > MAX_ITEMS) {
+      throw new UnreadableWebhook(`The body's lists hold more than ${MAX_ITEMS} items. Send smaller batches.`);
+    }
   }
-  return false;
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { InboundContent } from '../contract.js';
+import type { InboundContent, Skipped } from '../contract.js';
 import { parseJson, UnreadableWebhook } from './json.js';
 
 /** Reads what a webhook cannot do without. A misfit is answered 400, naming the field. */
@@ -15,22 +15,17 @@ export function maybe<T>(schema: z.ZodType<T>) {
   return schema.optional().catch(undefined);
 }
 
-/** A list whose unreadable items are left out, so that one of them never fails its batch. */
+/** A list of details, whose unreadable items are left out. */
 export function readableItems<T>(schema: z.ZodType<T>) {
-  return maybe(z.array(z.unknown())).transform((items) => keepReadable(schema, items));
+  return maybe(batchOf(schema)).transform((items = []) => items.filter((item) => item !== undefined));
 }
 
-/** A list that has to be there, though any of its items may be unreadable. */
+/** A list that one unreadable item never fails. Such an item reads as `undefined`, to be reported as `skipped`. */
 export function batchOf<T>(schema: z.ZodType<T>) {
-  return z.array(z.unknown()).transform((items) => keepReadable(schema, items));
+  return z.array(maybe(schema));
 }
 
-function keepReadable<T>(schema: z.ZodType<T>, items: unknown[] = []): T[] {
-  return items.flatMap((item) => {
-    const result = schema.safeParse(item);
-    return result.success ? [result.data] : [];
-  });
-}
+export const skipped = (cause: string): Skipped => ({ kind: 'skipped', cause });
 
 /** An id or an address. Some providers write these as JSON numbers. */
 export const identifier = z.union([z.string().min(1), z.number().transform(String)]);

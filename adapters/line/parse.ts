@@ -10,17 +10,18 @@ import {
   readableItems,
   readContent,
   readRequired,
+  skipped,
   unsupported,
   z,
 } from '../kit/index.js';
-import type { ContentReaders, InboundContent, InboundMessage, WebhookRequest } from '../kit/index.js';
+import type { ContentReaders, InboundContent, InboundEvent, WebhookRequest } from '../kit/index.js';
 
 const event = z.looseObject({
   type: z.string(),
   mode: maybeText,
   webhookEventId: maybeText,
   timestamp: maybeMilliseconds,
-  source: z.looseObject({ userId: maybeText, groupId: maybeText, roomId: maybeText }),
+  source: maybe(z.looseObject({ userId: maybeText, groupId: maybeText, roomId: maybeText })),
   message: maybe(z.looseObject({ type: maybeText, id: maybe(identifier), quotedMessageId: maybeText })),
 });
 type Event = z.infer<typeof event>;
@@ -62,19 +63,22 @@ const eventReaders: ContentReaders = {
   unsend: z.object({ messageId: identifier }).transform(({ messageId }) => ({ type: 'delete', messageId })),
 };
 
-export function parse({ body }: WebhookRequest): InboundMessage[] {
+export function parse({ body }: WebhookRequest): InboundEvent[] {
   const { destination = 'line', events } = readRequired(envelope, parseJson(body));
-  return events.flatMap((item): InboundMessage[] => {
-    const id = item.webhookEventId ?? item.message?.id;
-    // A group is one customer, since that is where the replies belong.
-    const address = item.source.groupId ?? item.source.roomId ?? item.source.userId;
+  return events.flatMap((item): InboundEvent[] => {
+    if (!item) return [skipped('an event has no type')];
     const content = contentOf(item);
     // On standby, another module is holding the chat and this one must stay silent.
-    if (!id || !address || !content || item.mode === 'standby') return [];
+    if (!content || item.mode === 'standby') return [];
+    const id = item.webhookEventId ?? item.message?.id;
+    // A group is one customer, since that is where the replies belong.
+    const address = item.source?.groupId ?? item.source?.roomId ?? item.source?.userId;
+    if (!id || !address) return [skipped('an event has no id or no sender')];
     return [
       {
         kind: 'message',
         id,
+        messageId: item.message?.id,
         transport: 'line',
         business: destination,
         customer: { address },

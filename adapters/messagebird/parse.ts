@@ -112,5 +112,9 @@ function receipts(raw: unknown): Receipt[] {
   if (!read || !status) return [];
   const receipt = { kind: 'receipt', providerId: read.message.id, reference: read.message.trackId } as const;
   if (status !== 'failed') return [{ ...receipt, status }];
-  return [{ ...receipt, status, failure: errors.failedReceipt((read.error ?? read.message.error)?.code) }];
+  // A failure comes as an update, which has no code, and as a report, which has.
+  const code = (read.error ?? read.message.error)?.code;
+  return [
+    { ...receipt, status, failure: errors.failedReceipt(code), ...(code === undefined && { provisional: true }) },
+  ];
 }

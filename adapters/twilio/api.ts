@@ -13,9 +13,11 @@ export function authorization({ settings }: TwilioChannel) {
   return basicAuth(settings.apiKeySid ?? settings.accountSid, settings.apiKeySecret ?? listOf(settings.authToken)[0]);
 }
 
-export function messagesUrl({ baseUrl = API, settings }: TwilioChannel): string {
-  return `${baseUrl}/2010-04-01/Accounts/${encodeURIComponent(settings.accountSid)}/Messages`;
+export function accountUrl({ baseUrl = API, settings }: TwilioChannel): string {
+  return `${baseUrl}/2010-04-01/Accounts/${encodeURIComponent(settings.accountSid)}`;
 }
+
+export const messagesUrl = (channel: TwilioChannel) => `${accountUrl(channel)}/Messages`;
 
 export async function send({ transport, to, from, reference, content }: OutboundMessage, channel: TwilioChannel) {
   const fields = fieldsOf(content);

@@ -11,7 +11,7 @@ import {
   z,
 } from '../kit/index.js';
 import type { Failure, InboundFile, InboundMessage, MissedOutcome, Unknown } from '../kit/index.js';
-import { API, authorization, messagesUrl } from './api.js';
+import { accountUrl, API, authorization, messagesUrl } from './api.js';
 import { errors } from './errors.js';
 import { customerMessage } from './parse.js';
 import type { TwilioChannel } from './settings.js';
@@ -30,6 +30,11 @@ const inbound = z.object({
 });
 
 const messagePage = z.object({ messages: batchOf(inbound), next_page_uri: maybeText });
+const numberPage = z.object({
+  incoming_phone_numbers: readableItems(
+    z.object({ phone_number: z.string(), sms_url: z.string(), sms_application_sid: maybeText }),
+  ),
+});
 const mediaPage = z.object({ media_list: readableItems(z.object({ sid: z.string(), content_type: maybeText })) });
 
 /** The list holds text and files, but no names, locations or button ids. */
@@ -40,7 +45,7 @@ export async function missed(
   // Twilio keeps whole seconds.
   const from = new Date(Math.floor(since.getTime() / 1000) * 1000);
   const messages: InboundMessage[] = [];
-  for (const business of businesses) {
+  for (const business of new Set([...businesses, ...(await numbersThatCallUs(channel))])) {
     const listed = await listInbound(business, from, channel);
     if (listed.kind !== 'fetched') return listed;
     for (const item of listed.value.reverse()) {
@@ -53,6 +58,20 @@ export async function missed(
     }
   }
   return { kind: 'listed', messages: messages.sort((a, b) => (a.sentAt ?? 0) - (b.sentAt ?? 0)) };
+}
+
+/**
+ * Finds numbers that nobody has written to yet. The account's other numbers may serve other systems, so only one whose
+ * webhook is this channel's counts. An application overrides that webhook, and a restricted key may not see the list.
+ */
+async function numbersThatCallUs(channel: TwilioChannel): Promise<string[]> {
+  if (!channel.webhookUrl) return [];
+  const page = await get(`${accountUrl(channel)}/IncomingPhoneNumbers.json?PageSize=1000`, numberPage, channel);
+  return (page.kind === 'fetched' ? page.value.incoming_phone_numbers : [])
+    .filter(
+      ({ sms_url, sms_application_sid }) => !sms_application_sid && sms_url.split(/[?#]/)[0] === channel.webhookUrl,
+    )
+    .map(({ phone_number }) => phone_number);
 }
 
 /** Newest first, as Twilio lists them. */
@@ -69,7 +88,7 @@ async function listInbound(
     const page = await get(url, messagePage, channel);
     if (page.kind !== 'fetched') return page;
     const { messages, next_page_uri: next } = page.value;
-    found.push(...messages);
+    found.push(...messages.filter((message) => message !== undefined));
     if (next?.startsWith('/')) pages.add((channel.baseUrl ?? API) + next);
   }
   return { kind: 'fetched', value: found };

@@ -12,6 +12,8 @@ import {
 import type { InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { errors } from './errors.js';
 
+const MAX_FILES = 30;
+
 const envelope = z.object({ type: z.string() });
 
 const message = z.object({
@@ -24,7 +26,10 @@ const message = z.object({
     phone: maybeText,
     quotes: maybe(identifier),
     text: z.string().nullish(),
-    files: z.array(z.object({ url: z.string(), contentType: maybeText, name: maybeText })).nullish(),
+    files: z
+      .array(z.object({ url: z.string(), contentType: maybeText, name: maybeText }))
+      .max(MAX_FILES)
+      .nullish(),
     tap: z.object({ id: identifier, label: maybeText }).nullish(),
     location: z.object({ latitude: z.number(), longitude: z.number(), name: maybeText, address: maybeText }).nullish(),
   }),

@@ -11,9 +11,10 @@ import {
   phoneOf,
   readableItems,
   readRequired,
+  skipped,
   z,
 } from '../kit/index.js';
-import type { InboundEvent, InboundMessage, Receipt, WebhookRequest } from '../kit/index.js';
+import type { InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { contentOf, typed } from './content.js';
 import { errors } from './errors.js';
 import type { WhatsAppChannel } from './settings.js';
@@ -45,48 +46,49 @@ const status = z.object({
   errors: readableItems(z.object({ code: identifier })),
 });
 
-// Other fields hold account news, calls, and echoes of what the business typed in the phone app.
-const change = z.object({
-  field: z.literal('messages'),
-  value: z.object({
-    metadata: z.object({ phone_number_id: identifier }),
-    contacts: readableItems(contact),
-    messages: readableItems(message),
-    statuses: readableItems(status),
-  }),
+const updates = z.object({
+  metadata: z.object({ phone_number_id: identifier }),
+  contacts: readableItems(contact),
+  messages: maybe(batchOf(message)),
+  statuses: maybe(batchOf(status)),
 });
 
-const envelope = z.object({
-  entry: batchOf(z.object({ changes: readableItems(change) })),
-});
+const change = z.object({ field: z.string(), value: z.unknown().optional() });
+
+const envelope = z.object({ entry: batchOf(z.object({ changes: batchOf(change) })) });
 
 type Contacts = Map<string | undefined, z.infer<typeof contact>>;
 
 export function parse({ body }: WebhookRequest, { settings }: WhatsAppChannel): InboundEvent[] {
-  const changes = readRequired(envelope, parseJson(body)).entry.flatMap((entry) => entry.changes);
-  return changes.flatMap(({ value }) => {
-    const business = value.metadata.phone_number_id;
-    // One URL serves all the numbers of an app.
-    if (!listOf(settings.phoneNumberId).includes(business)) return [];
-    const contacts: Contacts = new Map();
-    for (const item of value.contacts) contacts.set(item.wa_id, item).set(item.user_id, item).delete(undefined);
-    return [
-      ...value.messages.flatMap((item) => customerMessage(item, business, contacts) ?? []),
-      ...value.statuses.flatMap((item) => receipt(item) ?? []),
-    ];
+  const changes = readRequired(envelope, parseJson(body)).entry.flatMap((entry) => entry?.changes);
+  return changes.flatMap((item) => {
+    // Other fields hold account news, calls, and echoes of what the business typed in the phone app.
+    if (item && item.field !== 'messages') return [];
+    const value = updates.safeParse(item?.value).data;
+    return value ? eventsOf(value, listOf(settings.phoneNumberId)) : skipped('a change names no phone number id');
   });
 }
 
-function customerMessage(
-  item: z.infer<typeof message>,
-  business: string,
-  contacts: Contacts,
-): InboundMessage | undefined {
+function eventsOf(value: z.infer<typeof updates>, ourNumbers: readonly string[]): InboundEvent[] {
+  const { metadata, messages = [], statuses = [] } = value;
+  const business = metadata.phone_number_id;
+  // One URL serves all the numbers of an app.
+  if (!ourNumbers.includes(business))
+    return messages.map(() => skipped('a message is to a number not in phoneNumberId'));
+  const contacts: Contacts = new Map();
+  for (const item of value.contacts) contacts.set(item.wa_id, item).set(item.user_id, item).delete(undefined);
+  return [
+    ...messages.map((item) => (item ? customerMessage(item, business, contacts) : skipped('a message has no id'))),
+    ...statuses.flatMap((item) => (item ? (receipt(item) ?? []) : skipped('a status has no id or no state'))),
+  ];
+}
+
+function customerMessage(item: z.infer<typeof message>, business: string, contacts: Contacts): InboundEvent {
   const sender = contacts.get(item.from_user_id) ?? contacts.get(item.from);
   const userId = item.from_user_id ?? sender?.user_id;
   // The number is left out for a customer who hides it, and can come back later.
   const address = item.from ?? sender?.wa_id ?? userId;
-  if (!address) return undefined;
+  if (!address) return skipped('a message has no sender');
   const { timestamp, context, system } = extras.parse(item);
   return {
     kind: 'message',

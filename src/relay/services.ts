@@ -121,9 +121,11 @@ export class Services {
 
 export function capabilitiesOf({ adapter }: ChannelSettings, transport: string): Capabilities {
   const { transports } = adapter;
-  const capabilities = Object.hasOwn(transports, transport) ? transports[transport] : Object.values(transports)[0];
+  const isListed = Object.hasOwn(transports, transport);
+  const capabilities = isListed ? transports[transport] : Object.values(transports)[0];
   if (!capabilities) throw new Error(`The adapter ${adapter.name} lists no transport`);
-  return capabilities;
+  // On Telegram, say, "cancel" is only a word.
+  return isListed ? capabilities : { ...capabilities, sms: false };
 }
 
 export function audienceOf(channel: ChannelSettings, transport: string): Audience {

@@ -45,6 +45,7 @@ export function createMetrics() {
       'call',
       'outcome',
     ),
+    skipped: counter('skipped_items_total', 'Items of accepted webhooks that could not be relayed.', 'channel'),
     deadLetters: counter('dead_letters_total', 'Messages that became dead letters.', 'channel', 'direction', 'reason'),
     receipts: counter('receipts_total', 'Delivery receipts by status.', 'channel', 'status'),
     smsSegments: counter('sms_segments_total', 'SMS segments sent, which is what is billed.', 'channel', 'encoding'),

@@ -1,4 +1,4 @@
-import type { InboundEvent, InboundMessage } from '../../../adapters/contract.js';
+import type { InboundEvent, InboundMessage, Receipt } from '../../../adapters/contract.js';
 import { clean } from '../../../adapters/kit/clean.js';
 import type { Contact } from '../../store/conversations.js';
 import { listedBy } from '../../store/lists.js';
@@ -27,10 +27,11 @@ export class Ingest {
 
   /** Resolves once every event is durable. `relayUrl` is where the provider called, if no `publicUrl` says. */
   async take(channel: Channel, events: InboundEvent[], relayUrl?: string): Promise<Intake[]> {
+    this.#noteSkipped(channel, events);
     // One customer's events keep their order. Different customers' can share a commit.
     const last = new Map<string, Promise<unknown>>();
     return Promise.all(
-      clean(events).map((event) => {
+      clean(events.filter((event) => event.kind !== 'skipped')).map((event) => {
         const key = event.kind === 'message' ? event.customer.address : event.providerId;
         const take = () => this.#takeOne(channel, event, relayUrl);
         const taken = last.get(key)?.then(take) ?? take();
@@ -40,7 +41,14 @@ export class Ingest {
     );
   }
 
-  async #takeOne(channel: Channel, event: InboundEvent, relayUrl: string | undefined): Promise<Intake> {
+  #noteSkipped({ settings: { name: channel } }: Channel, events: InboundEvent[]): void {
+    const causes = events.flatMap((event) => (event.kind === 'skipped' ? event.cause : []));
+    if (causes.length === 0) return;
+    this.services.metrics.skipped.inc({ channel }, causes.length);
+    this.services.log.warn({ channel, count: causes.length, causes: [...new Set(causes)] }, 'items of a batch skipped');
+  }
+
+  async #takeOne(channel: Channel, event: InboundMessage | Receipt, relayUrl: string | undefined): Promise<Intake> {
     const { name } = channel.settings;
     const keys = event.kind === 'message' ? [event.id, event.business, ...addressesIn(event)] : [event.providerId];
     if (keys.some((key) => key.length > MAX_KEY_LENGTH)) {
@@ -108,7 +116,7 @@ async function store(edit: Edit, event: InboundMessage, contact: Contact, keepsR
   const { content, quotes } = event;
   const body = { from: 'customer', content, quotes, consent, raw: keepsRaw ? event.raw : undefined } as const;
   const messageId = await insertMessage(tx, conversation, 'in', body, {
-    origin: event.id,
+    origin: event.messageId ?? event.id,
     progress: overCap ? { overCap } : {},
   });
   edit.wakes.add('in');

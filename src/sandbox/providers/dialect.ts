@@ -29,6 +29,8 @@ export interface Written extends Writing {
 /** What the shared server does for a dialect. */
 export interface Host {
   origin: string;
+  /** The URL that is registered for the business's messages. */
+  webhookUrl(): string | undefined;
   /** The bytes of a customer's file, or 404. */
   serveFile(id: string): Answer;
   /** A redirect to pre-signed storage, which refuses credentials. */

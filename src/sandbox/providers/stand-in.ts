@@ -67,6 +67,7 @@ export class StandIn {
     this.deliverTo = options.deliverTo;
     this.dialect = dialect({
       origin: this.origin,
+      webhookUrl: () => this.webhookUrl,
       serveFile: (id) => this.serveFile(id),
       redirectToFile: (id) => ({ status: 302, headers: { location: `/storage/${id}?X-Amz-Signature=sandbox` } }),
       fileOf: (id) => this.files.get(id)?.file,

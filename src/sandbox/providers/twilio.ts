@@ -7,6 +7,9 @@ import { isUserId, link, upTo } from './whatsapp-rules.js';
 const ACCOUNT = `AC${'5a4db0c5'.repeat(4)}`;
 const AUTH_TOKEN = 'sandbox-twilio-auth-token';
 const NUMBER = '+15555550100';
+/** It shares the account, and its messages go to some other system. */
+const OTHER_NUMBER = { phone_number: '+15555550199', sms_url: 'https://other.example/sms' };
+const NUMBERS = `/2010-04-01/Accounts/${ACCOUNT}/IncomingPhoneNumbers`;
 const MESSAGES = `/2010-04-01/Accounts/${ACCOUNT}/Messages`;
 /** Small, so that a few messages already take several pages. */
 const MAX_PAGE_SIZE = 20;
@@ -159,6 +162,10 @@ export function twilio(host: Host): Dialect {
 
     answer(call) {
       if (call.route === `GET ${MESSAGES}.json`) return listMessages(call.url.searchParams);
+      if (call.route === `GET ${NUMBERS}.json`) {
+        const ours = { phone_number: NUMBER, sms_url: host.webhookUrl() };
+        return { status: 200, json: { incoming_phone_numbers: [ours, OTHER_NUMBER] } };
+      }
       if (call.route === 'POST /v3/Indicators/Typing.json') {
         host.typingAfter(z.object({ messageId: z.string() }).parse(JSON.parse(call.body)).messageId);
         return { status: 200, json: { success: true } };
