@@ -3,6 +3,7 @@ import { addToList, listedBy, removeFromList, type Listing } from '../store/list
 import { consentOf } from '../translate/inbound-keywords.js';
 import type { Edit } from './edit.js';
 import { capabilitiesOf } from './services.js';
+import { SECOND } from './timing.js';
 
 /** Acts on an SMS keyword. Says whether it was one, and so is for the agent to see and not for a form to take. */
 export async function applyKeyword(edit: Edit, event: InboundMessage, overCap: boolean): Promise<boolean> {
@@ -11,10 +12,10 @@ export async function applyKeyword(edit: Edit, event: InboundMessage, overCap: b
   switch (event.consent ?? (event.content.type === 'text' ? consentOf(event.content.text) : undefined)) {
     case 'stop':
       // The provider confirms it, so a confirmation of ours would be a second one.
-      await optOut(edit, 'keyword');
+      if (isLastWord(edit, event)) await optOut(edit, 'keyword');
       return true;
     case 'start': {
-      const wasOptedOut = (await removeFromList(edit.tx, listing(edit))) > 0;
+      const wasOptedOut = isLastWord(edit, event) && (await removeFromList(edit.tx, listing(edit))) > 0;
       if (wasOptedOut) edit.log('info', {}, 'customer opted in');
       return wasOptedOut;
     }
@@ -24,6 +25,13 @@ export async function applyKeyword(edit: Edit, event: InboundMessage, overCap: b
     case undefined:
       return false;
   }
+}
+
+/** A webhook that is retried, or recovered from a list, can come after a newer one. Providers count whole seconds. */
+function isLastWord({ state }: Edit, { sentAt = Infinity }: InboundMessage): boolean {
+  const second = Math.floor(Math.min(sentAt, Date.now()) / SECOND);
+  state.consentSecond = Math.max(state.consentSecond ?? 0, second);
+  return state.consentSecond === second;
 }
 
 export async function optOut(edit: Edit, source: 'keyword' | 'provider'): Promise<void> {

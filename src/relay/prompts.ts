@@ -67,6 +67,12 @@ export async function ask(edit: Edit, promptId: string): Promise<boolean> {
   return true;
 }
 
+/** A question did not reach the customer, so what they write before its next send is no answer to it. */
+export async function unask({ tx, conversation }: Edit, promptId: string | undefined): Promise<void> {
+  const stored = promptId === undefined ? undefined : await findPrompt(tx, conversation.id, promptId);
+  if (stored?.open) await savePrompt(tx, { ...stored, askedAfter: undefined, askedAt: undefined });
+}
+
 /** Closes prompts, and passes on what had been typed into them. */
 export async function closeOpenPrompts(
   edit: Edit,

@@ -17,6 +17,8 @@ export const defaultTiming = {
   /** How long an unanswered post gets to show up in the log, and an unanswered send in a receipt. */
   echoWait: 3 * SECOND,
   receiptWait: 5 * SECOND,
+  /** How long a failure that was reported without its code waits for the report that has it. */
+  codeWait: 2 * SECOND,
   /** A 502 sooner than this means that the bot is down or threw. A later one means that it was slow. */
   quickBotError: 10 * SECOND,
   botErrorRetries: [2 * SECOND, 8 * SECOND, 50 * SECOND, 3 * MINUTE, 6 * MINUTE] as readonly number[],

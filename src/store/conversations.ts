@@ -50,6 +50,8 @@ export interface ConversationState {
   reopenSent?: boolean;
   /** Some message waits for the customer to write. */
   holding?: boolean;
+  /** When the customer last wrote a word that opts out or in, in seconds since 1970. */
+  consentSecond?: number;
   awaitedReceipt?: { messageId: string; until: number };
   /** The customer's messages in the current minute. */
   burst?: { since: number; count: number };
@@ -176,17 +178,13 @@ export interface Claimed {
   queued: boolean;
 }
 
-export type ClaimedRow = ConversationRow & { queued: number | boolean };
-
-export const toClaimed = (row: ClaimedRow): Claimed => ({ conversation: toConversation(row), queued: !!row.queued });
-
 export async function activeConversations(sql: Sql, afterId: number, limit: number): Promise<Claimed[]> {
-  const rows = await sql.all<ClaimedRow>`
+  const rows = await sql.all<ConversationRow & { queued: number | boolean }>`
     select c.*, exists (
       select 1 from messages where conversation_id = c.id and status in ('queued', 'sending')
     ) as queued
     from conversations c where id > ${afterId} and active = 1 order by id limit ${limit}`;
-  return rows.map(toClaimed);
+  return rows.map((row) => ({ conversation: toConversation(row), queued: Boolean(row.queued) }));
 }
 
 export async function businessesOf(sql: Sql, channel: string): Promise<string[]> {

@@ -1,4 +1,4 @@
-import type { InboundContent, OutboundContent } from '../../adapters/contract.js';
+import type { Failure, InboundContent, OutboundContent } from '../../adapters/contract.js';
 import type { BotInput } from '../directline/activity.js';
 import { newId } from './ids.js';
 import type { Sql } from './sql.js';
@@ -101,6 +101,8 @@ export interface OutboundProgress extends Tries {
   lastTryAt?: number;
   /** The provider's ids of attempts that have failed, whose further receipts say nothing new. */
   failedIds?: string[];
+  /** A failure that was reported without its code. It stands unless the code comes before the message is due. */
+  provisional?: Failure;
 }
 
 export type InboundRow = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };

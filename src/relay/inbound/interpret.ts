@@ -25,14 +25,15 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
   let reading: Reading = { taken: false, toBot: [] };
   if (content.type === 'text') reading = await readAsAnswer(edit, seq, content.text, body.consent ?? false);
   if (content.type === 'tap') reading = await readAsTap(edit, seq, content.id, content.label);
-  if (reading.secret) {
-    message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
-    await saveBody(edit.tx, message);
-  }
+  if (reading.secret) await hide(edit, message);
   if (reading.taken) return reading.toBot;
 
   const referredId = 'messageId' in content ? content.messageId : body.quotes;
   const referred = referredId === undefined ? undefined : await findQuoted(edit.tx, edit.conversation.id, referredId);
+  if (content.type === 'edit' && referred && 'secret' in referred.body) {
+    await hide(edit, message);
+    return [describe({ ...content, text: HIDDEN_ANSWER })];
+  }
   const about = referred && wordsOf(referred);
   const [first, ...rest] =
     content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describe(content, about)];
@@ -41,6 +42,12 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
     first.channelData = { ...first.channelData, quoted: { id: body.quotes, text: about && excerpt(about) } };
   }
   return [...reading.toBot, first, ...rest];
+}
+
+/** Takes a password out of the stored message. */
+function hide(edit: Edit, message: InboundRow): Promise<void> {
+  message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
+  return saveBody(edit.tx, message);
 }
 
 /** The caption and any notices go with the first post. Files share a post for as long as one upload holds them. */

@@ -5,7 +5,7 @@ import { countSegments } from '../../translate/sms-segments.js';
 import { bury, requeue, retryLater, textOf } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
 import { optOut } from '../opt-outs.js';
-import { queueParts } from '../prompts.js';
+import { queueParts, unask } from '../prompts.js';
 import { audienceOf, capabilitiesOf } from '../services.js';
 import { hold } from './window.js';
 
@@ -48,10 +48,12 @@ async function accepted(edit: Edit, { id, body, attempts, progress, channel }: O
 
 export async function fail(edit: Edit, message: OutboundRow, failure: Failure): Promise<void> {
   stopAwaitingReceipt(edit, message);
+  const { content, transport, promptId, from } = message.body;
+  // A form's later questions are the relay's, and may be answered ahead.
+  if (from !== 'relay') await unask(edit, promptId);
   if (failure.kind !== 'rejected') return retryLater(edit, message, failure);
 
   const { reason, cause } = failure;
-  const { content, transport } = message.body;
   // A late receipt tells of the past, which the customer's next message may have overtaken.
   const wroteSince = (edit.state.wroteAt ?? 0) > (message.progress.lastTryAt ?? 0);
   if (reason === 'window_closed' && content.type !== 'template') {

@@ -1,5 +1,4 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import { lockProviderId, takeEarlyReceipts } from '../../store/early-receipts.js';
 import { headOfQueue, reread, saveMessage, type OutboundRow } from '../../store/messages.js';
 import { bury, requeue } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
@@ -8,7 +7,7 @@ import { ask } from '../prompts.js';
 import { capabilitiesOf } from '../services.js';
 import { MAX_UNKNOWN_TRIES } from '../timing.js';
 import { advanceStatus, fail } from './delivery.js';
-import { applyReceipt } from './receipts.js';
+import { applyEarlyReceipts } from './receipts.js';
 import { hold, isWindowShut } from './window.js';
 
 // The transactions before and after one send.
@@ -31,13 +30,14 @@ export async function beginSend(
     await hold(edit, message);
     return undefined;
   }
-  // The next question of a form that has since been closed would only confuse.
-  if (promptId !== undefined && !(await ask(edit, promptId)) && from === 'relay') {
+  const promptClosed = promptId !== undefined && !(await ask(edit, promptId));
+  // The next question of a closed form would only confuse, and so would an invitation to one who has since written.
+  if (from === 'relay' && (promptClosed || (content.type === 'template' && !edit.state.holding))) {
     await saveMessage(tx, { ...message, status: 'cancelled' });
     return undefined;
   }
 
-  message.progress = { ...message.progress, doubted: undefined, lastTryAt: Date.now() };
+  message.progress = { ...message.progress, doubted: undefined, provisional: undefined, lastTryAt: Date.now() };
   Object.assign(message, { status: 'sending', attempts: message.attempts + 1 });
   await saveMessage(tx, message);
   edit.state.awaitedReceipt = undefined;
@@ -49,12 +49,8 @@ export async function settleSend(edit: Edit, message: OutboundRow, outcome: Send
   if (outcome.kind === 'unknown') return doubt(edit, message, outcome.cause);
   if (outcome.kind !== 'sent') return fail(edit, message, outcome);
 
-  const { providerId } = outcome;
-  await advanceStatus(edit, message, 'sent', providerId);
-  if (providerId === undefined || !capabilitiesOf(edit.channel, message.body.transport).receipts) return;
-  await lockProviderId(edit.tx, message.channel, providerId);
-  for (const receipt of await takeEarlyReceipts(edit.tx, message.channel, providerId))
-    await applyReceipt(edit, message, receipt);
+  await advanceStatus(edit, message, 'sent', outcome.providerId);
+  if (capabilitiesOf(edit.channel, message.body.transport).receipts) await applyEarlyReceipts(edit, message);
 }
 
 /** An attempt is open, after an unanswered send or a crash. Only a receipt could say whether it went out. */
@@ -62,6 +58,7 @@ export async function settleOpenSend(edit: Edit, open: OutboundRow): Promise<voi
   const message = await reread(edit.tx, open);
   if (message?.status !== 'sending' || message.dueAt > Date.now()) return;
   const { progress, cause = '' } = message;
+  if (progress.provisional) return fail(edit, message, progress.provisional);
   if (!progress.doubted) return doubt(edit, message, 'The relay stopped in the middle of a send.');
 
   progress.unknowns = (progress.unknowns ?? 0) + 1;

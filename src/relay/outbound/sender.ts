@@ -76,7 +76,7 @@ export class Sender implements Worker<Live> {
     await this.conversations.record(live, async (edit) => {
       const current = await reread(edit.tx, message);
       // A receipt can overtake the answer, and then has the last word.
-      if (current?.status === 'sending' && current.attempts === message.attempts)
+      if (current?.status === 'sending' && current.attempts === message.attempts && !current.progress.provisional)
         await settleSend(edit, current, outcome);
     });
   }

@@ -3,6 +3,7 @@ import { saveMessage, type OutboundRow } from '../../store/messages.js';
 import { excerpt } from '../../translate/inbound-content.js';
 import { textOf } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
+import { unask } from '../prompts.js';
 import { capabilitiesOf } from '../services.js';
 import { HOUR } from '../timing.js';
 
@@ -22,6 +23,7 @@ export async function hold(edit: Edit, message: OutboundRow): Promise<void> {
   const cause = 'The 24-hour window is shut, so this waits for the customer to write.';
   Object.assign(message, { status: 'held', dueAt: Date.now() + channel.holdFor, reason: 'window_closed', cause });
   await saveMessage(edit.tx, message);
+  await unask(edit, message.body.promptId);
   state.holding = true;
   edit.log('info', { messageId: message.id }, 'held until the customer writes');
   if (state.reopenSent || !channel.reopenTemplate) return;
