@@ -3,6 +3,7 @@ import { findFile } from '../store/files.js';
 import type { Sql } from '../store/sql.js';
 import { Problem } from './problem.js';
 
+const TOKEN = /^[\w.+-]+$/;
 /** What a browser may show in place. None of these can hold a script. */
 const INLINE = /^(image\/(jpeg|png|gif|webp)|audio\/[\w.-]+|video\/[\w.-]+)$/;
 /** Types that a browser would run, were it to ignore the other headers. */
@@ -11,7 +12,8 @@ const ACTIVE = /html|[/+]xml$|svg|script|multipart|xsl/;
 /** Files come from customers and share an origin with the console, so none may ever run as a page. */
 export function serveMedia(db: Sql): RequestHandler<{ token: string }> {
   return async (request, response) => {
-    const file = await findFile(db, request.params.token);
+    const { token } = request.params;
+    const file = TOKEN.test(token) ? await findFile(db, token) : undefined;
     if (!file) throw new Problem(404, 'There is no such file, or its link has expired.');
     const { bytes, contentType, name } = file;
 

@@ -9,15 +9,22 @@ import type { Services } from './services.js';
 import { backOff } from './timing.js';
 
 const UNKNOWN_TYPE = 'application/octet-stream';
+/** Direct Line would read a file of such a type as an activity or a card. */
+const BOT_FRAMEWORK_TYPE = /^application\/vnd\.microsoft\.(activity|card|teams)/;
 const MAX_NAME_LENGTH = 200;
+const MIN_TRIES = 3;
 
 export type Download = Exclude<DownloadOutcome, { kind: 'retry' }>;
 
-/** Tries a download until it works or its time is up: a file is often announced before it can be had. */
+/**
+ * Tries a download until it works or its time is up: a file is often announced before it can be had. The time counts
+ * from the announcement, so that the waits for an album of missing photos do not add up.
+ */
 export async function downloadPatiently(
   services: Services,
   pool: Pool,
   attempt: () => Promise<DownloadOutcome>,
+  announcedAt = Date.now(),
 ): Promise<Download> {
   const { timing, stopping } = services;
   const { signal } = stopping;
@@ -31,7 +38,8 @@ export async function downloadPatiently(
     });
     if (outcome.kind !== 'retry') return outcome;
     const wait = backOff(failures, timing.firstRetry, timing.fileDeadline / 8);
-    if (Date.now() + wait >= (deadline ?? 0)) return { kind: 'unavailable', cause: outcome.cause };
+    const giveUpAt = failures < MIN_TRIES ? (deadline ?? 0) : announcedAt + timing.fileDeadline;
+    if (Date.now() + wait >= giveUpAt) return { kind: 'unavailable', cause: outcome.cause };
     await sleep(wait, undefined, { signal });
   }
 }
@@ -51,7 +59,8 @@ export function mediaType(candidates: (string | undefined)[], name?: string): st
   const types = candidates.map((candidate) =>
     /^\s*([\w.+-]{1,60}\/[\w.+-]{1,100})\s*(;|$)/.exec(candidate ?? '')?.[1]?.toLowerCase(),
   );
-  return types.find((type) => type && type !== UNKNOWN_TYPE) ?? (lookup(name ?? '') || UNKNOWN_TYPE);
+  const usable = types.find((type) => type && type !== UNKNOWN_TYPE && !BOT_FRAMEWORK_TYPE.test(type));
+  return usable ?? (lookup(name ?? '') || UNKNOWN_TYPE);
 }
 
 /** Stores a file under a fresh token, which ends in the type's extension since some providers go by that. */

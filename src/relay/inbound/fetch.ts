@@ -15,11 +15,12 @@ export function needsFetching(live: Live, { body, progress }: InboundRow): boole
 }
 
 /** The customer's files, and the name that their provider keeps apart. Neither can fail the message. */
-export async function fetchFor(services: Services, live: Live, { id, body }: InboundRow) {
+export async function fetchFor(services: Services, live: Live, message: InboundRow) {
+  const { body } = message;
   const files = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
   const [name, ...fetched] = await Promise.all([
     fetchName(services, live),
-    ...files.map((file) => fetchFile(services, live, id, file)),
+    ...files.map((file) => fetchFile(services, live, message, file)),
   ]);
   return { name, files: fetched };
 }
@@ -48,7 +49,7 @@ async function fetchName(services: Services, live: Live): Promise<string | undef
   }
 }
 
-async function fetchFile(services: Services, live: Live, messageId: string, file: InboundFile): Promise<FetchedFile> {
+async function fetchFile(services: Services, live: Live, message: InboundRow, file: InboundFile): Promise<FetchedFile> {
   const { settings, view, downloads } = live.channel;
   const attempt = async (): Promise<DownloadOutcome> => {
     try {
@@ -58,7 +59,7 @@ async function fetchFile(services: Services, live: Live, messageId: string, file
       return { kind: 'unavailable', cause: 'the adapter threw an error' };
     }
   };
-  const download = await downloadPatiently(services, downloads, attempt);
+  const download = await downloadPatiently(services, downloads, attempt, message.createdAt);
   services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome: download.kind });
 
   const { name } = file;
@@ -68,7 +69,7 @@ async function fetchFile(services: Services, live: Live, messageId: string, file
   if (download.kind !== 'file') {
     const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;
     services.log.warn(
-      { channel: settings.name, conversationId: live.id, messageId, cause },
+      { channel: settings.name, conversationId: live.id, messageId: message.id, cause },
       "a customer's file could not be had",
     );
     return { kind: 'missing', name, tooLarge: download.kind === 'too-large' };

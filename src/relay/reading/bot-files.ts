@@ -91,10 +91,11 @@ export async function hostFiles(
 function decodeDataUrl(url: string, maxBytes: number): Download {
   const comma = url.indexOf(',');
   const header = url.slice('data:'.length, Math.max(comma, 0));
-  const data = url
-    .slice(comma + 1)
+  // One character for each byte, so that escapes and text can stand side by side.
+  const data = Buffer.from(url.slice(comma + 1))
+    .toString('latin1')
     .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  const bytes = Buffer.from(data, /;\s*base64$/i.test(header) ? 'base64' : /[^\0-\xff]/.test(data) ? 'utf8' : 'latin1');
+  const bytes = Buffer.from(data, /;\s*base64$/i.test(header) ? 'base64' : 'latin1');
   if (comma < 0 || bytes.length === 0) return { kind: 'unavailable', cause: 'its data: URL holds no data' };
   return bytes.length > maxBytes ? { kind: 'too-large' } : { kind: 'file', bytes, contentType: header };
 }
