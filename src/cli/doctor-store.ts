@@ -58,7 +58,7 @@ function isLocked(Driver: typeof Sqlite, lockPath: string): boolean {
 
 async function checkPostgres(url: string): Promise<Finding> {
   const { PostgresDatabase } = await import('../store/postgres.js');
-  const db = new PostgresDatabase(url);
+  const db = await PostgresDatabase.open(url);
   try {
     const server = await db.one<{ name: string; migrated: boolean; creates: boolean | null; standby: boolean }>`
       select current_database() as name, to_regclass('migrations') is not null as migrated,

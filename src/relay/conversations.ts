@@ -59,11 +59,14 @@ export class Conversations {
   async edit<Result>(live: Live, work: Work<Result>): Promise<Result> {
     if (live.gone) throw new NotOwned();
     if (!this.mayAct(live)) throw new StoreError("This node's lease could not be renewed.");
+    const { version } = live.conversation;
     const done = await this.amendFound(async (tx) => {
       const row = await lockConversation(tx, live.id);
       return row?.owner === live.owner ? row : undefined;
     }, work);
     if (done) return done.result;
+    // It may have come back to this node since the row was read.
+    if (live.conversation.version !== version) return this.edit(live, work);
     this.drop(live);
     throw new NotOwned();
   }
@@ -90,6 +93,7 @@ export class Conversations {
   /** As `amend`, for a conversation that is found, or made, and locked within the same transaction. */
   async amendFound<Result>(locate: Locate, work: Work<Result>): Promise<{ result: Result } | undefined> {
     const { db, channels } = this.services;
+    let committing: number | undefined;
     const done = await db
       .write(async (tx) => {
         const row = await locate(tx);
@@ -99,10 +103,11 @@ export class Conversations {
         const edit = new Edit(this.services, tx, toConversation(row), channel.settings);
         const result = await work(edit);
         await this.#save(edit, row);
+        committing = row.id;
         return { edit, result, nudged: row.nudged === 1 };
       })
       .catch((error: unknown) => {
-        if (error instanceof StoreError) this.ownership.doubt();
+        if (committing !== undefined) this.ownership.doubt(committing);
         throw error;
       });
     if (!done) return undefined;
@@ -121,6 +126,14 @@ export class Conversations {
 
   adopt({ conversation, queued }: Claimed): void {
     this.#take(conversation, queued ? BOTH_QUEUES : []);
+  }
+
+  /** Brings the cache in line with the store. Taking the lock waits out a commit that is still under way. */
+  async reload(id: number): Promise<void> {
+    const row = await this.services.db.write((tx) => lockConversation(tx, id));
+    const live = this.#owned.get(id);
+    if (row) this.#take(toConversation(row), BOTH_QUEUES);
+    else if (live) this.drop(live);
   }
 
   drop(live: Live): void {

@@ -1,7 +1,8 @@
-import { toClaimed, type Claimed, type ClaimedRow } from './conversations.js';
+import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
 import type { Sql } from './sql.js';
 
 // PostgreSQL only. A node leases all of its conversations at once, by its row in `nodes`, on the database's clock.
+// Each change of owner raises the version, so that a late copy of a row never passes for the newer one.
 
 export const WAKE_TOPIC = 'directline_relay';
 export const EVERY_NODE = '*';
@@ -12,9 +13,11 @@ export interface Peer {
   channels: string[];
 }
 
-export async function registerNode(sql: Sql, id: string, channels: string[], leaseMs: number): Promise<void> {
+/** Safe to repeat, should its answer be lost. */
+export async function registerNode(sql: Sql, id: string, leaseMs: number): Promise<void> {
   await sql.run`
-    insert into nodes (id, channels, expires_at) values (${id}, ${channels}, now() + ${leaseMs} * interval '1 ms')`;
+    insert into nodes (id, channels, expires_at) values (${id}, '{}', now() + ${leaseMs} * interval '1 ms')
+    on conflict do nothing`;
 }
 
 /** Fails once another node has declared this one dead. Until then nothing has been taken from it. */
@@ -32,49 +35,59 @@ export async function retireNode(sql: Sql, id: string): Promise<void> {
     on conflict (id) do update set dead = true, expires_at = now()`;
 }
 
-/** Frees conversations of nodes whose lease has run out, and gives their number. */
-export async function freeOrphans(sql: Sql, limit: number): Promise<number> {
+/** Declares dead the nodes whose lease has run out, and forgets those long dead. */
+export async function retireExpired(sql: Sql): Promise<void> {
   await sql.run`update nodes set dead = true where not dead and expires_at < now()`;
   await sql.run`
     delete from nodes n where dead and expires_at < now() - interval '1 hour'
       and not exists (select 1 from conversations where owner = n.id and active = 1)`;
+}
+
+/** Frees conversations of dead nodes, and gives their number. */
+export function freeOrphans(sql: Sql, limit: number): Promise<number> {
   return sql.run`
-    update conversations set owner = null where id in (
+    update conversations set owner = null, version = version + 1 where id = any (array(
       select id from conversations where active = 1 and owner = any (array(select id from nodes where dead))
-      limit ${limit} for update skip locked)`;
+      limit ${limit} for update skip locked))`;
 }
 
-export async function livePeers(sql: Sql): Promise<Peer[]> {
-  return sql.all<Peer>`select id, load, channels from nodes where not dead and expires_at > now() order by load`;
+/** Other nodes that serve one of these channels and have at least `leftMs` of their lease left, lightest first. */
+export function peersOf(sql: Sql, node: string, channels: string[], leftMs: number): Promise<Peer[]> {
+  return sql.all<Peer>`
+    select id, load, channels from nodes
+    where id <> ${node} and channels && ${channels} and not dead and expires_at > now() + ${leftMs} * interval '1 ms'
+    order by load`;
 }
 
-/** Takes conversations that have no owner. */
-export async function claimUnowned(sql: Sql, node: string, channels: string[], limit: number): Promise<Claimed[]> {
-  const rows = await sql.all<ClaimedRow>`
-    update conversations c set owner = ${node}, nudged = 0 where id in (
+export async function anyNodeAlive(sql: Sql): Promise<boolean> {
+  return (await sql.one`select 1 from nodes where not dead and expires_at > now() limit 1`) !== undefined;
+}
+
+export async function ownedBy(sql: Sql, node: string): Promise<number[]> {
+  const rows = await sql.all<{ id: number }>`select id from conversations where owner = ${node} and active = 1`;
+  return rows.map((row) => row.id);
+}
+
+/** Takes conversations that have no owner, and flags them for `takeNudged`. Gives their number. */
+export function claimUnowned(sql: Sql, node: string, channels: string[], limit: number): Promise<number> {
+  return sql.run`
+    update conversations set owner = ${node}, nudged = 1, version = version + 1 where id = any (array(
       select id from conversations where active = 1 and owner is null and channel = any (${channels})
-      limit ${limit} for update skip locked)
-    returning c.*, true as queued`;
-  return rows.map(toClaimed);
+      limit ${limit} for update skip locked))`;
 }
 
-/** The node's own conversations that another node has changed or handed to it. */
-export async function takeNudged(sql: Sql, node: string, limit: number): Promise<Claimed[]> {
-  const rows = await sql.all<ClaimedRow>`
-    update conversations c set nudged = 0 where id in (
-      select id from conversations where nudged = 1 and owner = ${node} limit ${limit} for update skip locked)
-    returning c.*, true as queued`;
-  return rows.map(toClaimed);
+/** The node's own conversations that it has claimed, or that another node has changed or handed to it. */
+export async function takeNudged(tx: Sql, node: string, limit: number): Promise<Conversation[]> {
+  const rows = await tx.all<ConversationRow>`
+    update conversations set nudged = 0 where id = any (array(
+      select id from conversations where nudged = 1 and owner = ${node} limit ${limit} for update skip locked))
+    returning *`;
+  return rows.map(toConversation);
 }
 
 /** The flag is what counts. The notification only spares the owner the wait for its next look. */
 export async function nudge(tx: Sql, conversationId: number): Promise<void> {
   await tx.run`update conversations set nudged = 1 where id = ${conversationId} and nudged = 0`;
-}
-
-/** For a node that may have missed the outcome of one of its own commits. */
-export async function nudgeAllOf(sql: Sql, node: string): Promise<void> {
-  await sql.run`update conversations set nudged = 1 where owner = ${node} and active = 1 and nudged = 0`;
 }
 
 export async function wakeNode(sql: Sql, node: string): Promise<void> {
@@ -84,8 +97,8 @@ export async function wakeNode(sql: Sql, node: string): Promise<void> {
 /** Gives conversations to another node, or to nobody, and returns the ids that moved. */
 export async function handOver(sql: Sql, from: string, to: string | undefined, ids: number[]): Promise<number[]> {
   const rows = await sql.all<{ id: number }>`
-    update conversations set owner = ${to}, nudged = 1 where id in (
-      select id from conversations where id = any (${ids}) and owner = ${from} for update skip locked)
+    update conversations set owner = ${to}, nudged = 1, version = version + 1 where id = any (array(
+      select id from conversations where id = any (${ids}) and owner = ${from} for update skip locked))
     returning id`;
   await sql.run`update nodes set load = load + ${rows.length} where id = ${to}`;
   return rows.map((row) => row.id);

@@ -1,4 +1,4 @@
-import { StoreError, type Database, type Sql } from './sql.js';
+import { StoreError, type Database, type Sql, type Transaction } from './sql.js';
 
 interface Migration {
   both: string;
@@ -137,19 +137,18 @@ const migrations: Migration[] = [
 
 export const STORE_VERSION = migrations.length;
 
-/** Brings the store up to date in one transaction. Of nodes that start together, one does it and the rest wait. */
-export async function migrate(db: Database): Promise<void> {
-  await db.write(async (tx) => {
-    await tx.lock('migrations');
-    await tx.unprepared('create table if not exists migrations (version integer primary key)');
-    const current = await storeVersion(tx);
-    for (const [index, { both, postgres }] of migrations.entries()) {
-      if (index < current) continue;
-      const script = db.dialect === 'postgres' && postgres ? `${both};${postgres}` : both;
-      for (const statement of script.split(';')) await tx.unprepared(statement);
-      await tx.run`insert into migrations (version) values (${index + 1})`;
-    }
-  });
+/** Brings the store up to date. Of nodes that start together, one does it and the rest wait. */
+export async function migrate(tx: Transaction, dialect: Database['dialect']): Promise<void> {
+  await tx.takeTime();
+  await tx.lock('migrations');
+  await tx.unprepared('create table if not exists migrations (version integer primary key)');
+  const current = await storeVersion(tx);
+  for (const [index, { both, postgres }] of migrations.entries()) {
+    if (index < current) continue;
+    const script = dialect === 'postgres' && postgres ? `${both};${postgres}` : both;
+    for (const statement of script.split(';')) await tx.unprepared(statement);
+    await tx.run`insert into migrations (version) values (${index + 1})`;
+  }
 }
 
 async function storeVersion(sql: Sql): Promise<number> {

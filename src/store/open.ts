@@ -8,9 +8,9 @@ export async function openStore(location: StoreLocation): Promise<Database> {
   const db =
     location.kind === 'sqlite'
       ? new (await import('./sqlite.js')).SqliteDatabase(location.path)
-      : new (await import('./postgres.js')).PostgresDatabase(location.url);
+      : await (await import('./postgres.js')).PostgresDatabase.open(location.url);
   try {
-    await migrate(db);
+    await db.write((tx) => migrate(tx, db.dialect));
   } catch (error) {
     await db.close();
     throw error;

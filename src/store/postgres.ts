@@ -3,12 +3,26 @@ import { Observable, retry } from 'rxjs';
 import { StoreError, type SharedStore, type Sql, type Transaction, type Value } from './sql.js';
 
 const POOL_SIZE = 10;
-const DEADLOCK = '40P01';
-const DEADLOCK_TRIES = 3;
-
-/** The server ends the transaction of a node that froze inside one, so its locks are held no longer than this. */
-const FROZEN_TRANSACTION_MS = 2000;
 const ANSWER_TIMEOUT_MS = 10_000;
+const PATIENT_ANSWER_TIMEOUT_MS = 6 * 3_600_000;
+
+/**
+ * A node can freeze in a transaction while it is idle, waits for a lock or reads a long answer. The server ends each
+ * of the three, so that no lock stays with it. They are set for each transaction, since poolers share sessions.
+ */
+const BEGIN = `begin isolation level read committed;
+  set local idle_in_transaction_session_timeout = '2s';
+  set local lock_timeout = '3s';
+  set local tcp_user_timeout = '5s'`;
+const TAKE_TIME = `
+  set local idle_in_transaction_session_timeout = '1min';
+  set local lock_timeout = 0;
+  set local statement_timeout = 0;
+  set local tcp_user_timeout = '1min'`;
+
+/** A deadlock, and a lock that was not free in time. Nothing was committed, so the work can run again. */
+const LOCK_CLASHES = new Set<string | undefined>(['40P01', '55P03']);
+const TRIES = 3;
 
 /** Times, ids and counts are all far below 2^53. */
 const types = new pg.TypeOverrides();
@@ -18,6 +32,8 @@ const statements = new WeakMap<TemplateStringsArray, { name: string; text: strin
 let statementCount = 0;
 
 class Queries implements Sql {
+  protected timeoutMs = ANSWER_TIMEOUT_MS;
+
   constructor(protected readonly client: pg.Pool | pg.PoolClient) {}
 
   async all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
@@ -32,11 +48,12 @@ class Queries implements Sql {
     return (await this.query(prepared(text), values)).rowCount ?? 0;
   }
 
-  protected async query(statement: { name?: string; text: string }, values: Value[]): Promise<pg.QueryResult> {
+  protected async query(statement: { name?: string; text: string }, values: Value[] = []): Promise<pg.QueryResult> {
     // PostgreSQL refuses NUL in text, wherever it came from.
     const accepted = values.map((value) => (typeof value === 'string' ? value.replaceAll('\0', '') : value));
+    const query = { ...statement, values: accepted, query_timeout: this.timeoutMs };
     try {
-      return await this.client.query({ ...statement, values: accepted });
+      return await this.client.query(query);
     } catch (error) {
       throw new PostgresError(error);
     }
@@ -44,6 +61,21 @@ class Queries implements Sql {
 }
 
 class PostgresTransaction extends Queries implements Transaction {
+  async begin(): Promise<void> {
+    await this.query({ text: BEGIN });
+  }
+
+  async commit(): Promise<void> {
+    // After a failed statement the server rolls back instead, and calls that a success.
+    const { command } = await this.query({ text: 'commit' });
+    if (command !== 'COMMIT') throw new StoreError('PostgreSQL: a statement failed, so nothing was committed');
+  }
+
+  async takeTime(): Promise<void> {
+    await this.query({ text: TAKE_TIME });
+    this.timeoutMs = PATIENT_ANSWER_TIMEOUT_MS;
+  }
+
   async lock(name: string): Promise<void> {
     await this.run`select pg_advisory_xact_lock(hashtextextended(${name}, 0))`;
   }
@@ -62,15 +94,38 @@ export class PostgresDatabase extends Queries implements SharedStore {
   readonly #pool: pg.Pool;
   readonly #reservedPool: pg.Pool;
 
-  constructor(url: string) {
+  /** Connects, and makes sure that the database can hold any customer's text. */
+  static async open(url: string): Promise<PostgresDatabase> {
+    const place = placeOf(url);
+    const db = new PostgresDatabase(url);
+    try {
+      const server = await db.one<{ encoding: string }>`select current_setting('server_encoding') as encoding`.catch(
+        (error: unknown) => {
+          throw new StoreError(
+            `The store at ${place} cannot be opened. ${messageOf(error)}. Check the URL, and that the server is running.`,
+          );
+        },
+      );
+      if (server?.encoding === 'UTF8') return db;
+      throw new StoreError(
+        `The database at ${place} has the encoding ${server?.encoding ?? 'unknown'}, and the relay needs UTF8. ` +
+          "Make one with: create database relay encoding 'UTF8' template template0",
+      );
+    } catch (error) {
+      await db.close();
+      throw error;
+    }
+  }
+
+  private constructor(url: string) {
     const options: pg.PoolConfig = {
       connectionString: url,
       application_name: 'directline-relay',
       types,
       keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
       connectionTimeoutMillis: 5000,
       query_timeout: ANSWER_TIMEOUT_MS,
-      idle_in_transaction_session_timeout: FROZEN_TRANSACTION_MS,
     };
     const pool = openPool({ ...options, max: POOL_SIZE });
     super(pool);
@@ -85,7 +140,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
       try {
         return await this.#transaction(work);
       } catch (error) {
-        if (!(error instanceof PostgresError) || error.code !== DEADLOCK || tries === DEADLOCK_TRIES) throw error;
+        if (!(error instanceof PostgresError) || !LOCK_CLASHES.has(error.code) || tries === TRIES) throw error;
       }
     }
   }
@@ -119,9 +174,9 @@ export class PostgresDatabase extends Queries implements SharedStore {
     const tx = new PostgresTransaction(client);
     let broken = false;
     try {
-      await tx.run`begin`;
+      await tx.begin();
       const result = await work(tx);
-      await tx.run`commit`;
+      await tx.commit();
       return result;
     } catch (error) {
       // Closing the connection also rolls back, and does not wait for a server that has gone.
@@ -133,6 +188,22 @@ export class PostgresDatabase extends Queries implements SharedStore {
     }
   }
 }
+
+/** Where a URL leads, without its password. */
+function placeOf(url: string): string {
+  // The host may be left out for a Unix socket, which a URL parser does not allow after a user name.
+  const parsed = URL.parse(url.replace('@/', '@localhost/'));
+  // A password with a bare / ? or # spills over into the other parts, which errors would then quote.
+  if (!parsed || /^[^=]*@/.test(parsed.pathname + parsed.search + parsed.hash)) {
+    throw new StoreError(
+      'The PostgreSQL URL cannot be read. Write postgres://user:password@host:5432/database, ' +
+        'with any of / ? # @ % in the password percent-encoded.',
+    );
+  }
+  return parsed.host + parsed.pathname;
+}
+
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : 'unknown error');
 
 function openPool(options: pg.PoolConfig): pg.Pool {
   // A broken connection fails its next query, which is where it is handled.

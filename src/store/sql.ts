@@ -16,6 +16,8 @@ export interface Sql {
 export interface Transaction extends Sql {
   /** Keeps other transactions from taking the same name until this one ends. It guards rows that do not exist yet. */
   lock(name: string): Promise<void>;
+  /** Relaxes the time limits of an ordinary transaction, for migrations and copies. */
+  takeTime(): Promise<void>;
   /** For SQL that is put together at run time: migrations and copies. */
   unprepared<Row>(text: string, values?: Value[]): Promise<Row[]>;
 }
@@ -34,7 +36,7 @@ export interface SharedStore extends Store {
 export interface Store extends Sql {
   /**
    * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
-   * and may run again after a deadlock, so effects outside the store belong after it.
+   * and may run again after a clash of locks, so effects outside the store belong after it.
    */
   write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
   /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */

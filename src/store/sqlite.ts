@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { StoreError, type Store, type Transaction, type Value } from './sql.js';
@@ -60,6 +60,10 @@ export class SqliteDatabase implements Store, Transaction {
     return Promise.resolve();
   }
 
+  takeTime(): Promise<void> {
+    return Promise.resolve();
+  }
+
   write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#pending.push({ work, resolve: resolve as (result: unknown) => void, reject });
@@ -68,7 +72,11 @@ export class SqliteDatabase implements Store, Transaction {
   }
 
   scrub(): void {
-    this.#connection.pragma('wal_checkpoint(truncate)');
+    try {
+      this.#connection.pragma('wal_checkpoint(truncate)');
+    } catch {
+      // The disk is full or failing, which every write reports. The log is overwritten as it is reused.
+    }
   }
 
   async close(): Promise<void> {
@@ -122,17 +130,37 @@ export class SqliteDatabase implements Store, Transaction {
   }
 }
 
-/** Writes a consistent copy of a store, which a relay may be using. */
+/** Writes a consistent copy of a store, which a relay may be using. It gets its name only once it is whole. */
 export function backUpSqlite(path: string, destination: string): void {
-  if (!existsSync(path)) throw new StoreError(`There is no store at ${path}. Check the "store" setting.`);
-  const source = new Sqlite(path, { readonly: true });
+  requireStore(path);
+  const partial = `${destination}.${process.pid}.partial`;
+  const refuseToOverwrite = () => {
+    if (existsSync(destination)) throw new Error('it exists already, and a backup never overwrites');
+  };
+  let source: Sqlite.Database | undefined;
+  let file: number | undefined;
   try {
-    source.prepare('vacuum into ?').run(destination);
+    refuseToOverwrite();
+    source = new Sqlite(path, { readonly: true });
+    mkdirSync(dirname(destination), { recursive: true });
+    // It holds customers' messages, so only its owner may read it.
+    file = openSync(partial, 'wx', 0o600);
+    source.prepare('vacuum into ?').run(partial);
+    fsyncSync(file);
+    refuseToOverwrite();
+    renameSync(partial, destination);
   } catch (error) {
+    if (file !== undefined) rmSync(partial, { force: true });
     throw new StoreError(`The backup could not be written to ${destination}: ${messageOf(error)}.`);
   } finally {
-    source.close();
+    if (file !== undefined) closeSync(file);
+    source?.close();
   }
+}
+
+/** For commands that must not make an empty store out of a mistyped path. */
+export function requireStore(path: string): void {
+  if (!existsSync(path)) throw new StoreError(`There is no store at ${path}. Check the "store" setting.`);
 }
 
 function toSqlite(text: string): string {
@@ -149,7 +177,7 @@ function lockAgainstOtherProcesses(path: string): Sqlite.Database {
   let lock: Sqlite.Database | undefined;
   try {
     mkdirSync(dirname(path), { recursive: true });
-    lock = new Sqlite(`${path}.lock`, { timeout: 0 });
+    lock = new Sqlite(`${existsSync(path) ? realpathSync(path) : path}.lock`, { timeout: 0 });
     lock.exec('pragma journal_mode = memory; begin exclusive');
     return lock;
   } catch (error) {

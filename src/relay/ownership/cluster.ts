@@ -1,5 +1,5 @@
 import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
-import type { Claimed, Conversation } from '../../store/conversations.js';
+import type { Conversation } from '../../store/conversations.js';
 import * as leases from '../../store/leases.js';
 import type { SharedStore, Sql } from '../../store/sql.js';
 import type { Conversations } from '../conversations.js';
@@ -14,16 +14,20 @@ const BATCH = 500;
 const TOLERANCE = 1.1;
 /** A look skips rows that are locked just then, so each wake-up is followed by a second one. */
 const SECOND_LOOK_MS = 25;
+/** A node in good health is heard from within this many heartbeats. */
+const PROMPT_BEATS = 3;
+const BEATS_BETWEEN_AUDITS = 60;
 
 /** Nodes that share PostgreSQL. They never talk to each other: each looks at the database and acts on what it finds. */
 export class Cluster implements Ownership {
   readonly #lease: Lease;
   readonly #chores: Chores;
+  /** Conversations whose copy in the cache may be missing or out of date. */
+  readonly #doubted = new Set<number>();
   readonly #toWake = new Set<string>();
   readonly #wakeCues = new Subject<void>();
   #conversations!: Conversations;
   #isBusy!: (live: Live) => boolean;
-  #inDoubt = false;
   #stopping = false;
 
   constructor(
@@ -59,8 +63,8 @@ export class Cluster implements Ownership {
     if (owner !== this.node) this.#wake(owner);
   }
 
-  doubt(): void {
-    this.#inDoubt = true;
+  doubt(conversationId: number): void {
+    this.#doubted.add(conversationId);
   }
 
   bookSendSlot(name: string, spacingMs: number): Promise<number> {
@@ -70,7 +74,7 @@ export class Cluster implements Ownership {
   async start(conversations: Conversations, isBusy: (live: Live) => boolean): Promise<void> {
     this.#conversations = conversations;
     this.#isBusy = isBusy;
-    await this.#lease.take(this.#channels);
+    await this.#renew();
 
     const { heartbeat } = this.services.timing;
     const wakes = this.db.listen(leases.WAKE_TOPIC).pipe(
@@ -80,6 +84,8 @@ export class Cluster implements Ownership {
     this.#chores.on(interval(heartbeat), () => this.#renew());
     this.#chores.on(timer(0, heartbeat), () => this.#balance());
     this.#chores.on(merge(timer(0, heartbeat), wakes, wakes.pipe(debounceTime(SECOND_LOOK_MS))), () => this.#collect());
+    this.#chores.on(interval(heartbeat), () => this.#settleDoubts());
+    this.#chores.on(interval(heartbeat * BEATS_BETWEEN_AUDITS), () => this.#audit());
     // Outside any transaction: a commit that notifies holds a lock on the whole database while it waits for the disk.
     this.#chores.on(this.#wakeCues, async () => {
       const nodes = [...this.#toWake];
@@ -110,36 +116,53 @@ export class Cluster implements Ownership {
       'lease lost; other nodes have taken over',
     );
     for (const live of [...this.#conversations.owned.values()]) this.#conversations.drop(live);
-    await this.#lease.giveUp();
-    await this.#lease.take(this.#channels);
+    await this.#lease.renew(0, this.#channels);
   }
 
   /** Takes up what has been changed for this node, handed to it, or left without an owner. */
   async #collect(): Promise<void> {
-    if (this.volunteer() === undefined) return;
-    try {
-      if (this.#inDoubt) {
-        this.#inDoubt = false;
-        await leases.nudgeAllOf(this.db, this.node);
+    for (let more = true; more && this.volunteer() !== undefined;) {
+      const claimed = await leases.claimUnowned(this.db, this.node, this.#channels, BATCH);
+      let taken: Conversation[] = [];
+      try {
+        await this.db.write(async (tx) => (taken = await leases.takeNudged(tx, this.node, BATCH)));
+      } catch (error) {
+        for (const { id } of taken) this.doubt(id);
+        throw error;
       }
-      const adopt = (batch: Claimed[]) => {
-        for (const claimed of batch) this.#conversations.adopt(claimed);
-        return batch.length === BATCH && !this.#stopping;
-      };
-      while (adopt(await leases.takeNudged(this.db, this.node, BATCH)));
-      while (adopt(await leases.claimUnowned(this.db, this.node, this.#channels, BATCH)));
-    } catch (error) {
-      this.doubt();
-      throw error;
+      for (const conversation of taken) this.#conversations.adopt({ conversation, queued: true });
+      more = claimed === BATCH || taken.length === BATCH;
     }
+  }
+
+  async #settleDoubts(): Promise<void> {
+    for (const id of [...this.#doubted]) {
+      if (!this.#doubted.delete(id)) continue;
+      await this.#conversations.reload(id).catch((error: unknown) => {
+        this.doubt(id);
+        throw error;
+      });
+    }
+  }
+
+  /** Finds what no flag tells of: a conversation erased or finished elsewhere, or made by a commit given up on. */
+  async #audit(): Promise<void> {
+    const stored = new Set(await leases.ownedBy(this.db, this.node));
+    for (const id of this.#conversations.owned.keys()) if (!stored.delete(id)) this.doubt(id);
+    for (const id of stored) this.doubt(id);
   }
 
   async #balance(): Promise<void> {
     if (this.volunteer() === undefined) return;
+    const { heartbeat, lease } = this.services.timing;
+    const promptMs = PROMPT_BEATS * heartbeat;
+    // An outage of the database lets every lease run out, and the first node back must give the others time to return.
+    if (this.#lease.heldForMs > promptMs) await leases.retireExpired(this.db);
     while ((await leases.freeOrphans(this.db, BATCH)) > 0) this.#wake(undefined);
 
+    // A node that has missed heartbeats may be dead, and is handed nothing.
+    const peers = await leases.peersOf(this.db, this.node, this.#channels, lease - promptMs);
     const mine = this.#conversations.owned.size;
-    const peers = (await leases.livePeers(this.db)).filter((peer) => peer.id !== this.node && peer.channels.length > 0);
     const share = Math.ceil(peers.reduce((sum, peer) => sum + peer.load, mine) / (peers.length + 1));
     const [lightest] = peers;
     if (lightest && mine > share * TOLERANCE) {
@@ -167,11 +190,12 @@ export class Cluster implements Ownership {
       moved = new Set(await leases.handOver(this.db, this.node, to?.id, ids));
       this.#wake(to?.id);
     } finally {
-      for (const id of ids) conversations.leaving.delete(id);
-      // Should one have moved after all, its first edit here finds that out.
-      for (const { id, conversation } of chosen)
-        if (!moved.has(id)) conversations.adopt({ conversation, queued: true });
+      for (const id of ids) {
+        conversations.leaving.delete(id);
+        if (!moved.has(id)) this.doubt(id);
+      }
     }
+    await this.#settleDoubts();
   }
 
   #wake(node: string | undefined): void {

@@ -4,11 +4,14 @@ import type { Sql } from '../../store/sql.js';
 
 /** The node stops acting this much of the lease early, which covers a call that is just setting out. */
 const MARGIN = 0.2;
+const LAPSED = { monotonic: 0, wall: 0 };
 
 /** A node's claim to be alive. Once others have declared it dead, it begins again under a new name. */
 export class Lease {
   node = randomUUID();
-  #deadline = { monotonic: 0, wall: 0 };
+  #registered = false;
+  #deadline = LAPSED;
+  #heldSince = 0;
 
   constructor(
     private readonly sql: Sql,
@@ -20,30 +23,33 @@ export class Lease {
     return performance.now() < this.#deadline.monotonic && Date.now() < this.#deadline.wall;
   }
 
-  async take(channels: string[]): Promise<void> {
-    const node = randomUUID();
-    const deadline = this.#nextDeadline();
-    await registerNode(this.sql, node, channels, this.leaseMs);
-    this.node = node;
-    this.#deadline = deadline;
+  /** For how long it has been held without a break. */
+  get heldForMs(): number {
+    return this.held ? performance.now() - this.#heldSince : 0;
   }
 
-  /** False if the lease is lost for good. */
+  /** Takes or extends the lease. False if it is lost for good; the next call takes a new one. */
   async renew(load: number, channels: string[]): Promise<boolean> {
-    const deadline = this.#nextDeadline();
-    const renewed = await renewLease(this.sql, this.node, load, channels, this.leaseMs);
-    this.#deadline = renewed ? deadline : { monotonic: 0, wall: 0 };
-    return renewed;
+    const { sql, node, leaseMs } = this;
+    if (!this.#registered) await registerNode(sql, node, leaseMs);
+    this.#registered = true;
+
+    // Counted from before the request, so it never outlasts what the database grants.
+    const safeMs = leaseMs * (1 - MARGIN);
+    const deadline = { monotonic: performance.now() + safeMs, wall: Date.now() + safeMs };
+    if (await renewLease(sql, node, load, channels, leaseMs)) {
+      if (!this.held) this.#heldSince = performance.now();
+      this.#deadline = deadline;
+      return true;
+    }
+    await this.giveUp();
+    this.node = randomUUID();
+    this.#registered = false;
+    return false;
   }
 
   async giveUp(): Promise<void> {
-    this.#deadline = { monotonic: 0, wall: 0 };
-    await retireNode(this.sql, this.node);
-  }
-
-  /** Counted from before the request, so it never outlasts what the database grants. */
-  #nextDeadline() {
-    const safeMs = this.leaseMs * (1 - MARGIN);
-    return { monotonic: performance.now() + safeMs, wall: Date.now() + safeMs };
+    this.#deadline = LAPSED;
+    if (this.#registered) await retireNode(this.sql, this.node);
   }
 }

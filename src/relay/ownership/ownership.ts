@@ -15,8 +15,8 @@ export interface Ownership {
   flagForOwner(tx: Sql, conversation: Conversation): Promise<void> | undefined;
   /** After that commit: makes it find out now. */
   wakeOwnerOf(conversation: Conversation): void;
-  /** A write failed, and may have committed all the same. */
-  doubt(): void;
+  /** A change to this conversation failed as it was being committed, and may have gone through all the same. */
+  doubt(conversationId: number): void;
 
   /** Books the next free moment of a send rate, and gives the wait for it in milliseconds. */
   bookSendSlot(name: string, spacingMs: number): Promise<number>;
