@@ -75,6 +75,26 @@ program
 
 addCardCommands(program);
 
+const store = program.command('store').description('back up a SQLite store, or move it to PostgreSQL');
+
+store
+  .command('backup')
+  .description('write a copy of the SQLite store, also while the relay runs')
+  .argument('<file>', 'a new file; an existing one is never overwritten')
+  .addOption(configOption())
+  .action(async (file: string, { config }: { config: string }) => {
+    (await import('./store.js')).backUp(await settingsIn(config), file);
+  });
+
+store
+  .command('copy')
+  .description("copy a stopped relay's SQLite store into an empty PostgreSQL database")
+  .requiredOption('--to <url>', 'the postgres:// URL of the database')
+  .addOption(configOption())
+  .action(async ({ config, to }: { config: string; to: string }) => {
+    await (await import('./store.js')).copy(await settingsIn(config), to);
+  });
+
 try {
   await program.parseAsync();
 } catch (error) {
