@@ -1,6 +1,6 @@
 import type { Health } from '../../relay/health.js';
 import { SECOND } from '../../relay/timing.js';
-import { livePeers } from '../../store/leases.js';
+import { liveNodes } from '../../store/nodes.js';
 import { deadLetterCounts, queueFigures, type Direction, type QueueFigures } from '../../store/messages.js';
 import { route } from './route.js';
 import { status } from './schemas-responses.js';
@@ -20,7 +20,7 @@ export const statusRoute = route({
     const [queued, dead, nodes] = await Promise.all([
       queueFigures(db),
       deadLetterCounts(db),
-      db.dialect === 'postgres' ? livePeers(db) : [{ id: 'local', load: conversations.owned.size }],
+      db.dialect === 'postgres' ? liveNodes(db) : [{ id: 'local', load: conversations.owned.size }],
     ]);
     const figuresOf = (name?: string) => {
       const isWanted = ({ channel }: { channel: string }) => name === undefined || channel === name;
