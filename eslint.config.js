@@ -13,7 +13,7 @@ const mayImport = {
   store: ['cards', 'directline'],
   directline: [],
   telemetry: [],
-  console: [],
+  console: ['cli', 'http'],
   sandbox: [],
 };
 const folders = Object.keys(mayImport);
@@ -36,7 +36,18 @@ const typesOnly = {
   allowTypeImports: true,
   message: 'The store may import only their types.',
 };
-const further = { store: [typesOnly], translate: [noIo], cards: [noIo], sandbox: [noAdapters] };
+const serverTypesOnly = {
+  regex: '^(\\.\\./)+(cli|http)/',
+  allowTypeImports: true,
+  message: "A page runs in the browser, so it may import only the server's types.",
+};
+const further = {
+  store: [typesOnly],
+  translate: [noIo],
+  cards: [noIo],
+  sandbox: [noAdapters],
+  console: [serverTypesOnly],
+};
 
 export default defineConfig(
   { ignores: ['dist'] },

@@ -3,6 +3,7 @@ import type { Processor } from '../relay/processor.js';
 import { StoreError } from '../store/sql.js';
 import { requireAdminToken } from './admin-token.js';
 import { operatorApi } from './api/index.js';
+import { consoleRoutes } from './console.js';
 import { serveMedia } from './media.js';
 import { Problem, sendProblem } from './problem.js';
 import { Webhooks } from './webhooks.js';
@@ -37,6 +38,7 @@ export function routes(processor: Processor): Router {
   });
   router.get('/media/:token', serveMedia(db));
   router.use('/api/v1', operatorApi(processor));
+  router.use('/console', consoleRoutes(settings.adminToken));
 
   const answerError: ErrorRequestHandler = (error: unknown, _, response, next) => {
     if (response.headersSent) {
