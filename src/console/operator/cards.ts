@@ -1,0 +1,112 @@
+import { bubble } from '../shared/bubble.js';
+import { badge, empty, field, fill, h, option, type Child } from '../shared/dom.js';
+import { counted } from '../shared/format.js';
+import { messageOf } from '../shared/toast.js';
+import type { Preview } from './api.js';
+import { failure, heading, type View } from './view.js';
+
+const TYPING_PAUSE_MS = 300;
+
+const EXAMPLE = {
+  type: 'AdaptiveCard',
+  version: '1.5',
+  body: [
+    { type: 'TextBlock', text: 'Parcel ${id}', weight: 'Bolder' },
+    { type: 'FactSet', facts: [{ title: 'Expected', value: '${expected}' }] },
+  ],
+  actions: [
+    { type: 'Action.Submit', title: 'Change delivery', data: { intent: 'change' } },
+    { type: 'Action.Submit', title: 'Talk to an agent', data: { intent: 'agent' } },
+  ],
+};
+
+/** Kept while other pages are visited. */
+const draft = {
+  card: JSON.stringify(EXAMPLE, null, 2),
+  data: JSON.stringify({ id: 'PX-20418', expected: 'Today, 14:00 to 16:00' }, null, 2),
+  channel: 'whatsapp',
+};
+
+export function cards({ api }: View): Child[] {
+  const result = h('div', { 'aria-live': 'polite' });
+  let timer: number | undefined;
+  let latest = 0;
+
+  async function update(): Promise<void> {
+    const turn = ++latest;
+    const { channel } = draft;
+    let shown: Child[];
+    try {
+      const data = draft.data.trim() ? parse('The data', draft.data) : undefined;
+      shown = draft.card.trim()
+        ? draw(await api.preview({ card: parse('The card', draft.card), data, channel }), channel)
+        : [empty('Nothing to show', 'Paste a card, an attachment or a whole activity.')];
+    } catch (error) {
+      shown = [failure(error)];
+    }
+    if (turn === latest) fill(result, ...shown);
+  }
+
+  function bound<Control extends HTMLTextAreaElement | HTMLSelectElement>(key: keyof typeof draft, control: Control) {
+    control.value = draft[key];
+    control.addEventListener('input', () => {
+      draft[key] = control.value;
+      clearTimeout(timer);
+      timer = setTimeout(() => void update(), TYPING_PAUSE_MS);
+    });
+    return control;
+  }
+  const editor = (key: 'card' | 'data', rows: number) => bound(key, h('textarea', { rows, spellcheck: 'false' }));
+  const transports = [option('whatsapp', 'WhatsApp'), option('sms', 'SMS'), option('line', 'LINE')];
+  const transport = bound('channel', h('select', { 'aria-label': 'Transport' }, ...transports));
+
+  void update();
+  return [
+    heading('Card preview', 'See what a customer would get for a card. Nothing is sent.'),
+    h(
+      'div',
+      { class: 'pair' },
+      h(
+        'div',
+        { class: 'stack' },
+        field('Card or activity', editor('card', 24)),
+        field('Template data (optional)', editor('data', 5)),
+      ),
+      h(
+        'section',
+        { class: 'panel' },
+        h('header', { class: 'row spread' }, h('h2', {}, 'On the phone'), transport),
+        result,
+      ),
+    ),
+  ];
+}
+
+function parse(what: string, json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch (error) {
+    throw new Error(`${what} is not JSON: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function draw({ messages, findings }: Preview, channel: string): Child[] {
+  const turns = messages.map((message) =>
+    h('div', { class: 'turn' }, bubble(message, { whatsapp: channel === 'whatsapp' })),
+  );
+  return [
+    turns.length > 0
+      ? h('div', { class: 'thread' }, ...turns)
+      : empty('Nothing would be sent', 'The card shows nothing.'),
+    h(
+      'div',
+      { class: 'findings' },
+      h(
+        'p',
+        {},
+        findings.length > 0 ? badge('wait', counted(findings.length, 'finding')) : badge('good', 'No findings'),
+      ),
+      ...findings.map(({ path, message }) => h('p', {}, h('code', {}, path), ` ${message}`)),
+    ),
+  ];
+}

@@ -1,0 +1,52 @@
+import { badge, empty, form, h, type Child } from '../shared/dom.js';
+import { moment } from '../shared/format.js';
+import type { ConversationItem } from './api.js';
+import { channelPicker, customerLink, heading, PagedList, remember, table, withNote, type View } from './view.js';
+
+export function customers(view: View): Child[] {
+  const label = 'Name, number or address';
+  const search = h('input', { type: 'search', 'aria-label': label, placeholder: label, maxlength: 100 });
+  search.value = view.query.get('search') ?? '';
+  const channel = channelPicker(view, find);
+  const typed = () => ({ search: search.value.trim(), channel: channel.value });
+  let filters = typed();
+
+  const list = new PagedList(
+    (cursor) => view.api.conversations({ ...filters, cursor }),
+    (items, more) => [
+      items.length > 0 ? table(['Customer', 'Channel', 'Conversation', 'Last wrote'], items.map(row)) : none(more),
+      more,
+    ],
+  );
+  function none(more: Child): HTMLElement {
+    if (more) return empty('No match so far', 'There are more customers to look through.');
+    return filters.search || filters.channel
+      ? empty('No customer matches', 'Try part of the number, without its leading zero.')
+      : empty('No customers yet', 'A customer appears here with their first message.');
+  }
+  function find(): void {
+    filters = typed();
+    remember(filters);
+    void list.restart();
+  }
+
+  void list.refresh();
+  return [
+    heading('Customers', 'Find a customer to see what happened to each message.'),
+    form({ class: 'search row', role: 'search' }, find, search, channel, h('button', { class: 'primary' }, 'Search')),
+    h('section', { class: 'panel' }, list.element),
+  ];
+}
+
+const row = (item: ConversationItem) => [
+  customerLink(item.id, item.customer, item.id),
+  withNote(item.channel, item.transport),
+  conversationState(item),
+  item.lastHeardAt ? moment(item.lastHeardAt) : 'Never',
+];
+
+export function conversationState({ open, handoff }: ConversationItem): HTMLElement {
+  if (!open) return badge('plain', 'Closed');
+  if (handoff?.state === 'initiated') return badge('wait', 'Handed over');
+  return badge('good', handoff?.state === 'accepted' ? 'With an agent' : 'Open');
+}

@@ -1,0 +1,124 @@
+import { badge, fill, h, type Child, type Tone } from '../shared/dom.js';
+import { counted, duration, moment, number } from '../shared/format.js';
+import type { Status } from './api.js';
+import { chart } from './chart.js';
+import type { Monitor } from './monitor.js';
+import { heading, panel, table, withNote, type View } from './view.js';
+
+type Health = Status['bots'][number];
+
+const SHORTEST_SPAN_MS = 30_000;
+
+const STATES: Record<Health['state'], [Tone, string]> = {
+  idle: ['plain', 'No calls yet'],
+  ok: ['good', 'Working'],
+  failing: ['wait', 'Failing'],
+  refused: ['bad', 'Credentials refused'],
+};
+
+export function overview({ monitor, signal }: View): Child[] {
+  const summary = h('span');
+  const body = h('div', { class: 'stack' });
+  monitor.watch(() => {
+    const { status } = monitor;
+    const store = status.store === 'sqlite' ? 'SQLite' : `PostgreSQL, ${counted(status.nodes.length, 'node')}`;
+    fill(summary, `${store} · updated ${moment(status.now)}`);
+    // Redrawing would drop a selection, as when someone copies a cause.
+    const selection = getSelection();
+    if (selection?.type === 'Range' && body.contains(selection.anchorNode)) return;
+    fill(body, tiles(status), h('div', { class: 'pair' }, queueChart(monitor), replyChart(status)), ...health(status));
+  }, signal);
+  return [heading('Overview', summary), body];
+}
+
+function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
+  const tile = (label: string, value: string, note: Child, tone = '') =>
+    h(
+      'div',
+      { class: 'panel tile' },
+      h('span', { class: 'muted' }, label),
+      h('strong', { class: tone }, value),
+      h('small', { class: 'muted' }, note),
+    );
+  const queueTile = (label: string, { depth, oldestSeconds }: Status['queues']['in']) =>
+    tile(label, number(depth), depth ? `The oldest for ${duration(oldestSeconds * 1000)}` : 'Nothing waits');
+  const times = replyTimes.map(({ ms }) => ms).sort((a, b) => a - b);
+  const percentile = (share: number) => duration(times[Math.ceil(share * times.length) - 1] ?? 0);
+  const review = h('a', { href: '#/dead-letters', 'data-key': 'review' }, 'Review them');
+
+  return h(
+    'div',
+    { class: 'tiles' },
+    queueTile('Waiting for a bot', queues.in),
+    queueTile('Waiting for a provider', queues.out),
+    times.length > 0
+      ? tile('Median reply time', percentile(0.5), `95% within ${percentile(0.95)}`)
+      : tile('Median reply time', '–', 'No replies yet'),
+    tile('Dead letters', number(deadLetters), deadLetters ? review : 'None to review', deadLetters ? 'bad' : ''),
+  );
+}
+
+function queueChart({ depths, status }: Monitor): HTMLElement {
+  const now = Date.parse(status.now);
+  const span = Math.max(SHORTEST_SPAN_MS, now - (depths[0]?.at ?? now));
+  const seriesOf = (side: 'toBot' | 'toCustomer') =>
+    depths.map((sample) => ({ x: 1 - (now - sample.at) / span, y: sample[side] }));
+  const key = (index: number, label: string) => h('small', { class: `key series-${index}` }, label);
+  return h(
+    'section',
+    { class: 'panel' },
+    h(
+      'header',
+      { class: 'row spread' },
+      h('h2', {}, 'Queue depth'),
+      h('div', { class: 'row' }, key(0, 'For a bot'), key(1, 'For a provider')),
+    ),
+    chart({
+      description: `Messages waiting over the last ${duration(span)}`,
+      series: [seriesOf('toBot'), seriesOf('toCustomer')],
+      least: 5,
+      format: number,
+      from: `${duration(span)} ago`,
+      to: 'now',
+    }),
+  );
+}
+
+function replyChart({ replyTimes }: Status): HTMLElement {
+  const [first, last] = [replyTimes[0], replyTimes.at(-1)];
+  const steps = replyTimes.length - 1;
+  return panel(
+    'Time to the first reply',
+    chart({
+      description: `The time to the first reply for the last ${counted(replyTimes.length, 'message')}`,
+      series: [replyTimes.map(({ ms }, index) => ({ x: steps ? index / steps : 1, y: ms }))],
+      least: 50,
+      format: duration,
+      from: first ? moment(first.at) : 'No replies yet',
+      to: last ? moment(last.at) : '',
+    }),
+  );
+}
+
+function health({ bots, channels, nodes, store }: Status): Child[] {
+  const name = (text: string) => h('strong', {}, text);
+  const state = ({ state, cause }: Health) => withNote(badge(...STATES[state]), cause);
+  const botRows = bots.map((bot) => [name(bot.name), state(bot), moment(bot.since)]);
+  const channelRows = channels.map((channel) => {
+    const link = { class: 'bad', href: `#/dead-letters?channel=${channel.name}`, 'data-key': `dead ${channel.name}` };
+    return [
+      name(channel.name),
+      state(channel),
+      channel.provider,
+      channel.bot,
+      number(channel.queues.in.depth + channel.queues.out.depth),
+      channel.deadLetters ? h('a', link, number(channel.deadLetters)) : '0',
+    ];
+  });
+  const nodeRows = nodes.map(({ id, conversations }) => [h('code', {}, id), number(conversations)]);
+  return [
+    panel('Bots', table(['Bot', 'State', 'Since'], botRows)),
+    panel('Channels', table(['Channel', 'State', 'Provider', 'Bot', 'Waiting', 'Dead letters'], channelRows)),
+    store === 'postgres' && panel('Nodes', table(['Node', 'Conversations'], nodeRows)),
+  ];
+}

@@ -1,0 +1,59 @@
+import { badge, brand, empty, fill, h, type Child } from '../shared/dom.js';
+import { number } from '../shared/format.js';
+import type { Api } from './api.js';
+import { cards } from './cards.js';
+import { customers } from './customers.js';
+import { deadLetters } from './dead-letters.js';
+import type { Monitor } from './monitor.js';
+import { overview } from './overview.js';
+import { transcript } from './transcript.js';
+import type { View } from './view.js';
+
+const SECTIONS: [path: string, title: string, page: (view: View) => Child[]][] = [
+  ['', 'Overview', overview],
+  ['customers', 'Customers', customers],
+  ['dead-letters', 'Dead letters', deadLetters],
+  ['cards', 'Cards', cards],
+];
+
+/** The frame around the pages. Pages are named in the fragment, so the server needs only one route. */
+export function shell(api: Api, monitor: Monitor, signOut: () => void, session: AbortSignal): HTMLElement[] {
+  const count = h('span');
+  const links = SECTIONS.map(([path, title]) => h('a', { href: `#/${path}` }, title, path === 'dead-letters' && count));
+  const banner = h('p', { class: 'banner', role: 'alert' });
+  const main = h('main', { class: 'stack' });
+  let visit = new AbortController();
+
+  function navigate(): void {
+    visit.abort();
+    visit = new AbortController();
+    const [, path = '', query] = /^#?\/?([^?]*)\??(.*)/.exec(location.hash) ?? [];
+    const view = { api, monitor, query: new URLSearchParams(query), signal: AbortSignal.any([visit.signal, session]) };
+    const conversationId = /^conversations\/([\w-]+)$/.exec(path)?.[1];
+    const current = SECTIONS.findIndex(([known]) => known === (conversationId ? 'customers' : path));
+    const [, title = 'Not found', page = notFound] = SECTIONS[current] ?? [];
+
+    links.forEach((link, index) => (link.ariaCurrent = index === current ? 'page' : null));
+    document.title = `${title} · directline-relay`;
+    fill(main, ...(conversationId ? transcript(view, conversationId) : page(view)));
+    main.querySelector('h1')?.focus();
+  }
+
+  monitor.watch(() => {
+    const { deadLetters } = monitor.status;
+    fill(count, deadLetters > 0 && badge('bad', number(deadLetters)));
+    const trouble = monitor.trouble ? `${monitor.trouble} What you see may be out of date.` : '';
+    if (banner.textContent !== trouble) fill(banner, trouble);
+  }, session);
+  addEventListener('hashchange', navigate, { signal: session });
+  navigate();
+
+  const nav = h('nav', { 'aria-label': 'Pages' }, ...links);
+  return [
+    h('header', { class: 'top' }, brand('Console'), nav, h('button', { onclick: signOut }, 'Sign out')),
+    banner,
+    main,
+  ];
+}
+
+const notFound = () => [empty('There is no such page', 'Choose one above.')];

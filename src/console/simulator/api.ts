@@ -1,0 +1,26 @@
+import type { Command, Entry, Setup } from '../../cli/demo/simulator/protocol.js';
+import { request } from '../shared/request.js';
+
+export type { Command, Entry, Setup };
+export type { Switches } from '../../cli/demo/simulator/protocol.js';
+export type EntryOf<Kind extends Entry['kind']> = Extract<Entry, { kind: Kind }>;
+
+export const at = (path: string) => new URL(`../../${path}`, import.meta.url);
+
+export const fetchSetup = () => request<Setup>('GET', at('simulator/api/setup'));
+
+let last: Promise<unknown> = Promise.resolve();
+
+/** One at a time, so that quick messages arrive in the order in which they were typed. */
+export function send(json: Command): Promise<unknown> {
+  const post = () => request('POST', at('simulator/api/commands'), { json });
+  return (last = last.then(post, post));
+}
+
+/** Each connection begins with all that has happened so far. */
+export function follow(onEntry: (entry: Entry) => void, onConnection: (open: boolean) => void): void {
+  const source = new EventSource(at('simulator/api/feed'));
+  source.onmessage = ({ data }: MessageEvent<string>) => onEntry(JSON.parse(data) as Entry);
+  source.onopen = () => onConnection(true);
+  source.onerror = () => onConnection(false);
+}

@@ -1,0 +1,70 @@
+import { bubble } from '../shared/bubble.js';
+import { empty, facts, fill, h } from '../shared/dom.js';
+import { attempt } from '../shared/toast.js';
+import { send, type EntryOf, type Setup } from './api.js';
+import { composer, Log } from './log.js';
+
+/** The agent's side: what reached Direct Line, and the means to answer. */
+export class Desk {
+  readonly element: HTMLElement;
+  readonly #context = h('div', { class: 'context' });
+  readonly #controls: HTMLFieldSetElement;
+  readonly #log = new Log(
+    'Messages at the desk',
+    'thread',
+    empty('No conversation yet', 'The bot answers first. Once you reply here, you have taken over.'),
+  );
+
+  constructor(
+    private readonly setup: Setup,
+    phone: () => string,
+  ) {
+    const action = (label: string, what: 'card' | 'form' | 'end', className?: string) =>
+      h('button', { class: className, onclick: () => attempt(() => send({ do: what, phone: phone() })) }, label);
+    this.#controls = h(
+      'fieldset',
+      { 'aria-label': "The agent's actions" },
+      h(
+        'div',
+        { class: 'row' },
+        action('Send a card', 'card'),
+        action('Send a form', 'form'),
+        action('End', 'end', 'danger'),
+      ),
+      composer('Reply as the agent', (text) => send({ do: 'reply', phone: phone(), text })),
+    );
+    this.element = h(
+      'section',
+      { class: 'panel desk', 'aria-label': 'Agent' },
+      h('header', {}, h('h2', {}, 'Agent'), h('small', { class: 'muted' }, 'What arrives through Direct Line')),
+      this.#context,
+      this.#log.element,
+      this.#controls,
+    );
+  }
+
+  clear(): void {
+    this.#log.clear();
+    this.#showContext(undefined);
+  }
+
+  show(entry: EntryOf<'desk' | 'notice' | 'context'>): void {
+    if (entry.kind === 'context') {
+      this.#showContext(entry.context);
+    } else if (entry.kind === 'notice') {
+      this.#log.put(entry.id, h('p', { class: 'notice' }, entry.text));
+    } else {
+      const drawn = bubble(entry.said, { imageOrigins: this.setup.imageOrigins });
+      this.#log.put(
+        entry.id,
+        h('div', { class: entry.mine ? 'turn mine' : 'turn' }, h('small', {}, entry.author), drawn),
+      );
+    }
+  }
+
+  #showContext(context: Record<string, string> | undefined): void {
+    this.#controls.disabled = !context;
+    this.#context.hidden = !context;
+    fill(this.#context, facts(Object.entries(context ?? {})));
+  }
+}

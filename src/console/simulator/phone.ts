@@ -1,0 +1,108 @@
+import { bubble } from '../shared/bubble.js';
+import { empty, field, fill, h, option, svg } from '../shared/dom.js';
+import { attempt } from '../shared/toast.js';
+import { send, type EntryOf, type Setup } from './api.js';
+import { composer, Log } from './log.js';
+
+type Line = Setup['phones'][number];
+
+const MAX_FILE_BYTES = 4 * 1024 * 1024;
+const PAPERCLIP =
+  'M20 11.5l-8.1 8.1a5 5 0 0 1-7.1-7.1l8.5-8.5a3.3 3.3 0 0 1 4.7 4.7l-8.5 8.5a1.7 1.7 0 0 1-2.4-2.4l7.8-7.8';
+
+/** The customer's side. Each provider and transport has a number and a conversation of its own. */
+export class Phone {
+  readonly element: HTMLElement;
+  readonly #provider = h('select', { onchange: () => this.#offerTransports() });
+  readonly #transport = h('select', { onchange: () => this.onChange() });
+  readonly #name = h('input', { value: 'Grace Example', maxlength: 100, autocomplete: 'off' });
+  readonly #caption = h('small', { class: 'muted' });
+  readonly #log = new Log('Messages on the phone', 'thread', empty('Say hello', 'Write as the customer would.'));
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly onChange: () => void,
+  ) {
+    const picker = h('input', { type: 'file', hidden: true, onchange: () => attempt(() => this.#attach(picker)) });
+    const attach = h(
+      'button',
+      {
+        type: 'button',
+        class: 'icon',
+        'aria-label': 'Send a file',
+        title: 'Send a file',
+        onclick: () => picker.click(),
+      },
+      svg('svg', { viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: PAPERCLIP })),
+    );
+    this.element = h(
+      'section',
+      { class: 'customer', 'aria-label': 'Customer' },
+      h(
+        'div',
+        { class: 'who' },
+        field('Provider', this.#provider),
+        field('Transport', this.#transport),
+        field('Name', this.#name),
+      ),
+      h(
+        'div',
+        { class: 'phone' },
+        h('header', {}, h('h2', {}, 'Parcel desk'), this.#caption),
+        this.#log.element,
+        composer('Message', (text) => send({ do: 'write', ...this.#sender, text }), picker, attach),
+      ),
+    );
+    fill(this.#provider, ...[...new Set(setup.phones.map(({ provider }) => provider))].map((name) => option(name)));
+    this.#listTransports();
+  }
+
+  get id(): string {
+    return this.#transport.value;
+  }
+
+  clear(): void {
+    const line = this.#line;
+    fill(this.#caption, line && `${line.transport} · you are ${line.number}`);
+    this.#log.clear();
+  }
+
+  show({ id, mine, said }: EntryOf<'phone'>): void {
+    const drawn = bubble(said, {
+      choose: (choice) => attempt(() => send({ do: 'tap', ...this.#sender, choice })),
+      whatsapp: this.#line?.transport === 'WhatsApp',
+      imageOrigins: this.setup.imageOrigins,
+    });
+    this.#log.put(id, h('div', { class: mine ? 'turn mine' : 'turn' }, drawn));
+  }
+
+  get #line(): Line | undefined {
+    return this.setup.phones.find(({ id }) => id === this.id);
+  }
+
+  get #sender() {
+    return { phone: this.id, name: this.#name.value };
+  }
+
+  #listTransports(): void {
+    const lines = this.setup.phones.filter(({ provider }) => provider === this.#provider.value);
+    fill(this.#transport, ...lines.map(({ id, transport }) => option(id, transport)));
+  }
+
+  #offerTransports(): void {
+    this.#listTransports();
+    this.onChange();
+  }
+
+  async #attach(picker: HTMLInputElement): Promise<void> {
+    const [file] = picker.files ?? [];
+    picker.value = '';
+    if (!file) return;
+    if (file.size === 0) throw new Error(`${file.name} is empty.`);
+    if (file.size > MAX_FILE_BYTES) throw new Error('The simulator takes files of up to 4 MB.');
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+    const contentType = file.type || 'application/octet-stream';
+    await send({ do: 'attach', ...this.#sender, file: { name: file.name, contentType, base64 } });
+  }
+}
