@@ -66,6 +66,6 @@ export function missingFileNotice(name: string | undefined, maxBytes?: number): 
   const why =
     maxBytes === undefined
       ? 'could not be downloaded'
-      : `is over the limit of ${Number((maxBytes / 1e6).toPrecision(3))} MB`;
+      : `is over the limit of ${Number((maxBytes / 2 ** 20).toPrecision(3))} MB`;
   return `[Sent ${file}, which ${why}]`;
 }

@@ -22,18 +22,20 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
   if (body.from === 'relay') return [body.input];
   const { content } = body;
 
-  let reading: Reading = { taken: false, toBot: [] };
-  if (content.type === 'text') reading = await readAsAnswer(edit, seq, content.text, body.consent ?? false);
-  if (content.type === 'tap') reading = await readAsTap(edit, seq, content.id, content.label);
-  if (reading.secret) await hide(edit, message);
-  if (reading.taken) return reading.toBot;
-
   const referredId = 'messageId' in content ? content.messageId : body.quotes;
   const referred = referredId === undefined ? undefined : await findQuoted(edit.tx, edit.conversation.id, referredId);
   if (content.type === 'edit' && referred && 'secret' in referred.body) {
     await hide(edit, message);
     return [describe({ ...content, text: HIDDEN_ANSWER })];
   }
+
+  const tap = body.consent ? undefined : tapIn(content, referred);
+  let reading: Reading = { taken: false, toBot: [] };
+  if (tap) reading = await readAsTap(edit, seq, tap.id, tap.label);
+  else if (content.type === 'text') reading = await readAsAnswer(edit, seq, content.text, body.consent ?? false);
+  if (reading.secret) await hide(edit, message);
+  if (reading.taken) return reading.toBot;
+
   const about = referred && wordsOf(referred);
   const [first, ...rest] =
     content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describe(content, about)];
@@ -42,6 +44,13 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
     first.channelData = { ...first.channelData, quoted: { id: body.quotes, text: about && excerpt(about) } };
   }
   return [...reading.toBot, first, ...rest];
+}
+
+/** Bird reports a tap as the text of its label. If that quotes the message with the button, it is as good as an id. */
+function tapIn(content: InboundContent, quoted: Message | undefined): { id: string; label?: string } | undefined {
+  if (content.type === 'tap') return content;
+  if (content.type !== 'text' || quoted?.direction !== 'out' || !('choices' in quoted.body.content)) return undefined;
+  return quoted.body.content.choices.find(({ label }) => label === content.text);
 }
 
 /** Takes a password out of the stored message. */

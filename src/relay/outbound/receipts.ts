@@ -7,7 +7,8 @@ import type { Conversations } from '../conversations.js';
 import type { Edit } from '../edit.js';
 import { advanceStatus, fail } from './delivery.js';
 
-const REMEMBERED_FAILURES = 10;
+/** A send that is accepted may be billed though it then fails, so such sends are not repeated for a whole day. */
+const MAX_FAILED_SENDS = 10;
 
 /** Applies a receipt to its message, or keeps it for a send whose answer is still on its way. */
 export async function takeReceipt(conversations: Conversations, channel: string, receipt: Receipt): Promise<void> {
@@ -64,7 +65,10 @@ async function applyFailure(
   if (!isCurrent) return;
 
   message.providerId = providerId;
-  progress.failedIds = [...failedIds, providerId].slice(-REMEMBERED_FAILURES);
+  progress.failedIds = [...failedIds, providerId];
+  if (failure.kind === 'retry' && progress.failedIds.length >= MAX_FAILED_SENDS) {
+    return fail(edit, message, { kind: 'rejected', reason: 'other', cause: failure.cause });
+  }
   if (!provisional) return fail(edit, message, failure);
   // The code says what to do, so the message is an open attempt again until that has had time to come.
   progress.provisional = failure;

@@ -49,6 +49,8 @@ export async function settleSend(edit: Edit, message: OutboundRow, outcome: Send
   if (outcome.kind === 'unknown') return doubt(edit, message, outcome.cause);
   if (outcome.kind !== 'sent') return fail(edit, message, outcome);
 
+  // An in-house channel knows every attempt by one id, which may now fail afresh.
+  message.progress.failedIds &&= message.progress.failedIds.filter((id) => id !== outcome.providerId);
   await advanceStatus(edit, message, 'sent', outcome.providerId);
   if (capabilitiesOf(edit.channel, message.body.transport).receipts) await applyEarlyReceipts(edit, message);
 }
