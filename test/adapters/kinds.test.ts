@@ -195,7 +195,7 @@ describe('LINE', () => {
     const message = { type: 'text', id: '5', text: 'Hi' };
     const inGroup = event({ message, source: { type: 'group', groupId: 'C1', userId: 'U1' } });
     const events = readBody(batch(null, event({ type: 'beacon' }), event({ message, mode: 'standby' }), inGroup));
-    expect(events.map(({ customer }) => customer)).toEqual([{ address: 'C1' }]);
+    expect(events).toMatchObject([{ kind: 'skipped' }, { customer: { address: 'C1' } }]);
     expect(readBody(batch())).toEqual([]);
   });
 });

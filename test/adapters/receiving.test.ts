@@ -133,7 +133,7 @@ describe.each(providerNames.filter((name) => name !== 'twilio'))('%s, with any o
         expect(error).toBeInstanceOf(UnreadableWebhook);
       }
       const filled = expect.stringMatching(/./);
-      for (const event of events) {
+      for (const event of events.filter(({ kind }) => kind !== 'skipped')) {
         expect(event).toMatchObject({ id: filled, business: filled, customer: { address: filled } });
         expect(event.content.type).toEqual(filled);
         expect(new Date(event.sentAt ?? 0).getTime()).not.toBeNaN();

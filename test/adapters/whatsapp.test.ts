@@ -22,7 +22,9 @@ it('reads a whole batch past unreadable items and other numbers, matching names 
     statuses: [{ id: 'o', status: 'played' }],
   });
   const events = readBody({ entry: [{ changes: [first, null, foreign] }, 'junk', { changes: [last] }] });
-  expect(events.map((event) => [event.id ?? event.status, event.customer?.name, event.content?.type])).toEqual([
+  const kept = events.filter(({ kind }) => kind !== 'skipped');
+  expect(events.length - kept.length).toBe(4);
+  expect(kept.map((event) => [event.id ?? event.status, event.customer?.name, event.content?.type])).toEqual([
     ['a', undefined, 'text'],
     ['b', 'Bo', 'text'],
     ['c', undefined, 'unsupported'],
