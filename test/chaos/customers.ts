@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Agent, request } from 'undici';
+import type { Webhook } from '../../src/sandbox/providers/index.js';
+import type { Fleet } from './fleet.js';
+import type { Outside } from './outside.js';
+import type { Dice } from './random.js';
+
+const WEBHOOK_TIMEOUT_MS = 3000;
+const REDELIVERY_GAP_MS = 200;
+/** A load balancer leaves a node out for a while after a failure. */
+const SHUNNED_MS = 1000;
+
+export interface TrafficOptions {
+  messages: number;
+  customers: number;
+  rate: number;
+}
+
+/** Customers, and the provider that delivers their webhooks to any node until one acknowledges them. */
+export class Customers {
+  written = 0;
+  redeliveries = 0;
+  readonly #agent = new Agent({ headersTimeout: WEBHOOK_TIMEOUT_MS });
+  readonly #shunnedUntil = new Map<string, number>();
+  #turn = 0;
+  #nextAt = 0;
+
+  constructor(
+    private readonly options: TrafficOptions,
+    private readonly outside: Outside,
+    private readonly fleet: Fleet,
+    private readonly dice: Dice,
+    private readonly ended: AbortSignal,
+  ) {
+    outside.onSent = (message) => {
+      if (dice.roll(`receipt ${message.text}`) < 0.1) {
+        void this.#attempt(outside.provider.composeReceipt(message, 'delivered'));
+      }
+    };
+  }
+
+  async write(): Promise<void> {
+    await Promise.all(Array.from({ length: this.options.customers }, (_, index) => this.#converse(index)));
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+
+  /** A customer's first two messages come at once, on two nodes. Each later one follows the last one's 2xx. */
+  async #converse(index: number): Promise<void> {
+    const { messages, customers } = this.options;
+    const from = `customer${index}`;
+    const count = Math.ceil((messages - index) / customers);
+    const texts = Array.from({ length: count }, (_, number) => `message ${number} of ${from}`);
+    for (const together of [texts.slice(0, 2), ...texts.slice(2).map((text) => [text])]) {
+      await this.#pace(together.length);
+      if (this.ended.aborted) return;
+      this.outside.expect(from, 'toBot', together);
+      this.written += together.length;
+      await Promise.all(together.map((text) => this.#deliver(from, text)));
+    }
+  }
+
+  #pace(messages: number): Promise<void> {
+    const at = Math.max(this.#nextAt, Date.now());
+    this.#nextAt = at + (messages * 1000) / this.options.rate;
+    return sleep(at - Date.now());
+  }
+
+  async #deliver(from: string, text: string): Promise<void> {
+    const { provider } = this.outside;
+    const { body } = provider.compose({ from, text });
+    while (!this.ended.aborted && !(await this.#attempt(provider.sign(body)))) {
+      this.redeliveries++;
+      await sleep(REDELIVERY_GAP_MS);
+    }
+    // Providers also repeat webhooks that were acknowledged.
+    if (this.dice.roll(`repeat ${text}`) < 0.03) await this.#attempt(provider.sign(body));
+  }
+
+  async #attempt({ headers, body }: Webhook): Promise<boolean> {
+    const urls = this.fleet.urls.filter((url) => (this.#shunnedUntil.get(url) ?? 0) < Date.now());
+    const url = urls[this.#turn++ % urls.length];
+    if (!url) return false;
+    const acknowledged = await request(`${url}/webhooks/care`, {
+      method: 'POST',
+      headers,
+      body,
+      dispatcher: this.#agent,
+    })
+      .then(async (answer) => (await answer.body.dump(), answer.statusCode < 300))
+      .catch(() => false);
+    if (!acknowledged) this.#shunnedUntil.set(url, Date.now() + SHUNNED_MS);
+    return acknowledged;
+  }
+}

@@ -1,0 +1,129 @@
+import { createWriteStream, type WriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startPostgres } from '../support/postgres.js';
+import type { Disturbance } from './checker.js';
+import type { Outside } from './outside.js';
+import { RelayProcess } from './relay-process.js';
+
+export interface FleetOptions {
+  nodes: number;
+  store: 'postgres' | 'sqlite';
+  sabotage?: string;
+}
+
+/** The relay processes and their store, and what can be done to them. */
+export class Fleet {
+  /** What a relay should never do: exit by itself, fail to stop, or log an unexpected error. */
+  readonly complaints: string[] = [];
+  readonly #nodes: { name: string; relay: RelayProcess; ending?: boolean }[] = [];
+  readonly #log: WriteStream;
+  #postgres: Awaited<ReturnType<typeof startPostgres>> | undefined;
+  #outage: Promise<unknown> | undefined;
+  #launches = 0;
+
+  constructor(
+    private readonly options: FleetOptions,
+    private readonly outside: Outside,
+    private readonly folder: string,
+  ) {
+    this.#log = createWriteStream(join(folder, 'relays.log'));
+  }
+
+  /** Where a load balancer would send webhooks. It does not know of a freeze. */
+  get urls(): string[] {
+    return this.#nodes.flatMap(({ relay, ending }) => (ending ? [] : [relay.url]));
+  }
+
+  async start(): Promise<void> {
+    // Only processes fail here, never the machine, so waiting for the disk would prove nothing more.
+    if (this.options.store === 'postgres') this.#postgres = await startPostgres(['fsync=off']);
+    const launches = Array.from({ length: this.options.nodes }, (_, index) => this.#launch(index));
+    await Promise.allSettled(launches);
+    await Promise.all(launches);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#nodes.map((node) => ((node.ending = true), node.relay.kill())));
+    await this.#postgres?.stop();
+    this.#log.end();
+  }
+
+  async replace(index: number, how: 'kill' | 'stop', afterMs: number): Promise<void> {
+    const node = this.#nodes[index];
+    await this.#disturb(how, node.name, async () => {
+      node.ending = true;
+      const code = await node.relay[how]();
+      if (how === 'stop' && code !== 0) this.complaints.push(`${node.name} stopped with ${code}. ${node.relay.stderr}`);
+    });
+    await sleep(afterMs);
+    await this.#launch(index);
+  }
+
+  freeze(index: number, ms: number): Promise<void> {
+    const { name, relay } = this.#nodes[index];
+    return this.#disturb('freeze', name, async () => {
+      relay.freeze();
+      await sleep(ms);
+      relay.thaw();
+    });
+  }
+
+  restartPostgres(ms: number): Promise<void> {
+    return (this.#outage = this.#disturb('outage', undefined, async () => {
+      await this.#postgres.down();
+      await sleep(ms);
+      // Its port may have been lent to a passing connection.
+      for (let tries = 1; ; tries++) {
+        try {
+          return await this.#postgres.up();
+        } catch {
+          if (tries === 50) throw new Error('PostgreSQL did not start again.');
+          await sleep(200);
+        }
+      }
+    }));
+  }
+
+  fillDisk(index: number, ms: number): Promise<void> {
+    const { relay } = this.#nodes[index];
+    return this.#disturb('outage', undefined, async () => {
+      relay.setDiskFull(true);
+      await sleep(ms);
+      relay.setDiskFull(false);
+    });
+  }
+
+  async #disturb(kind: Disturbance['kind'], process: string | undefined, act: () => Promise<void>): Promise<void> {
+    const disturbance = { kind, process, from: Date.now(), until: Infinity };
+    this.outside.ledger.disturbances.push(disturbance);
+    await act();
+    disturbance.until = Date.now();
+  }
+
+  async #launch(index: number): Promise<void> {
+    const outage = this.#outage;
+    await outage;
+    const name = `node${index + 1}-${++this.#launches}`;
+    const { sabotage } = this.options;
+    const store = this.#postgres?.url ?? `sqlite:${join(this.folder, 'relay.db')}`;
+    try {
+      const relay = await RelayProcess.start({
+        folder: this.folder,
+        config: { store, log: { level: 'warn' }, ...this.outside.settingsFor(name) },
+        nodeFlags: sabotage ? ['--import', new URL(`sabotage.js?${sabotage}`, import.meta.url).href] : [],
+        onLine: (line) => {
+          this.#log.write(`${name} ${line}\n`);
+          if (line.includes('"unexpected error"')) this.complaints.push(`${name} logged ${line}`);
+        },
+      });
+      const node: { name: string; relay: RelayProcess; ending?: boolean } = { name, relay };
+      this.#nodes[index] = node;
+      void relay.exited.then(() => node.ending || this.complaints.push(`${name} exited by itself. ${relay.stderr}`));
+    } catch (error) {
+      // A relay does not start without its database. A supervisor would try again.
+      if (this.#outage === outage) throw error;
+      await this.#launch(index);
+    }
+  }
+}
