@@ -1,11 +1,12 @@
 import { retryAfterMs, succeeded } from '../../adapters/kit/answers.js';
 import { signStandardWebhook } from '../../adapters/kit/standard-webhooks.js';
-import { anyJobDue, deleteJob, retryJob, takeJobs, type Job, type JobBody } from '../store/jobs.js';
+import { deleteJob, retryJob, takeJobs, targetsDue, type Job, type JobBody } from '../store/jobs.js';
 import type { Chores } from './scheduling/chores.js';
 import type { Services } from './services.js';
 import { backOff, DAY, HOUR, MINUTE } from './timing.js';
 
-const IN_FLIGHT = 16;
+/** For each target, so that one which never answers holds up no other. */
+const IN_FLIGHT = 8;
 /** Longer than any job's calls. */
 const TAKEN_FOR = MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
@@ -14,9 +15,8 @@ type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; af
 
 /** Makes the stored calls that belong to no conversation's order. Any node may take any of them. */
 export class Jobs {
-  #running = 0;
-  /** Notify targets whose last call got no answer, and whether another is trying its luck now. */
-  readonly #silent = new Map<string, { probing: boolean }>();
+  /** Calls in flight, by target. */
+  readonly #running = new Map<string, number>();
 
   constructor(
     private readonly services: Services,
@@ -25,15 +25,24 @@ export class Jobs {
 
   async startDue(): Promise<void> {
     const { db } = this.services;
-    if (this.#running === IN_FLIGHT || !(await anyJobDue(db))) return;
-    for (const job of await db.write((tx) => takeJobs(tx, IN_FLIGHT - this.#running, TAKEN_FOR))) {
-      this.#running++;
-      const done = () => {
-        this.#running--;
-        this.services.jobCues.next();
-      };
-      this.chores.track(this.#run(job).finally(done));
+    for (const target of await targetsDue(db)) {
+      const free = IN_FLIGHT - this.#count(target, 0);
+      if (free === 0) continue;
+      for (const job of await db.write((tx) => takeJobs(tx, target, free, TAKEN_FOR))) {
+        this.#count(target, 1);
+        const done = () => {
+          this.#count(target, -1);
+          this.services.jobCues.next();
+        };
+        this.chores.track(this.#run(job).finally(done));
+      }
     }
+  }
+
+  #count(target: string, change: number): number {
+    const running = (this.#running.get(target) ?? 0) + change;
+    this.#running.set(target, running);
+    return running;
   }
 
   async #run({ id, body, attempts, createdAt }: Job): Promise<void> {
@@ -56,14 +65,8 @@ export class Jobs {
     const { notifier, http, metrics } = this.services;
     const target = notifier.target(key);
     if (!target) return { kind: 'retry', cause: 'Its notify entry is no longer in the settings.' };
-    // A target that never answers must not take every place, and so hold up the others and erasures.
-    const silence = this.#silent.get(key);
-    if (silence?.probing) return { kind: 'retry', cause: 'The notify URL has not answered earlier calls.' };
-    if (silence) silence.probing = true;
     const headers = { 'content-type': 'application/json', ...signStandardWebhook(target.secret, id, payload) };
     const answer = await http({ method: 'POST', url: target.url, headers, body: payload });
-    if (answer.kind === 'answered') this.#silent.delete(key);
-    else this.#silent.set(key, { probing: false });
 
     let result: Result = { kind: 'done' };
     if (answer.kind !== 'answered') result = { kind: 'retry', cause: answer.cause };

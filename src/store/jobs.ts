@@ -23,21 +23,30 @@ export interface Job {
 
 export async function insertJob(tx: Sql, body: JobBody, conversationId?: number): Promise<void> {
   const now = Date.now();
+  const target = body.kind === 'notify' ? body.target : `bot ${body.bot}`;
   await tx.run`
-    insert into jobs (id, conversation_id, body, attempts, due_at, created_at)
-    values (${newId()}, ${conversationId}, ${JSON.stringify(body)}, 0, ${now}, ${now})`;
+    insert into jobs (id, conversation_id, target, body, attempts, due_at, created_at)
+    values (${newId()}, ${conversationId}, ${target}, ${JSON.stringify(body)}, 0, ${now}, ${now})`;
 }
 
-export async function anyJobDue(sql: Sql): Promise<boolean> {
-  return (await sql.one`select 1 from jobs where due_at <= ${Date.now()} limit 1`) !== undefined;
+/** The targets that have a job due. It costs one look-up for each target, however many jobs wait. */
+export async function targetsDue(sql: Sql): Promise<string[]> {
+  const firstAfter = (target: string) => sql.one<{ target: string; due_at: number }>`
+    select target, due_at from jobs where target > ${target} order by target, due_at limit 1`;
+  const due: string[] = [];
+  for (let first = await firstAfter(''); first; first = await firstAfter(first.target)) {
+    if (first.due_at <= Date.now()) due.push(first.target);
+  }
+  return due;
 }
 
 /** Takes due jobs by putting them off, so that they come round again if this node dies. */
-export async function takeJobs(tx: Sql, limit: number, forMs: number): Promise<Job[]> {
+export async function takeJobs(tx: Sql, target: string, limit: number, forMs: number): Promise<Job[]> {
   const now = Date.now();
   const rows = await tx.all<{ id: string; body: string; attempts: number; created_at: number }>`
     update jobs set due_at = ${now + forMs}, attempts = attempts + 1
-    where id in (select id from jobs where due_at <= ${now} order by due_at limit ${limit} for update skip locked)
+    where id in (
+      select id from jobs where target = ${target} and due_at <= ${now} order by due_at limit ${limit} for update skip locked)
     returning id, body, attempts, created_at`;
   return rows
     .map(({ id, body, attempts, created_at }) => ({

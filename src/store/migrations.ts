@@ -25,6 +25,7 @@ const migrations: Migration[] = [
         heard_at bigint not null
       );
       create index conversations_recent on conversations (heard_at, id);
+      create index conversations_by_user on conversations (user_id);
 
       create table addresses (
         address text not null,
@@ -58,7 +59,7 @@ const migrations: Migration[] = [
       create index messages_queued on messages (conversation_id, direction, turn, seq)
         where status in ('queued', 'sending');
       create index messages_waiting on messages (due_at) where status in ('held', 'scheduled');
-      create index messages_failed on messages (seq) where status = 'failed';
+      create index messages_failed on messages (seq, channel, direction, reason, status) where status = 'failed';
       create index messages_by_provider_id on messages (provider_id) where provider_id is not null;
 
       create table prompts (
@@ -112,12 +113,13 @@ const migrations: Migration[] = [
       create table jobs (
         id text primary key,
         conversation_id bigint,
+        target text not null,
         body text not null,
         attempts integer not null,
         due_at bigint not null,
         created_at bigint not null
       );
-      create index jobs_by_time on jobs (due_at);
+      create index jobs_by_target on jobs (target, due_at);
 
       create table marks (name text primary key, marked_at bigint not null);
       insert into marks (name, marked_at) values ('probe', 0)`,
