@@ -73,10 +73,10 @@ export async function unask({ tx, conversation }: Edit, promptId: string | undef
   if (stored?.open) await savePrompt(tx, { ...stored, askedAfter: undefined, askedAt: undefined });
 }
 
-/** Closes prompts, and passes on what had been typed into them. */
+/** Closes prompts, and passes on what had been typed into them. By default, all but an operator's that is yet to go. */
 export async function closeOpenPrompts(
   edit: Edit,
-  which: (prompt: StoredPrompt) => boolean = () => true,
+  which: (prompt: StoredPrompt) => boolean = ({ author, askedAt }) => author !== undefined || askedAt !== undefined,
 ): Promise<void> {
   for (const stored of await openPrompts(edit.tx, edit.conversation.id)) {
     if (!which(stored)) continue;
