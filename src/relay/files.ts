@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { extension, lookup } from 'mime-types';
 import type { DownloadOutcome } from '../../adapters/contract.js';
-import type { Conversation } from '../store/conversations.js';
+import { lockConversation, type Conversation } from '../store/conversations.js';
 import { insertFile, type StoredFile } from '../store/files.js';
 import type { Pool } from './scheduling/pool.js';
 import type { Services } from './services.js';
@@ -74,7 +74,10 @@ export async function keepFile(
   const token = `${randomBytes(24).toString('base64url')}.${ending}`;
   // Omnichannel goes by the name's extension, and most providers give a photo no name.
   const file = { token, bytes, contentType, name: name?.slice(-MAX_NAME_LENGTH).toWellFormed() ?? `file.${ending}` };
-  await services.db.write((tx) => insertFile(tx, conversationId, file, Date.now() + forMs));
+  await services.db.write(async (tx) => {
+    // The customer may have been erased during the download.
+    if (await lockConversation(tx, conversationId)) await insertFile(tx, conversationId, file, Date.now() + forMs);
+  });
   return file;
 }
 
