@@ -37,26 +37,24 @@ const startBody = z.object({
 });
 const tokenBody = z.object({ token: z.string().min(1), expires_in: lifetime });
 const streamBody = z.object({ streamUrl: z.string().min(1) });
-// A post may be answered 204, with no body.
-const postBody = z.object({ id: optionalText }).catch({});
+const postBody = z.object({ id: optionalText });
 
 /** Direct Line's REST routes for one bot. Each method makes one attempt and never throws. */
 export class DirectLineClient {
-  #baseUrl: string | undefined;
+  #host: Promise<Outcome<{ baseUrl: string }>> | undefined;
 
   constructor(
     private readonly bot: { secret?: string; tokenEndpoint?: string; baseUrl?: string },
     private readonly http: Http,
     private readonly postTimeoutMs = POST_TIMEOUT_MS,
-  ) {
-    this.#baseUrl = bot.baseUrl ?? (bot.tokenEndpoint ? undefined : GLOBAL_HOST);
-  }
+  ) {}
 
-  /** The configured host, or the one that the token endpoint's environment names. */
+  /** The configured host, or the one that the token endpoint's environment names. Callers share one look-up. */
   async host(): Promise<Outcome<{ baseUrl: string }>> {
-    if (this.#baseUrl !== undefined) return { kind: 'ok', baseUrl: this.#baseUrl };
-    const region = await fetchRegionalHost(this.http, this.bot.tokenEndpoint ?? '');
-    if (region.kind === 'ok') this.#baseUrl = region.baseUrl;
+    const { baseUrl, tokenEndpoint } = this.bot;
+    if (baseUrl !== undefined || !tokenEndpoint) return { kind: 'ok', baseUrl: baseUrl ?? GLOBAL_HOST };
+    const region = await (this.#host ??= fetchRegionalHost(this.http, tokenEndpoint));
+    if (region.kind !== 'ok') this.#host = undefined;
     return region;
   }
 
@@ -102,7 +100,7 @@ export class DirectLineClient {
   }
 
   /** One page of what follows the watermark. */
-  async read(thread: ThreadKey): Promise<Outcome<ActivitySet>> {
+  read(thread: ThreadKey): Promise<Outcome<ActivitySet>> {
     const path = `${pathOf(thread)}/activities${watermarkQuery(thread)}`;
     return this.#call(thread.token, 'GET', path, activitySetSchema, { maxBytes: MAX_PAGE_BYTES });
   }
@@ -122,8 +120,9 @@ export class DirectLineClient {
     const host = await this.host();
     if (host.kind !== 'ok') return host;
     const credential = this.bot.secret ?? token?.value;
-    if (credential === undefined)
+    if (credential === undefined) {
       return { kind: 'gone', cause: 'The conversation was begun with a secret that is no longer set.' };
+    }
 
     const result = await this.http({
       ...request,
@@ -132,10 +131,11 @@ export class DirectLineClient {
       headers: { authorization: `Bearer ${credential}`, ...request.headers },
     });
     if (result.kind === 'answered' && succeeded(result)) {
-      const body = schema.safeParse(clean(jsonOf(result)));
+      // A post may be answered with no body. A page of HTML is a proxy's, and proves nothing.
+      const body = schema.safeParse(result.body.length === 0 ? {} : clean(jsonOf(result)));
       return body.success
         ? { kind: 'ok', ...body.data }
-        : { kind: 'retry', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
+        : { kind: 'unknown', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
     }
     const fault = faultOf(result, !this.bot.secret);
     const expired = !this.bot.secret && token !== undefined && token.expiresAt <= Date.now();

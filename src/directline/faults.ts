@@ -3,19 +3,18 @@ import type { HttpResult } from '../../adapters/contract.js';
 import { jsonOf, retryAfterMs } from '../../adapters/kit/answers.js';
 
 /** How a call to Direct Line failed. The `cause` holds no message text, address or credential. */
-export type Fault = { cause: string } & (
-  | /** Nothing happened. `unreached` says that the whole service is out of reach, not just this conversation. */
-    { kind: 'retry'; afterMs?: number; unreached?: boolean }
-    /** The request may have taken effect. */
-  | { kind: 'unknown' }
+export type Fault =
+  /** Nothing happened. `unreached` says that the whole service is out of reach, not just this conversation. */
+  | { kind: 'retry'; cause: string; afterMs?: number; unreached?: boolean }
+  /** The request may have taken effect. */
+  | { kind: 'unknown'; cause: string }
   /** 502: the bot is down, threw or was too slow. */
-  | { kind: 'bot-error' }
+  | { kind: 'bot-error'; cause: string }
   /** The request itself is wrong, so repeating it is useless. */
-  | { kind: 'rejected' }
+  | { kind: 'rejected'; cause: string }
   /** The conversation is unknown, or its token has run out. */
-  | { kind: 'gone' }
-  | { kind: 'unauthorized' }
-);
+  | { kind: 'gone'; cause: string }
+  | { kind: 'unauthorized'; cause: string };
 
 export type Outcome<Value> = ({ kind: 'ok' } & Value) | Fault;
 
@@ -48,6 +47,11 @@ export function faultOf(result: HttpResult, usesToken: boolean): Fault {
   }
   if (status === 502) return { kind: 'bot-error', cause };
   return { kind: status < 500 ? 'rejected' : 'unknown', cause };
+}
+
+/** For a call that is always safe to repeat, only the wait before the next try depends on the fault. */
+export function asSetback(fault: Fault): Extract<Fault, { kind: 'retry' | 'unauthorized' }> {
+  return fault.kind === 'retry' || fault.kind === 'unauthorized' ? fault : { kind: 'retry', cause: fault.cause };
 }
 
 function regionAdvice(message: string): string {

@@ -1,6 +1,6 @@
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
-import { concatMap, defer, Observable, of, repeat, tap, timer } from 'rxjs';
+import { concatMap, defer, Observable, of, repeat, tap, timeout, timer } from 'rxjs';
 import WebSocket from 'ws';
 import { activitySetSchema, type ActivitySet } from './activity.js';
 
@@ -22,6 +22,8 @@ export type StreamEvent =
   | { kind: 'oversize' }
   | { kind: 'closed'; why: 'collision' | 'dead' | 'refused' | 'closed' };
 
+const refused = of<StreamEvent>({ kind: 'closed', why: 'refused' });
+
 /**
  * A conversation's socket, opened again for as long as it is subscribed to. `nextUrl` gives a fresh stream URL, or
  * nothing if none can be had now. A peer that is silent from one tick of `pings` to the next counts as dead.
@@ -31,7 +33,10 @@ export function stream(nextUrl: Observable<string | undefined>, pings: Observabl
     let failures = 0;
     let openedAt = Infinity;
     return nextUrl.pipe(
-      concatMap((url) => (url ? socket(url, pings) : of<StreamEvent>({ kind: 'closed', why: 'refused' }))),
+      // The time-out of `ws` would not cover a proxy that never answers.
+      concatMap((url) =>
+        url ? socket(url, pings).pipe(timeout({ first: HANDSHAKE_TIMEOUT_MS, with: () => refused })) : refused,
+      ),
       tap((event) => {
         if (event.kind === 'open') openedAt = Date.now();
         if (event.kind === 'frame' || Date.now() - openedAt > STEADY_MS) failures = 0;
@@ -52,9 +57,10 @@ function socket(url: string, pings: Observable<unknown>): Observable<StreamEvent
       subscriber.next({ kind: 'closed', why });
       subscriber.complete();
     };
+    const ending = new AbortController();
     let ws: WebSocket;
     try {
-      ws = connect(url);
+      ws = connect(url, ending.signal);
     } catch {
       // The error would quote the URL, which holds a credential.
       end('refused');
@@ -86,15 +92,15 @@ function socket(url: string, pings: Observable<unknown>): Observable<StreamEvent
       watch.unsubscribe();
       if (ws.readyState === WebSocket.OPEN && heard) ws.close(1000);
       ws.terminate();
+      if (!opened) ending.abort();
     };
   });
 }
 
-function connect(url: string): WebSocket {
+function connect(url: string, signal: AbortSignal): WebSocket {
   const proxy = getProxyForUrl(url.replace(/^ws/, 'http'));
   return new WebSocket(url, {
-    agent: proxy ? new HttpsProxyAgent(proxy) : undefined,
-    handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
+    agent: proxy ? new HttpsProxyAgent(proxy, { signal }) : undefined,
     maxPayload: MAX_FRAME_BYTES,
     perMessageDeflate: false,
   });

@@ -26,12 +26,12 @@ export class Live {
 }
 
 export interface Errand {
-  /** When to read, ahead of the routine. */
+  /** When to read: ahead of the routine, or after failures in its place. */
   at: number;
   /** Further looks, should that read find no reply. */
   looks: number;
   /** Reads that have failed in a row. */
-  failures: number;
+  failures?: number;
   /** The service has asked us to wait until then. */
-  notBefore: number;
+  notBefore?: number;
 }

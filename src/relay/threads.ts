@@ -3,7 +3,7 @@ import type { ConversationState, Thread } from '../store/conversations.js';
 import type { Edit } from './edit.js';
 import { closeOpenPrompts } from './prompts.js';
 import type { Bot } from './services.js';
-import { DAY } from './timing.js';
+import { DAY, HOUR } from './timing.js';
 
 /** Direct Line forgets a conversation within this time, so an unread one of a bot that is gone can go too. */
 const FORGOTTEN_AFTER = 20 * DAY;
@@ -18,10 +18,10 @@ export type EndReason =
   /** Its bot is no longer in the settings. */
   | 'moved';
 
-export async function openThread(edit: Edit, bot: Bot, { id, token }: ThreadKey): Promise<void> {
+export async function openThread(edit: Edit, bot: Bot, { id, token }: ThreadKey, greet: boolean): Promise<void> {
   const now = Date.now();
   edit.state.thread = { id, bot: bot.settings.name, token, activeAt: now, readAt: now };
-  if (bot.settings.startConversation) {
+  if (greet && bot.settings.startConversation) {
     await edit.toBot({ type: 'event', name: 'startConversation' }, { thread: id, first: true });
   }
   edit.log('info', { threadId: id, bot: bot.settings.name }, 'conversation started');
@@ -41,16 +41,30 @@ export async function closeThread(edit: Edit, reason: EndReason): Promise<void> 
     state.closing = [...others, { ...thread, lastReadAt: now + edit.services.timing.lastRead }];
     await closeOpenPrompts(edit);
   }
-  edit.log('info', { threadId: thread.id, reason }, 'conversation ended');
+  edit.log(reason === 'lost' ? 'warn' : 'info', { threadId: thread.id, reason }, 'conversation ended');
   await edit.notify('conversation.ended', { directLineId: thread.id, reason });
 }
 
 /** Lets go of a thread, open or closing, that cannot or need not be read again. */
 export async function forgetThread(edit: Edit, id: string): Promise<void> {
   const { state } = edit;
+  const forgotten = findThread(state, id);
+  if (forgotten) noteRead(edit, forgotten);
   if (state.thread?.id === id) await closeThread(edit, 'lost');
   const closing = state.closing?.filter((thread) => thread.id !== id);
   state.closing = closing?.length ? closing : undefined;
+}
+
+/** Dates a read. Direct Line keeps replies for under a day, and gives no sign of those that it has dropped. */
+export function noteRead(edit: Edit, thread: Thread): void {
+  const gap = Date.now() - thread.readAt;
+  thread.readAt += gap;
+  if (gap <= DAY) return;
+  const { id: conversationId, channel } = edit.conversation;
+  const fields = { channel, conversationId, hours: Math.round(gap / HOUR) };
+  edit.afterCommit(() =>
+    edit.services.alarm('read_gap', fields, 'not read for longer than Direct Line keeps replies; some may be lost'),
+  );
 }
 
 /** After the bot's `endOfConversation`, a thread stays open only while one of our echoes may still follow it. */
@@ -59,7 +73,7 @@ export async function closeIfEnded(edit: Edit): Promise<void> {
   if (thread?.ending && post?.echoed !== false) await closeThread(edit, 'bot');
 }
 
-/** Queues our own `endOfConversation`, behind what the customer has written. The thread closes once it is posted. */
+/** Queues our own `endOfConversation`, behind what the customer has written. The thread closes once it has had its turn. */
 export async function queueEnd(edit: Edit, reason: 'idle' | 'operator'): Promise<void> {
   const { thread } = edit.state;
   if (!thread || thread.endQueued) return;

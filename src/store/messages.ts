@@ -71,6 +71,8 @@ export interface InboundProgress extends Tries {
   botErrors?: number;
   /** A post has already found its thread gone. */
   moved?: boolean;
+  /** A thread has been started for it, with the bot's greeting if there is one. */
+  greeted?: boolean;
   overCap?: boolean;
   /** Set once all that the message needs from the provider has been fetched. */
   files?: FetchedFile[];

@@ -74,6 +74,7 @@ export async function beginPost(
   const [fitted, rest] = fit(post, envelope) ?? [];
   if (!fitted) {
     await bury(edit, message, 'too_large', 'The activity is over 28 KB even without its text. Shorten the context.');
+    await closeIfOurEnding(edit, message);
     return undefined;
   }
 
@@ -138,8 +139,9 @@ export async function settlePost(
     }
     case 'gone':
       await forgetThread(edit, threadId);
-      if (progress.moved)
+      if (progress.moved) {
         return bury(edit, message, 'conversation_unknown', `${cause} A new conversation was unknown too.`);
+      }
       progress.moved = true;
       return requeue(edit, message, 0, 'conversation_unknown', cause);
     case 'rejected':
@@ -175,11 +177,16 @@ async function posted(edit: Edit, message: InboundRow, activityId: string | unde
   for (const token of done?.uploads ?? []) await deleteFile(edit.tx, token);
   edit.log('info', { messageId: message.id, activityId, attempts: message.attempts }, 'posted to the bot');
   if (message.body.from === 'customer') edit.state.toldUndelivered = undefined;
-  if (message.body.from === 'relay' && done?.type === 'endOfConversation' && !hasLapsed(message, edit.state.thread)) {
-    await closeThread(edit, endReasonOf(done.code));
-  }
+  await closeIfOurEnding(edit, message);
   if (rest.length === 0) return finish(edit, message);
   return saveMessage(edit.tx, { ...message, status: 'queued', dueAt: 0, progress: { posts: rest } });
+}
+
+/** Our own `endOfConversation` closes its thread, whether the bot could be told or not. */
+export async function closeIfOurEnding(edit: Edit, message: InboundRow): Promise<void> {
+  const { body } = message;
+  if (body.from !== 'relay' || body.input.type !== 'endOfConversation' || hasLapsed(message, edit.state.thread)) return;
+  await closeThread(edit, endReasonOf(body.input.code));
 }
 
 /** The working notes go, and with them any password that a form had collected. */
@@ -201,16 +208,14 @@ async function linkInsteadOfUploading(edit: Edit, message: InboundRow): Promise<
 }
 
 /** Direct Line has been known to restart a conversation's counter, after which the watermark hides replies. */
-function notePostId(
-  { state: { thread }, services, conversation, effects }: Edit,
-  threadId: string,
-  id: string | undefined,
-): void {
+function notePostId(edit: Edit, threadId: string, id: string | undefined): void {
+  const { services, conversation } = edit;
+  const { thread } = edit.state;
   if (id === undefined || thread?.id !== threadId) return;
   const [first = id, ...recent] = thread.postIds ?? [];
   if (thread.postIds?.includes(id)) {
     const fields = { channel: conversation.channel, conversationId: conversation.id, threadId };
-    effects.push(() =>
+    edit.afterCommit(() =>
       services.alarm('activity_id_reused', fields, 'Direct Line has reused an activity id; replies may be missed'),
     );
   }

@@ -1,3 +1,4 @@
+import { asSetback } from '../../directline/faults.js';
 import { headOfQueue, reread, saveMessage, type InboundRow } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import { retryLater } from '../dead-letters.js';
@@ -9,7 +10,10 @@ import type { Leave, Pool } from '../scheduling/pool.js';
 import type { Services } from '../services.js';
 import { openThread } from '../threads.js';
 import { fetchFor, needsFetching } from './fetch.js';
-import { beginPost, doubt, settleDoubt, settlePost, type PostAttempt } from './post-attempt.js';
+import { beginPost, closeIfOurEnding, doubt, settleDoubt, settlePost, type PostAttempt } from './post-attempt.js';
+
+/** After any other outcome there is nothing new to read, and a throttled service is better left alone. */
+const MAY_HAVE_LANDED = new Set(['ok', 'unknown', 'bot-error']);
 
 /** Moves each conversation's inbox to Direct Line, one message at a time. */
 export class Poster implements Worker<Live> {
@@ -48,7 +52,7 @@ export class Poster implements Worker<Live> {
       : ({ kind: 'retry', cause: "This node's lease ran out before the post." } as const);
     const tookMs = Date.now() - startedAt;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
-    else this.reader.postReturned(live, startedAt);
+    if (MAY_HAVE_LANDED.has(outcome.kind)) this.reader.postReturned(live, startedAt);
     await this.#record(live, message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
   }
 
@@ -58,15 +62,18 @@ export class Poster implements Worker<Live> {
     const started = bot.health.record('start', await bot.client.start());
     if (started.kind === 'ok') {
       this.reader.threadStarted(live, started.id, started.streamUrl);
-      await this.conversations.record(live, (edit) => (edit.state.thread ? undefined : openThread(edit, bot, started)));
+      await this.#record(live, message, async (edit, current) => {
+        if (edit.state.thread) return;
+        // One greeting for a message: a bot that ends the conversation in its greeting would do so for ever.
+        await openThread(edit, bot, started, !current.progress.greeted);
+        await saveMessage(edit.tx, { ...current, progress: { ...current.progress, greeted: true } });
+      });
       return;
     }
     if ('unreached' in started) bot.posts.pause(this.services.timing.firstRetry);
     // A start that went astray leaves only an empty conversation, so it is always safe to repeat.
-    const setback =
-      started.kind === 'unauthorized' || started.kind === 'retry' ? started : ({ ...started, kind: 'retry' } as const);
     await this.#record(live, message, (edit, current) =>
-      retryLater(edit, { ...current, attempts: current.attempts + 1 }, setback),
+      retryLater(edit, { ...current, attempts: current.attempts + 1 }, asSetback(started)),
     );
   }
 
@@ -98,7 +105,9 @@ export class Poster implements Worker<Live> {
   #record(live: Live, message: InboundRow, work: (edit: Edit, current: InboundRow) => Promise<void>): Promise<void> {
     return this.conversations.record(live, async (edit) => {
       const current = await reread(edit.tx, message);
-      if (current?.status === message.status && current.attempts === message.attempts) await work(edit, current);
+      if (current?.status !== message.status || current.attempts !== message.attempts) return;
+      await work(edit, current);
+      if (current.status === 'failed') await closeIfOurEnding(edit, current);
     });
   }
 }

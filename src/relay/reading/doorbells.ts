@@ -8,6 +8,10 @@ import type { Bot, Services } from '../services.js';
 /** Direct Line throttles a client that asks for sockets too fast, as a restarted relay would. */
 const OPENING_GAP_MS = 20;
 const MAX_ANNOUNCED = 256;
+/** Stands for activities whose ids are not known. No read shows it, so reading goes on until a page is empty. */
+const UNNAMED = '';
+/** A frame can come a moment before a read shows its activity. */
+const LOOKS_AFTER_FRAME = 3;
 
 export interface Doorbell {
   readonly threadId: string;
@@ -17,13 +21,16 @@ export interface Doorbell {
   rangAt: number;
   /** Ids of the bot's activities that frames have shown and no read has yet. */
   readonly announced: Set<string>;
+  /** Only the socket that came with a new thread is sure to replay what was said before it opened. */
+  replays: boolean;
   subscription?: Subscription;
 }
 
 export interface Listener {
-  ring(live: Live): void;
+  /** Asks for a read, and for further looks should it find nothing. */
+  ring(live: Live, looks: number): void;
   typing(live: Live): void;
-  /** A socket has opened or closed, which changes how often to read. */
+  /** A socket has closed, so reads must come more often. */
   replan(live: Live): void;
 }
 
@@ -52,12 +59,13 @@ export class Doorbells {
     const { settings, stopping } = this.services;
     if (bot.settings.receive !== 'stream' || tally.count >= settings.limits.sockets || stopping.signal.aborted) return;
 
-    const bell: Doorbell = { threadId, bot, open: false, rangAt: 0, announced: new Set() };
+    const bell: Doorbell = { threadId, bot, open: false, rangAt: 0, announced: new Set(), replays: false };
     this.#bells.set(live, bell);
     tally.count++;
     const nextUrl = defer(() => {
       const url = firstUrl;
       firstUrl = undefined;
+      bell.replays = url !== undefined;
       if (url !== undefined) return [url];
       tally.nextOpeningAt = Math.max(Date.now(), tally.nextOpeningAt + OPENING_GAP_MS);
       return timer(tally.nextOpeningAt - Date.now()).pipe(switchMap(() => this.#freshUrl(live, bot)));
@@ -80,30 +88,32 @@ export class Doorbells {
 
   async #freshUrl(live: Live, bot: Bot): Promise<string | undefined> {
     const { thread } = live.conversation.state;
-    const outcome = thread && (await bot.client.reconnect(thread));
+    if (!thread) return undefined;
+    const outcome = await bot.client.reconnect(thread);
     // Not counted towards the bot's health: without a socket, replies still come.
-    if (outcome)
-      this.services.metrics.calls.inc({
-        side: 'directline',
-        name: bot.settings.name,
-        call: 'reconnect',
-        outcome: outcome.kind,
-      });
-    return outcome?.kind === 'ok' ? outcome.streamUrl : undefined;
+    const { name } = bot.settings;
+    this.services.metrics.calls.inc({ side: 'directline', name, call: 'reconnect', outcome: outcome.kind });
+    return outcome.kind === 'ok' ? outcome.streamUrl : undefined;
   }
 
   #hear(live: Live, bell: Doorbell, event: StreamEvent): void {
-    if (event.kind === 'oversize') {
-      this.listener.ring(live);
-    } else if (event.kind === 'frame') {
-      this.#hearFrame(live, bell, event.activities, event.watermark);
-    } else {
-      this.#setOpen(bell, event.kind === 'open');
-      if (event.kind === 'closed') {
+    switch (event.kind) {
+      case 'frame':
+        this.#hearFrame(live, bell, event.activities, event.watermark);
+        break;
+      case 'oversize':
+        this.#ring(live, bell, [UNNAMED], LOOKS_AFTER_FRAME);
+        break;
+      case 'open':
+        this.#setOpen(bell, true);
+        if (!bell.replays) this.#ring(live, bell, [UNNAMED], 0);
+        break;
+      case 'closed': {
+        this.#setOpen(bell, false);
         const level = event.why === 'collision' ? 'warn' : 'debug';
         this.services.log[level]({ conversationId: live.id, why: event.why }, 'no socket; polling until there is one');
+        this.listener.replan(live);
       }
-      this.listener.replan(live);
     }
   }
 
@@ -117,8 +127,13 @@ export class Doorbells {
     bell.rangAt = Date.now();
     // A read has overtaken this frame.
     if (watermark !== undefined && watermark === state.thread?.watermark) return;
-    for (const { id = '' } of replies.slice(0, MAX_ANNOUNCED - bell.announced.size)) bell.announced.add(id);
-    this.listener.ring(live);
+    const ids = replies.map(({ id = UNNAMED }) => id);
+    this.#ring(live, bell, ids, LOOKS_AFTER_FRAME);
+  }
+
+  #ring(live: Live, { announced }: Doorbell, ids: string[], looks: number): void {
+    for (const id of ids) announced.add(announced.size < MAX_ANNOUNCED ? id : UNNAMED);
+    this.listener.ring(live, looks);
   }
 
   #setOpen(bell: Doorbell, open: boolean): void {

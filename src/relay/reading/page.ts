@@ -9,8 +9,7 @@ import { renderActivity } from '../../translate/outbound.js';
 import { replyPrefix } from '../../translate/reply-prefix.js';
 import type { Edit } from '../edit.js';
 import { closeOpenPrompts, queueRendered } from '../prompts.js';
-import { closeIfEnded, findThread } from '../threads.js';
-import { DAY } from '../timing.js';
+import { closeIfEnded, findThread, noteRead } from '../threads.js';
 
 const handoffStatus = z.object({ state: z.enum(['accepted', 'failed', 'completed']) });
 
@@ -32,17 +31,7 @@ export async function takePage(edit: Edit, page: Page): Promise<void> {
   if (!thread || thread.watermark !== page.from.watermark || thread.taken !== page.from.taken) return;
 
   const now = Date.now();
-  if (now - thread.readAt > DAY) {
-    const fields = {
-      channel: conversation.channel,
-      conversationId: conversation.id,
-      hours: Math.round((now - thread.readAt) / 3_600_000),
-    };
-    edit.afterCommit(() =>
-      edit.services.alarm('read_gap', fields, 'not read for longer than Direct Line keeps replies; some may be lost'),
-    );
-  }
-  thread.readAt = now;
+  noteRead(edit, thread);
 
   for (const activity of freshIn(page)) {
     if (isEcho(activity, { userId: conversation.userId, handle: page.bot.handle, keepsUserId: thread.keepsUserId })) {

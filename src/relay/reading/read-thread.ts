@@ -1,3 +1,4 @@
+import { isEcho } from '../../directline/echo.js';
 import type { Fault } from '../../directline/faults.js';
 import type { Conversations } from '../conversations.js';
 import type { Live } from '../live.js';
@@ -7,7 +8,6 @@ import { findThread, forgetThread } from '../threads.js';
 import { HOUR } from '../timing.js';
 import { hostFiles, unreachableLinks } from './bot-files.js';
 import type { Doorbell } from './doorbells.js';
-import { isEcho } from '../../directline/echo.js';
 import { freshIn, takePage, type Page } from './page.js';
 
 export interface ReadResult {
@@ -39,12 +39,7 @@ export async function readThread(
     }
     if (outcome.kind !== 'ok') return { fault: outcome };
 
-    const page: Page = {
-      activities: outcome.activities,
-      watermark: outcome.watermark,
-      from: thread,
-      bot: bot.settings,
-    };
+    const page: Page = { ...outcome, from: thread, bot: bot.settings };
     const fresh = freshIn(page);
     const moved = page.watermark !== undefined && page.watermark !== thread.watermark;
     // An empty read costs no commit, but for one now and then that dates the last read.
@@ -54,18 +49,16 @@ export async function readThread(
     }
     if (fresh.length === 0) return {};
 
-    const shown = fresh.filter(({ id }) => id !== undefined && bell?.announced.delete(id));
+    const shown = fresh.filter(({ id }) => id && bell?.announced.delete(id));
     if (shown.length > 0 && bell?.announced.size === 0) return { shownByStream: true };
   }
 }
 
 /** Before the page is committed, so that a crash loses no file, and however long the outbox is, no link expires. */
 async function copyFiles(services: Services, live: Live, bot: Bot, page: Page, leave: Leave): Promise<void> {
-  const identities = {
-    userId: live.conversation.userId,
-    handle: bot.settings.handle,
-    keepsUserId: page.from.keepsUserId,
-  };
+  const { userId } = live.conversation;
+  const keepsUserId = page.from.keepsUserId ?? page.activities.some(({ from }) => from?.id === userId);
+  const identities = { userId, keepsUserId, handle: bot.settings.handle };
   const replies = freshIn(page).filter((activity) => activity.attachments?.length && !isEcho(activity, identities));
   if (replies.length === 0) return;
   const host = await bot.client.host();

@@ -1,4 +1,4 @@
-import type { Fault } from '../../directline/faults.js';
+import { asSetback, type Fault } from '../../directline/faults.js';
 import type { Thread } from '../../store/conversations.js';
 import type { Conversations } from '../conversations.js';
 import type { Errand, Live } from '../live.js';
@@ -10,9 +10,6 @@ import { waitAfter } from '../timing.js';
 import { Doorbells } from './doorbells.js';
 import { readThread } from './read-thread.js';
 import { isIdle, nextIdleRead, readPeriod } from './routine.js';
-
-/** A frame can come a moment before a read shows its activity. */
-const LOOKS_AFTER_RING = 3;
 
 type Retries = WeakMap<Live, { at: number; failures: number }>;
 
@@ -33,7 +30,7 @@ export class Reader implements Worker<Live> {
   ) {
     this.#lane = makeLane(this);
     this.#doorbells = new Doorbells(services, {
-      ring: (live) => this.#readSoon(live, LOOKS_AFTER_RING),
+      ring: (live, looks) => this.#readSoon(live, looks),
       replan: (live) => this.plan(live),
       typing,
     });
@@ -55,6 +52,7 @@ export class Reader implements Worker<Live> {
 
   threadStarted(live: Live, threadId: string, url: string | undefined): void {
     live.readAt = Date.now();
+    live.errand = undefined;
     this.#firstUrls.set(live, { threadId, url });
   }
 
@@ -68,8 +66,10 @@ export class Reader implements Worker<Live> {
   async readToEnd(live: Live, leave: Leave): Promise<Next> {
     const { thread } = live.conversation.state;
     const bot = this.#botOf(thread);
-    const fault =
-      thread && bot && (await readThread(this.services, this.conversations, live, bot, thread.id, leave)).fault;
+    if (!thread || !bot) return undefined;
+    const { notBefore = NOW } = live.errand ?? {};
+    if (notBefore > Date.now()) return notBefore;
+    const { fault } = await readThread(this.services, this.conversations, live, bot, thread.id, leave);
     return fault && this.#backOff(live, fault).at;
   }
 
@@ -85,48 +85,41 @@ export class Reader implements Worker<Live> {
     for (const ended of closing) if (this.#lastReadAt(live, ended) <= now) await this.#readLastTime(live, ended, leave);
 
     const bot = this.#botOf(thread);
-    if (thread && bot && this.#refreshAt(live, thread) <= now) await this.#refreshToken(live, thread, bot);
+    if (thread && bot && this.#refreshAt(live, thread, bot) <= now) await this.#refreshToken(live, thread, bot);
     if (thread && bot && this.#readAt(live, thread, bot, now) <= now) await this.#read(live, thread, bot, leave);
     return this.#next(live);
   }
 
   async #read(live: Live, thread: Thread, bot: Bot, leave: Leave): Promise<void> {
+    const { services, conversations } = this;
     const { errand } = live;
     live.errand = undefined;
     live.readAt = Date.now();
     live.jitter = 0.9 + Math.random() / 5;
     const bell = this.#doorbells.of(live);
-    const { fault, shownByStream } = await readThread(
-      this.services,
-      this.conversations,
-      live,
-      bot,
-      thread.id,
-      leave,
-      bell,
-    ).catch((error: unknown) => {
-      live.errand ??= errand;
+    const reading = readThread(services, conversations, live, bot, thread.id, leave, bell);
+    const { fault, shownByStream } = await reading.catch((error: unknown) => {
+      // The step will be run again, and this read is still owed.
+      live.errand ??= { ...errand, at: NOW, looks: errand?.looks ?? 0 };
       throw error;
     });
     if (fault) {
       const retry = this.#backOff(live, fault, errand?.failures);
       // An idle conversation is in no more hurry after a failure than before it.
-      if (isIdle(thread, bot.settings, Date.now()))
+      if (isIdle(thread, bot.settings, Date.now())) {
         retry.at = Math.max(retry.at, Date.now() + bot.settings.poll.idleInterval * live.jitter);
+      }
       return;
     }
 
     // Rings that came during the read are answered if the read showed their activities.
     if (shownByStream && bell?.announced.size === 0) live.errand = undefined;
-    else if (errand?.looks)
-      live.errand ??= {
-        at: Date.now() + this.services.timing.lookAgain,
-        looks: errand.looks - 1,
-        failures: 0,
-        notBefore: 0,
-      };
+    else if (errand?.looks) live.errand ??= { at: Date.now() + services.timing.lookAgain, looks: errand.looks - 1 };
     if (!live.errand) bell?.announced.clear();
+    await this.#endIfSilent(live, bot);
+  }
 
+  async #endIfSilent(live: Live, bot: Bot): Promise<void> {
     const current = live.conversation.state.thread;
     if (current && !current.endQueued && live.readAt >= current.activeAt + bot.settings.endAfter) {
       await this.conversations.edit(live, (edit) =>
@@ -163,21 +156,15 @@ export class Reader implements Worker<Live> {
   }
 
   #readSoon(live: Live, looks: number): void {
-    live.errand = {
-      failures: 0,
-      notBefore: 0,
-      ...live.errand,
-      at: NOW,
-      looks: Math.max(looks, live.errand?.looks ?? 0),
-    };
+    live.errand = { ...live.errand, at: NOW, looks: Math.max(looks, live.errand?.looks ?? 0) };
     this.plan(live);
   }
 
   #backOff(live: Live, fault: Fault, earlierFailures = live.errand?.failures ?? 0): Errand {
     const failures = earlierFailures + 1;
-    const at = Date.now() + this.#waitAfter(fault, failures);
+    const at = this.#retryAt(fault, failures);
     const mustWait = fault.kind === 'unauthorized' || (fault.kind === 'retry' && fault.afterMs !== undefined);
-    live.errand = { at, failures, looks: 0, notBefore: mustWait ? at : 0 };
+    live.errand = { at, failures, looks: 0, notBefore: mustWait ? at : undefined };
     const fields = { channel: live.conversation.channel, conversationId: live.id, failures, cause: fault.cause };
     this.services.log[failures === 1 ? 'warn' : 'debug'](fields, 'read failed; will try again');
     return live.errand;
@@ -185,13 +172,12 @@ export class Reader implements Worker<Live> {
 
   #putOff(retries: Retries, live: Live, fault: Fault, message: string): void {
     const failures = (retries.get(live)?.failures ?? 0) + 1;
-    retries.set(live, { failures, at: Date.now() + this.#waitAfter(fault, failures) });
+    retries.set(live, { failures, at: this.#retryAt(fault, failures) });
     this.services.log[failures === 1 ? 'warn' : 'debug']({ conversationId: live.id, cause: fault.cause }, message);
   }
 
-  #waitAfter(fault: Fault, failures: number): number {
-    const setback = fault.kind === 'unauthorized' || fault.kind === 'retry' ? fault : ({ kind: 'retry' } as const);
-    return waitAfter(setback, failures, this.services.timing);
+  #retryAt(fault: Fault, failures: number): number {
+    return Date.now() + waitAfter(asSetback(fault), failures, this.services.timing);
   }
 
   #next(live: Live): Next {
@@ -199,22 +185,26 @@ export class Reader implements Worker<Live> {
     const now = Date.now();
     const { thread, closing = [] } = live.conversation.state;
     const bot = this.#botOf(thread);
-    let next = Math.min(...closing.map((ended) => this.#lastReadAt(live, ended)));
-    if (thread && bot && !isIdle(thread, bot.settings, now)) {
-      const first = this.#firstUrls.get(live);
-      if (first?.threadId === thread.id) this.#firstUrls.delete(live);
-      this.#doorbells.fit(live, bot, thread.id, first?.threadId === thread.id ? first.url : undefined);
-      if (this.#doorbells.of(live)) next = Math.min(next, thread.activeAt + bot.settings.poll.idleAfter);
-    } else {
-      this.#doorbells.remove(live);
+    const times = closing.map((ended) => this.#lastReadAt(live, ended));
+    if (thread && bot && !isIdle(thread, bot.settings, now)) this.#fitDoorbell(live, thread, bot);
+    else this.#doorbells.remove(live);
+    if (thread && bot) {
+      times.push(this.#readAt(live, thread, bot, now), this.#refreshAt(live, thread, bot));
+      if (this.#doorbells.of(live)) times.push(thread.activeAt + bot.settings.poll.idleAfter);
     }
-    if (thread && bot) next = Math.min(next, this.#readAt(live, thread, bot, now), this.#refreshAt(live, thread));
-    return next === Infinity ? undefined : next;
+    return times.some(Number.isFinite) ? Math.min(...times) : undefined;
+  }
+
+  #fitDoorbell(live: Live, thread: Thread, bot: Bot): void {
+    const first = this.#firstUrls.get(live);
+    const url = first?.threadId === thread.id ? first.url : undefined;
+    if (url !== undefined) this.#firstUrls.delete(live);
+    this.#doorbells.fit(live, bot, thread.id, url);
   }
 
   #readAt(live: Live, thread: Thread, { settings }: Bot, now: number): number {
     const { errand } = live;
-    if (errand?.failures) return Math.max(errand.at, errand.notBefore);
+    if (errand?.failures) return Math.max(errand.at, errand.notBefore ?? NOW);
 
     const period = readPeriod(thread, settings, this.#doorbells.of(live)?.open ?? false, now);
     const idle = isIdle(thread, settings, now);
@@ -225,8 +215,10 @@ export class Reader implements Worker<Live> {
     return Math.min(routine, errand?.at ?? Infinity, thread.endQueued ? Infinity : endsAt);
   }
 
-  #refreshAt(live: Live, { token }: Thread): number {
-    return token ? Math.max(token.refreshAt, this.#refreshRetries.get(live)?.at ?? 0) : Infinity;
+  /** A bot may have been given a secret since the thread began, and then the token is of no more use. */
+  #refreshAt(live: Live, { token }: Thread, { settings }: Bot): number {
+    if (!token || settings.secret) return Infinity;
+    return Math.max(token.refreshAt, this.#refreshRetries.get(live)?.at ?? 0);
   }
 
   #lastReadAt(live: Live, ended: Thread & { lastReadAt: number }): number {

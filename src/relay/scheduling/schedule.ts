@@ -30,7 +30,7 @@ export class Schedule {
     if (at >= this.#timerAt) return;
     clearTimeout(this.#timer);
     this.#timerAt = at;
-    this.#timer = setTimeout(() => this.#fire(), Math.min(at - Date.now(), LONGEST_TIMER_MS));
+    this.#timer = setTimeout(() => this.#fire(), Math.min(Math.max(at - Date.now(), 0), LONGEST_TIMER_MS));
   }
 
   #fire(): void {
