@@ -1,15 +1,18 @@
 import { retryAfterMs, succeeded } from '../../adapters/kit/answers.js';
 import { signStandardWebhook } from '../../adapters/kit/standard-webhooks.js';
 import { deleteJob, retryJob, takeJobs, targetsDue, type Job, type JobBody } from '../store/jobs.js';
+import { oweWipe, wipeIfOwed } from '../store/wipe.js';
 import type { Chores } from './scheduling/chores.js';
 import type { Services } from './services.js';
-import { backOff, DAY, HOUR, MINUTE } from './timing.js';
+import { backOff, DAY, HOUR, MINUTE, SECOND } from './timing.js';
 
 /** For each target, so that one which never answers holds up no other. */
 const IN_FLIGHT = 8;
 /** Longer than any job's calls. */
 const TAKEN_FOR = MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
+/** Times as long as the wipe took, so that a run of erasures leaves time for messages. */
+const REST_AFTER_WIPE = 10;
 
 type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; afterMs?: number };
 
@@ -17,6 +20,7 @@ type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; af
 export class Jobs {
   /** Calls in flight, by target. */
   readonly #running = new Map<string, number>();
+  #nextWipeAt = 0;
 
   constructor(
     private readonly services: Services,
@@ -37,6 +41,19 @@ export class Jobs {
         this.chores.track(this.#run(job).finally(done));
       }
     }
+    if (Date.now() >= this.#nextWipeAt) await this.#wipe();
+  }
+
+  async #wipe(): Promise<void> {
+    const startedAt = Date.now();
+    // Should it fail, as on a full disk, it is not tried again at once.
+    this.#nextWipeAt = startedAt + MINUTE;
+    const outcome = await wipeIfOwed(this.services.db);
+    this.#nextWipeAt = outcome ? Date.now() + Math.min(REST_AFTER_WIPE * (Date.now() - startedAt), 10 * SECOND) : 0;
+    if (outcome === 'too_large')
+      this.services.log.info(
+        'the store is too large to rewrite after an erasure; fragments may stay in its free space',
+      );
   }
 
   #count(target: string, change: number): number {
@@ -57,7 +74,10 @@ export class Jobs {
     }
     if (result.kind !== 'done')
       this.services.alarm('job_abandoned', { ...fields, cause: result.cause }, 'call given up');
-    await db.write((tx) => deleteJob(tx, id));
+    await db.write(async (tx) => {
+      await deleteJob(tx, id);
+      if (body.kind === 'delete-user-data' && db.dialect === 'sqlite') await oweWipe(tx);
+    });
     if (body.kind === 'delete-user-data') db.scrub();
   }
 
