@@ -66,19 +66,13 @@ export async function listConversations(sql: Sql, filter: Filter, limit: number,
     return page();
   }
 
-  // The pattern only narrows, and `mentions` decides. Without a search, every row that is read is wanted.
-  const pattern = likePattern(needle);
-  const wanted = needle ? STRETCH : limit + 1;
   for (let stretch = 0; stretch < STRETCHES_PER_CALL; stretch++) {
     const end = await endOfStretch(sql, after);
-    const [lowTime, lowId] = end ?? BOTTOM;
-    const rows = await sql.all<ConversationRow>`
-      select * from conversations
-      where (heard_at, id) < (${after[0]}, ${after[1]}) and (heard_at, id) >= (${lowTime}, ${lowId})
-        and channel = coalesce(${channel}, channel) and (contact ilike ${pattern} or user_id ilike ${pattern})
-      order by heard_at desc, id desc limit ${wanted}`;
-    if (isFull(rows.map(toConversation)) || !end) return page();
-    after = end;
+    const wanted = stretch === 0 ? limit + 1 : STRETCH;
+    const candidates = await likelyBetween(sql, after, end ?? BOTTOM, { channel, needle }, wanted);
+    const reached = candidates.length === wanted ? candidates.map(placeOf).at(-1) : end;
+    if (isFull(candidates) || !reached) return page();
+    after = reached;
     await nextTurn();
   }
   return page(after);
@@ -99,9 +93,30 @@ function needleOf(search: string): string {
   return digits ? digits.replace(/^0{1,2}(?=\d{4})/, '') : search.toLowerCase();
 }
 
-/** Leaves open what JSON escapes, what `like` reads as a wildcard, and letters whose case only we can fold. */
-function likePattern(needle: string): string {
-  return `%${needle}%`.replace(/(?:[%_"\\\p{Cc}]|(?![a-z])[\p{Cased}\p{M}])+/gu, '%');
+/**
+ * Narrows a search, and `mentions` decides. The databases fold only ASCII, so three other letters are folded by hand.
+ * The pattern leaves open any further ones, what JSON escapes, and what `like` reads as a wildcard.
+ */
+async function likelyBetween(
+  sql: Sql,
+  [highTime, highId]: Place,
+  [lowTime, lowId]: Place,
+  { channel, needle }: { channel: string | undefined; needle: string },
+  limit: number,
+): Promise<Conversation[]> {
+  const letters = [...new Set(needle.match(/(?![a-z])\p{Ll}/gu))];
+  const [a = '', b = '', c = ''] = letters.filter((letter) => letter.toUpperCase().toLowerCase() === letter);
+  const pattern = `%${needle}%`.replace(/[_"\\\p{Cc}\p{M}]|(?![a-z])\p{Cased}/gu, (character) =>
+    [a, b, c].includes(character) ? character : '%',
+  );
+  const rows = await sql.all<ConversationRow>`
+    select * from conversations
+    where (heard_at, id) < (${highTime}, ${highId}) and (heard_at, id) >= (${lowTime}, ${lowId})
+      and channel = coalesce(${channel}, channel)
+      and replace(replace(replace(user_id || contact, ${a.toUpperCase()}, ${a}), ${b.toUpperCase()}, ${b}),
+        ${c.toUpperCase()}, ${c}) ilike ${pattern}
+    order by heard_at desc, id desc limit ${limit}`;
+  return rows.map(toConversation);
 }
 
 function mentions({ userId, contact: { address, phone, name } }: Conversation, needle: string): boolean {
