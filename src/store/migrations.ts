@@ -56,7 +56,7 @@ const migrations: Migration[] = [
         updated_at bigint not null
       );
       create index messages_of_conversation on messages (conversation_id, seq);
-      create index messages_queued on messages (conversation_id, direction, turn, seq)
+      create index messages_queued on messages (conversation_id, direction, turn, seq, channel, created_at, status)
         where status in ('queued', 'sending');
       create index messages_waiting on messages (due_at) where status in ('held', 'scheduled');
       create index messages_failed on messages (seq, channel, direction, reason, status) where status = 'failed';
