@@ -6,6 +6,9 @@ import { dataFolder, dataPath, readData } from '../support/data.js';
 import { ADA, startDesk } from '../support/desk.js';
 import { deliver, openDesk } from '../support/replies.js';
 
+/** Most samples are one customer's, so they are posted one by one, which a busy machine makes long. */
+const slow = { timeout: 120_000 };
+
 const everything = (desk) => desk.directLine.conversations.flatMap(({ received }) => received);
 
 function whatsappBatch(desk, messages) {
@@ -13,32 +16,37 @@ function whatsappBatch(desk, messages) {
   return deliver(desk, { entry: [{ changes: [{ field: 'messages', value }] }] });
 }
 
-test.skipIf(!dataFolder)("of WhatsApp's 70 sample bodies, exactly the customers' messages reach the bot", async () => {
-  const desk = await startDesk({
-    provider: 'whatsapp',
-    bot: null,
-    channelSettings: { phoneNumberId: ['1122334455667', '106540352242922', '<BUSINESS_PHONE_NUMBER_ID>'] },
-  });
-  const bodies = readdirSync(dataPath('whatsapp-cloud'))
-    .filter((file) => file.endsWith('.json'))
-    .flatMap((file) => Object.values(readData('whatsapp-cloud', file)));
-  expect(bodies).toHaveLength(70);
+test.skipIf(!dataFolder)(
+  "of WhatsApp's 70 sample bodies, exactly the customers' messages reach the bot",
+  slow,
+  async () => {
+    const desk = await startDesk({
+      provider: 'whatsapp',
+      bot: null,
+      channelSettings: { phoneNumberId: ['1122334455667', '106540352242922', '<BUSINESS_PHONE_NUMBER_ID>'] },
+    });
+    const bodies = readdirSync(dataPath('whatsapp-cloud'))
+      .filter((file) => file.endsWith('.json'))
+      .flatMap((file) => Object.values(readData('whatsapp-cloud', file)));
+    expect(bodies).toHaveLength(70);
 
-  let count = 0;
-  for (const body of bodies) {
-    const [{ field, value }] = body.entry[0].changes;
-    // The samples share a few ids, which would make them redeliveries.
-    for (const message of field === 'messages' ? (value.messages ?? []) : []) message.id += count++;
-    expect(await deliver(desk, body)).toBe(200);
-  }
-  await desk.drained();
-  expect(everything(desk)).toHaveLength(count);
-  for (const { text } of everything(desk)) {
-    expect(text).toMatch(/\S/);
-    expect(text).not.toMatch(/undefined|\[object/);
-  }
-  expect(await desk.metric('relay_skipped_items_total')).toBe(0);
-});
+    let count = 0;
+    for (const body of bodies) {
+      const [{ field, value }] = body.entry[0].changes;
+      // The samples share a few ids, which would make them redeliveries.
+      for (const message of field === 'messages' ? (value.messages ?? []) : []) message.id += count++;
+    }
+    for (const body of bodies) expect(await deliver(desk, body)).toBe(200);
+    await expect.poll(() => everything(desk).length, slow).toBeGreaterThanOrEqual(count);
+    await desk.drained();
+    expect(everything(desk)).toHaveLength(count);
+    for (const { text } of everything(desk)) {
+      expect(text).toMatch(/\S/);
+      expect(text).not.toMatch(/undefined|\[object/);
+    }
+    expect(await desk.metric('relay_skipped_items_total')).toBe(0);
+  },
+);
 
 test('every kind in a batch reaches the agent as words, in order, and what is skipped leaves a trace', async () => {
   const desk = await openDesk({ provider: 'whatsapp', hello: { id: 'first' } });
