@@ -15,18 +15,11 @@ const FIRST_NUMBER = 123;
 export async function demo(
   { bot }: { bot?: string },
   streams: Streams = { input: process.stdin, output: process.stdout },
+  leaving: Promise<unknown> = askedToLeave(streams),
 ): Promise<void> {
   if (bot !== undefined) await checkOwnBot(bot);
   // Every call stays on loopback, where a company's proxy cannot follow.
   process.env.no_proxy = '*';
-  const leaving = Promise.race([
-    stopSignal(),
-    new Promise((resolve) => {
-      // The terminal was closed, or the reader of a pipe has had enough.
-      process.once('SIGHUP', resolve);
-      streams.output.on('error', resolve);
-    }),
-  ]);
 
   const stage = await startStage(bot);
   try {
@@ -34,6 +27,17 @@ export async function demo(
   } finally {
     await stage.close();
   }
+}
+
+function askedToLeave(streams: Streams): Promise<unknown> {
+  return Promise.race([
+    stopSignal(),
+    new Promise((resolve) => {
+      // The terminal was closed, or the reader of a pipe has had enough.
+      process.once('SIGHUP', resolve);
+      streams.output.on('error', resolve);
+    }),
+  ]);
 }
 
 async function play(stage: Stage, { output }: Streams, leaving: Promise<unknown>): Promise<void> {

@@ -77,6 +77,7 @@ export async function startStage(botUrl?: string): Promise<Stage> {
       channels: Object.fromEntries(channels),
     };
     const warnings$ = new Subject<Warning>();
+    undo.push(() => warnings$.complete());
     const relay = assembleRelay(resolveSettings(config, { folder }), {
       timing: TIMING,
       logDestination: { write: (line) => warnings$.next(logLine.parse(JSON.parse(line))) },

@@ -74,7 +74,7 @@ export function cards({ api }: View): Child[] {
       ),
       h(
         'section',
-        { class: 'panel' },
+        { class: 'panel preview' },
         h('header', { class: 'row spread' }, h('h2', {}, 'On the phone'), transport),
         result,
       ),

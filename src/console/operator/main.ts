@@ -10,6 +10,7 @@ import { signInPage } from './sign-in.js';
 const TOKEN_KEY = `adminToken ${new URL(import.meta.url).pathname}`;
 const WRONG_TOKEN = 'That is not the admin token.';
 
+let session = new AbortController();
 const root = h('div');
 document.body.prepend(root);
 
@@ -30,8 +31,6 @@ async function signIn(token: string): Promise<string | undefined> {
   }
 }
 
-let session = new AbortController();
-
 function openSession(token: string, status: Status): void {
   session.abort();
   const own = (session = new AbortController());
@@ -44,6 +43,7 @@ function openSession(token: string, status: Status): void {
   sessionStorage.setItem(TOKEN_KEY, token);
   const api = new Api(token, () => signOut('The admin token has changed. Sign in again.'));
   fill(root, ...shell(api, new Monitor(api, status, own.signal), () => signOut(), own.signal));
+  root.querySelector('h1')?.focus();
 }
 
 /** The simulator's link brings the demo's token in the fragment, which a browser never sends to a server. */

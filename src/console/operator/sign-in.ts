@@ -2,7 +2,7 @@ import { brand, field, fill, form, h } from '../shared/dom.js';
 
 /** `signIn` gives the sentence to show if the token did not work. */
 export function signInPage(signIn: (token: string) => Promise<string | undefined>, trouble?: string): HTMLElement {
-  const input = h('input', { type: 'password', autocomplete: 'current-password', required: true, 'data-key': 'token' });
+  const input = h('input', { type: 'password', autocomplete: 'current-password', required: true });
   const alert = h('p', { class: 'bad', role: 'alert' }, trouble);
   const submit = async () => {
     fill(alert, await signIn(input.value.trim()));

@@ -6,7 +6,7 @@ import type { ConversationDetail, MessageItem } from './api.js';
 import { conversationState } from './customers.js';
 import { deadLetterButtons, wordsOf } from './dead-letters.js';
 import { REFRESH_MS } from './monitor.js';
-import { failure, heading, PagedList, panel, type View } from './view.js';
+import { failure, heading, isOutage, PagedList, panel, type View } from './view.js';
 
 const AUTHORS: Record<MessageItem['author'], string> = {
   customer: 'Customer',
@@ -51,7 +51,7 @@ export function transcript(view: View, id: string): Child[] {
       attempts > 0 && counted(attempts, 'attempt'),
       dueAt && TONES[status] === 'wait' && `due ${moment(dueAt)}`,
     ];
-    const state = direction === 'in' && status === 'sent' ? 'reached the bot' : status;
+    const state = direction === 'in' && status === 'delivered' ? 'reached the bot' : status;
     return h(
       'li',
       { class: direction === 'out' ? 'turn mine' : 'turn', title: `Message ${message.id}` },
@@ -70,6 +70,7 @@ export function transcript(view: View, id: string): Child[] {
       head.querySelector('h1')?.replaceChildren(conversation.customer.name ?? conversation.customer.address);
       fill(about, describe(conversation));
     } catch (error) {
+      if (drawn && isOutage(error)) return;
       drawn = '';
       fill(about, failure(error));
     }
@@ -95,7 +96,7 @@ function describe(conversation: ConversationDetail): HTMLElement {
     [addresses.length > 1 ? 'Addresses' : 'Address', addresses.join(', ')],
     ['Phone', !addresses.includes(customer.phone ?? '') && customer.phone],
     ['Channel', `${conversation.channel} (${conversation.transport})`],
-    ['Writes to', conversation.business],
+    ['Writes to', h('code', {}, conversation.business)],
     ['Bot', conversation.bot],
     ['Direct Line id', directLineId && h('code', {}, directLineId)],
     ['First seen', moment(conversation.createdAt)],

@@ -1,4 +1,5 @@
 import { fill, h, option, type Child } from '../shared/dom.js';
+import { RequestError } from '../shared/request.js';
 import { messageOf } from '../shared/toast.js';
 import type { Api, ConversationItem, Page } from './api.js';
 import type { Monitor } from './monitor.js';
@@ -37,6 +38,9 @@ export function table(columns: string[], rows: Child[][]): HTMLElement {
 export const withNote = (main: Child, note: Child) =>
   h('div', {}, main, note && h('small', { class: 'note muted' }, note));
 
+/** What is shown stays through one of these. The banner says that it is out of date. */
+export const isOutage = (error: unknown) => error instanceof RequestError && [0, 502, 503, 504].includes(error.status);
+
 export const failure = (error: unknown) => h('p', { class: 'failure bad', role: 'alert' }, messageOf(error));
 
 export function customerLink(conversationId: string, { name, address }: ConversationItem['customer'], key: string) {
@@ -74,6 +78,7 @@ export class PagedList<Item> {
   /** For when the filters have changed. */
   restart(): Promise<void> {
     this.#pages = 1;
+    this.#drawn = '';
     return this.refresh();
   }
 
@@ -86,7 +91,7 @@ export class PagedList<Item> {
       this.#drawn = drawn;
       fill(this.element, ...this.draw(page.items, page.next !== null && this.#moreButton()));
     } catch (error) {
-      if (turn !== this.#latest) return;
+      if (turn !== this.#latest || (this.#drawn && isOutage(error))) return;
       this.#drawn = '';
       fill(this.element, failure(error));
     }

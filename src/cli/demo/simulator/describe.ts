@@ -37,7 +37,7 @@ export function contextOf({ from, channelData = {} }: SandboxActivity): Record<s
   };
 }
 
-/** A message as an agent reads it. A card is named, and a form's answer is listed. */
+/** A message as an agent reads it. A card is named, and what a card submitted is listed. */
 export function saidIn({ text, value, attachments = [], suggestedActions }: SandboxActivity): Said {
   const cards = attachments.flatMap(({ content }) => (content ? [`Card: ${titleOf(content)}`] : []));
   const answers = value instanceof Object && !text ? Object.entries(value) : [];
@@ -48,7 +48,7 @@ export function saidIn({ text, value, attachments = [], suggestedActions }: Sand
     url ? [{ url, name, contentType }] : [],
   );
   return {
-    text: [text, ...cards, ...lines].filter(Boolean).join('\n'),
+    text: [text, ...cards, lines.length > 0 && `Submitted ${lines.join(', ')}`].filter(Boolean).join('\n'),
     choices: suggestions.safeParse(suggestedActions).data?.actions.map(({ title }) => ({ id: title, label: title })),
     file,
     moreFiles,

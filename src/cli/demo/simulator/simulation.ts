@@ -129,9 +129,10 @@ export class Simulation {
       if (event.type !== 'call' || !event.body.includes(recipient)) return;
       const { method, path, body, status } = event;
       const detail = describeRequest(`${method} ${path}`, body);
-      if (status >= 400) this.#noteRefusal(handset, 'send', status, detail);
-      else if (accepted)
-        this.feed.put(handset.id, { kind: 'wire', hop: 'send', summary: summaryOf(accepted), status, detail });
+      const summary = accepted ? summaryOf(accepted) : 'Rejected for good';
+      if (status >= 500) this.#noteRefusal(handset, 'send', status, detail);
+      else if (accepted || status >= 400)
+        this.feed.put(handset.id, { kind: 'wire', hop: 'send', summary, status, detail });
       accepted = undefined;
     });
   }
@@ -159,7 +160,10 @@ export class Simulation {
       feed.put(id, { kind: 'notice', text: 'The conversation has ended' });
       feed.put(id, { kind: 'context' }, `context ${id}`);
     } else if (activity.type !== 'message') {
-      feed.put(id, { kind: 'notice', text: `Event: ${label}` });
+      feed.put(id, {
+        kind: 'notice',
+        text: `Event: ${label}${label === 'handoff.initiate' ? '. You are the agent now.' : ''}`,
+      });
     } else if (!mine) {
       this.#open.set(handset, conversation);
       feed.put(id, { kind: 'context', context: contextOf(activity) }, `context ${id}`);

@@ -1,0 +1,177 @@
+import express from 'express';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { listen } from '../../src/http/server.js';
+import { createRelay } from '../../src/index.js';
+import { ADA, ADMIN_TOKEN, BEN, startDesk } from '../support/desk.js';
+import { HOSTILE, scrollsSideways, textOf, textsOf, useBrowser } from './support.js';
+
+const open = useBrowser();
+
+async function signIn(url, options = {}) {
+  const page = await open(url, options);
+  await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
+  await page.keyboard.press('Enter');
+  await page.getByRole('navigation').waitFor();
+  return page;
+}
+
+const main = (page) => page.getByRole('main');
+const button = (within, name) => within.getByRole('button', { name, exact: true });
+const goTo = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
+
+/** A desk at which the provider has rejected these replies to Ada. */
+async function deskWithDeadLetters(texts, name = 'Ada Example') {
+  const desk = await startDesk({ bot: null });
+  const conversation = await desk.open({ text: 'Where is my parcel?', name });
+  desk.provider.fault = 'recipient';
+  for (const text of texts) conversation.say({ text, textFormat: 'plain' });
+  await expect.poll(desk.deadLetters).toHaveLength(texts.length);
+  desk.provider.fault = undefined;
+  return desk;
+}
+
+describe('the console', () => {
+  it('lets in only the admin token, and forgets it on signing out', async () => {
+    const desk = await startDesk();
+    const page = await open(`${desk.url}/console`);
+    for (const wrong of ['wrong', 'wrong ✓']) {
+      await page.getByLabel('Admin token').fill(wrong);
+      await page.keyboard.press('Enter');
+      await textOf(page.getByRole('alert')).toBe('That is not the admin token.');
+    }
+    await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
+    await page.keyboard.press('Enter');
+    await textOf(page.locator('h1')).toBe('Overview');
+    await page.reload();
+    await button(page, 'Sign out').click();
+    await page.reload();
+    await textOf(page.locator('h1')).toBe('Sign in');
+  });
+
+  it('follows health and queues, and says when the relay has gone or its token has changed', async () => {
+    const desk = await startDesk();
+    const page = await signIn(`${desk.url}/console`);
+    await textOf(main(page)).toContain('No calls yet');
+    desk.provider.fault = 'unauthorized';
+    await desk.write('Hello');
+    await textOf(page.getByRole('row', { name: /^care/ })).toContain('Credentials refused');
+    await textOf(main(page)).toMatch(/Waiting for a provider\s+1/);
+    desk.provider.fault = undefined;
+    await textOf(main(page)).toMatch(/Waiting for a provider\s+0[^]*95% within/);
+
+    await desk.stop();
+    await textOf(page.locator('.banner')).toContain('may be out of date');
+    desk.config.adminToken = 'another-admin-token';
+    await desk.restart();
+    await textOf(main(page)).toContain('The admin token has changed');
+  });
+
+  it("finds a customer, and shows each message's state, attempts and cause", async () => {
+    const desk = await deskWithDeadLetters(['It is next door.']);
+    await desk.open({ text: 'Hello', name: 'Ben Example' }, BEN);
+    const page = await signIn(`${desk.url}/console#/customers`);
+    await textOf(main(page)).toContain('Ben Example');
+    await page.getByRole('searchbox').fill(ADA.slice(-6));
+    await page.keyboard.press('Enter');
+    await textsOf(page.locator('tbody a')).toEqual(['Ada Example']);
+
+    await page.getByRole('link', { name: 'Ada Example' }).click();
+    const [{ cause }] = await desk.deadLetters();
+    const reply = page.getByRole('listitem').filter({ hasText: 'Bot or agent' });
+    await textOf(page.getByRole('listitem').first()).toMatch(/Where is my parcel\?[^]*reached the bot/);
+    await textOf(reply).toMatch(/It is next door\.[^]*1 attempt\s+failed/);
+    await textOf(reply).toContain(cause);
+
+    await page.goBack();
+    await textsOf(page.locator('tbody a')).toEqual(['Ada Example']);
+  });
+
+  it('retries a dead letter by keyboard alone', async () => {
+    const desk = await deskWithDeadLetters(['It is next door.']);
+    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    await textOf(main(page)).toContain('It is next door.');
+    for (let tabs = 0; (await page.evaluate('document.activeElement.textContent')) !== 'Retry'; tabs++) {
+      expect(tabs).toBeLessThan(10);
+      await page.keyboard.press('Tab');
+    }
+    await page.keyboard.press('Enter');
+    await expect.poll(() => desk.customerGot()).toEqual(['It is next door.']);
+    await textOf(main(page)).toContain('No dead letters');
+  });
+
+  it('pages through dead letters, and retries all of them in order', async () => {
+    const texts = Array.from({ length: 60 }, (_, index) => `Reply ${index}`);
+    const desk = await deskWithDeadLetters(texts);
+    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    await button(page, 'Show more').click();
+    await expect.poll(() => page.locator('tbody tr').count()).toBe(60);
+    await button(page, 'Retry all').click();
+    await button(page.getByRole('dialog'), 'Retry all').click();
+    await textOf(page.getByRole('status')).toBe('60 messages queued again.');
+    await expect.poll(() => desk.customerGot()).toEqual(texts);
+  });
+
+  it('discards only after asking', async () => {
+    const desk = await deskWithDeadLetters(['One', 'Two', 'Three']);
+    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    const discardOf = (name) => button(page.getByRole('row', { name }), 'Discard');
+    await discardOf('One').click();
+    await page.keyboard.press('Escape');
+    await discardOf('Two').click();
+    await button(page.getByRole('dialog'), 'Discard').click();
+    await textsOf(page.locator('.excerpt')).toEqual(['Three', 'One']);
+
+    await button(page, 'Discard all').click();
+    await button(page.getByRole('dialog'), 'Discard all').click();
+    await textOf(main(page)).toContain('No dead letters');
+    expect(desk.customerGot()).toEqual([]);
+  });
+
+  it('previews a card for each transport, and names what is wrong with one', async () => {
+    const desk = await startDesk();
+    const page = await signIn(`${desk.url}/console#/cards`);
+    await textsOf(page.locator('.choice')).toEqual(['Change delivery', 'Talk to an agent']);
+    await page.getByLabel('Transport').selectOption('SMS');
+    await textOf(page.locator('.thread')).toMatch(/Parcel PX-20418[^]*2\. Talk to an agent/);
+
+    await page.getByLabel('Card or activity').fill('{ "type": ');
+    await textOf(main(page)).toContain('The card is not JSON');
+    await page.getByLabel('Card or activity').fill('{ "type": "AdaptiveCard", "version": "9.0", "body": [] }');
+    await textOf(page.locator('.findings')).toContain('$.version');
+  });
+
+  it('shows a customer named with markup as text, and fits a narrow screen', async () => {
+    const desk = await deskWithDeadLetters([HOSTILE + 'x'.repeat(300)], HOSTILE);
+    const page = await signIn(`${desk.url}/console`, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
+    const expectCalm = async (text) => {
+      await textOf(main(page)).toContain(text);
+      expect(await main(page).locator('img').count()).toBe(0);
+      expect(await scrollsSideways(page)).toBe(false);
+    };
+    await expectCalm('Channels');
+    await goTo(page, 'Dead letters');
+    await expectCalm(HOSTILE);
+    await goTo(page, 'Cards');
+    await expectCalm('No findings');
+    await goTo(page, 'Customers');
+    await expectCalm(HOSTILE);
+    await page.getByRole('link', { name: HOSTILE }).click();
+    await expectCalm(`${HOSTILE}xxx`);
+    await textOf(page.locator('h1')).toBe(HOSTILE);
+  });
+
+  it.each(['/support/relay/console', '/support/relay/console/'])('works at %s', async (path) => {
+    const desk = await startDesk();
+    await desk.stop();
+    const relay = createRelay({ ...desk.config, publicUrl: desk.url, log: { level: 'silent' } });
+    await relay.start();
+    const server = await listen(express().use('/support/relay', relay.app), { host: '127.0.0.1', port: 0 });
+    onTestFinished(() => server.close().then(relay.stop));
+
+    const page = await signIn(`http://127.0.0.1:${server.port}${path}`);
+    await textOf(main(page)).toContain('messagebird');
+    expect(await page.evaluate('getComputedStyle(document.body).margin')).toBe('0px');
+    await goTo(page, 'Customers');
+    await textOf(main(page)).toContain('No customers yet');
+  });
+});
