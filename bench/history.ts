@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import pg from 'pg';
 import { assembleRelay } from '../src/assemble.js';
 import { resolveSettings } from '../src/config/resolve.js';
 import type { Settings } from '../src/config/settings.js';
@@ -10,6 +11,7 @@ import { startDirectLine } from '../src/sandbox/directline/index.js';
 import { startProvider } from '../src/sandbox/providers/index.js';
 import { firstIdAt } from '../src/store/ids.js';
 import { openStore } from '../src/store/open.js';
+import { startPostgres } from '../test/support/postgres.js';
 
 // Times the operator API on a store with a long history:
 //   npx tsx bench/history.ts [sqlite|postgres] [--messages 1000000]
@@ -67,14 +69,13 @@ async function fill(settings: Settings, messages: number): Promise<void> {
         '","transport":"sms","content":{"type":"text","text":"Parcel ' || n || ' should have come on Monday, and has not."}}',
       '{}', 1, 0, case when n % 50 = 1 then 'recipient' end, ${now}, ${now} from numbers`,
   );
-  // A running server would have gathered these statistics by itself.
-  if (db.dialect === 'postgres') {
-    await db.write(async (tx) => {
-      await tx.takeTime();
-      await tx.unprepared('analyze');
-    });
-  }
   await db.close();
+  if (settings.store.kind === 'sqlite') return;
+  // A server that had been running for days would have done this by itself.
+  const client = new pg.Client(settings.store.url);
+  await client.connect();
+  await client.query('vacuum analyze');
+  await client.end();
 }
 
 async function timeCalls(url: string, messages: number): Promise<void> {
@@ -126,7 +127,7 @@ async function measure(kind: string, messages: number): Promise<void> {
     undo.push(() => rmSync(folder, { recursive: true }));
     let store = `sqlite:${join(folder, 'relay.db')}`;
     if (kind === 'postgres') {
-      const postgres = await (await import('../test/support/postgres.js')).startPostgres();
+      const postgres = await startPostgres();
       undo.push(() => postgres.stop());
       store = postgres.url;
     }

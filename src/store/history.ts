@@ -1,9 +1,10 @@
+import type { Contact, Conversation, ConversationRow } from './conversations.js';
 import { toMessage, type Direction, type Message, type MessageRow } from './messages.js';
 import type { Sql } from './sql.js';
 
 // Reading messages for an operator, a page at a time. A page goes on from a `seq`.
 
-export const PAST_LAST_SEQ = Number.MAX_SAFE_INTEGER;
+const PAST_LAST_SEQ = Number.MAX_SAFE_INTEGER;
 
 export async function messagesAfter(sql: Sql, conversationId: number, limit: number, seq = 0): Promise<Message[]> {
   const rows = await sql.all<MessageRow>`
@@ -28,19 +29,25 @@ export interface DeadLetterFilter {
   reason?: string;
 }
 
-/** Newest first. */
+/** Newest first, each with whose it is. */
 export async function deadLettersBefore(
   sql: Sql,
   { channel, direction, reason }: DeadLetterFilter,
   limit: number,
   seq = PAST_LAST_SEQ,
-): Promise<Message[]> {
-  const rows = await sql.all<MessageRow>`
-    select * from messages
-    where status = 'failed' and seq < ${seq} and channel = coalesce(${channel}, channel)
-      and direction = coalesce(${direction}, direction) and reason = coalesce(${reason}, reason)
-    order by seq desc limit ${limit}`;
-  return rows.map(toMessage);
+): Promise<({ message: Message } & Pick<Conversation, 'userId' | 'contact'>)[]> {
+  const rows = await sql.all<MessageRow & Pick<ConversationRow, 'user_id' | 'contact'>>`
+    select m.*, c.user_id, c.contact from (
+      select * from messages
+      where status = 'failed' and seq < ${seq} and channel = coalesce(${channel}, channel)
+        and direction = coalesce(${direction}, direction) and reason = coalesce(${reason}, reason)
+      order by seq desc limit ${limit}) m
+    join conversations c on c.id = m.conversation_id order by m.seq desc`;
+  return rows.map((row) => ({
+    message: toMessage(row),
+    userId: row.user_id,
+    contact: JSON.parse(row.contact) as Contact,
+  }));
 }
 
 /** Oldest first, from after one `seq` up to and including another. */

@@ -154,3 +154,15 @@ test('end works while the first message still waits for Direct Line', async () =
     .poll(() => desk.directLine.conversations.map(({ received }) => received.map(({ type, text }) => text ?? type)))
     .toEqual([['Anyone there?', 'endOfConversation'], ['A new matter']]);
 });
+
+test('end works again after an ending has failed', async () => {
+  const desk = await startOperatorDesk({ bot: null });
+  await desk.open();
+  await desk.drained();
+  const path = `/conversations/${await desk.conversationId()}`;
+  desk.directLine.failNext('post', { status: 400 });
+  await desk.call('POST', `${path}/end`);
+  await desk.awaitDeadLetters(1);
+  await desk.call('POST', `${path}/end`);
+  await expect.poll(async () => (await desk.get(path)).open).toBe(false);
+});

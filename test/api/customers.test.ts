@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { insertConversation } from '../../src/store/conversations.js';
 import { insertMessage } from '../../src/store/messages.js';
 import { openStore } from '../../src/store/open.js';
-import { ADA, BEN } from '../support/desk.js';
+import { ADA, ADMIN_TOKEN, BEN, startNode } from '../support/desk.js';
 import { postgresUrl } from '../support/stores.js';
 import { form, startHook, startOperatorDesk, withCard } from './support.js';
 
@@ -134,6 +134,23 @@ test('deleteUserData outlasts an outage and a restart, and is sent once for two 
 
   await expect.poll(() => desk.query('select id from jobs')).toEqual([]);
   expect(erasures(desk)).toMatchObject([{ from: { id: ADA } }]);
+});
+
+test.runIf(postgresUrl)("any node can write to and erase another node's customer", async () => {
+  const desk = await startOperatorDesk({ bot: null });
+  const conversation = await desk.open();
+  const { url } = await startNode(desk.config);
+  const call = (method, path, body) =>
+    fetch(`${url}/api/v1${path}`, { method, body, headers: { authorization: `Bearer ${ADMIN_TOKEN}` } });
+  await call('POST', '/messages', JSON.stringify({ channel: 'care', to: ADA, text: 'From afar' }));
+  await expect.poll(() => desk.customerGot()).toEqual(['From afar']);
+  expect((await desk.get('/status')).nodes).toHaveLength(2);
+
+  await call('DELETE', `/channels/care/customers/${ADA}`);
+  conversation.say('Too late');
+  await expect.poll(() => desk.metric('relay_open_conversations')).toBe(0);
+  await expect.poll(() => erasures(desk)).toHaveLength(1);
+  expect(await desk.query('select id from messages')).toEqual([]);
 });
 
 test('erasure finds a conversation that was left behind when two turned out to be one customer', async () => {

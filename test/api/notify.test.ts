@@ -66,9 +66,10 @@ test('a target that never answers holds up no other', async () => {
   silent.status = 0;
   const desk = await startOperatorDesk({ bot: null, settings: { notify: [silent.entry, working.entry] } });
   const conversation = await desk.open();
-  for (let count = 0; count < 60; count++) conversation.say({ type: 'event', name: 'handoff.initiate' });
+  for (let count = 0; count < 20; count++) conversation.say({ type: 'event', name: 'handoff.initiate' });
 
-  await expect.poll(() => working.taken(), { timeout: 12_000 }).toHaveLength(61);
+  await expect.poll(() => working.taken()).toHaveLength(21);
+  await expect.poll(() => silent.mostAtOnce).toBe(8);
   silent.close();
 });
 

@@ -24,7 +24,7 @@ function expectDocumented(method, path, status, type, body) {
 
 /** A desk with calls to the operator API. Every answer is checked against the OpenAPI document. */
 export async function startOperatorDesk(options) {
-  const desk = await startDesk(options);
+  const desk = await startDesk({ timing: { fileDeadline: 20_000 }, ...options });
   published ??= await (await desk.request('/api/v1/openapi.json')).json();
 
   const call = async (method, path, json, init) => {
@@ -89,7 +89,10 @@ export const HOOK_SECRET = `whsec_${Buffer.from('a key of thirty-two bytes lengt
 /** A target for `notify`. Set `status` to what it should answer, or to 0 for no answer. */
 export async function startHook() {
   const calls = [];
+  let open = 0;
   const server = createServer(async (request, response) => {
+    hook.mostAtOnce = Math.max(hook.mostAtOnce, ++open);
+    response.on('close', () => open--);
     calls.push({ headers: request.headers, body: await text(request), status: hook.status });
     if (hook.status) response.writeHead(hook.status).end();
   });
@@ -98,6 +101,7 @@ export async function startHook() {
   onTestFinished(close);
   const hook = {
     status: 204,
+    mostAtOnce: 0,
     calls,
     close,
     entry: { url: `http://127.0.0.1:${server.address().port}/hook`, secret: HOOK_SECRET },

@@ -1,11 +1,10 @@
 import { discard, mendBatch, mendOne, retry } from '../../relay/operator/mending.js';
-import { findConversation } from '../../store/directory.js';
 import { deadLettersBefore } from '../../store/history.js';
 import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
 import { route, type Route } from './route.js';
 import { byId, deadLetterQuery } from './schemas-requests.js';
-import { accepted, batch, deadLetterPage, type DeadLetter } from './schemas-responses.js';
-import { viewConversation, viewMessage } from './views.js';
+import { accepted, batch, deadLetterPage } from './schemas-responses.js';
+import { viewCustomer, viewMessage } from './views.js';
 
 const MISSING = { 404: 'There is no such dead letter.' };
 
@@ -32,13 +31,8 @@ export const deadLetterRoutes = [
     answer: deadLetterPage,
     async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
       const rows = await deadLettersBefore(db, filter, limit + 1, fromCursor(cursor, oneNumber)?.[0]);
-      const page = toPage(rows, limit, ({ seq }) => [seq]);
-      const items: DeadLetter[] = [];
-      for (const message of page.items) {
-        const conversation = await findConversation(db, message.conversationId);
-        if (conversation) items.push({ ...viewMessage(message), customer: viewConversation(conversation).customer });
-      }
-      return { items, next: page.next };
+      const { items, next } = toPage(rows, limit, ({ message }) => [message.seq]);
+      return { items: items.map((item) => ({ ...viewMessage(item.message), customer: viewCustomer(item) })), next };
     },
   }),
   inBatches(retry, {

@@ -24,7 +24,7 @@ export interface Route<Schemas extends Takes = Takes, Answer extends z.ZodType |
   handle(
     input: { [Part in keyof Schemas]: z.output<Schemas[Part]> },
     processor: Processor,
-  ): Promise<Answer extends z.ZodType ? z.output<Answer> : void>;
+  ): Answer extends z.ZodType ? Promise<z.output<Answer>> : Promise<void>;
 }
 
 /** Gives a handler the types of its own schemas. */

@@ -9,15 +9,19 @@ import type { Content, ConversationItem, ListEntry, MessageItem } from './schema
 
 export const isoTime = (time: number) => new Date(time).toISOString();
 
+export function viewCustomer({ userId, contact }: Pick<Conversation, 'userId' | 'contact'>) {
+  return { id: userId, address: contact.address, phone: contact.phone, name: contact.name };
+}
+
 export function viewConversation(conversation: Conversation): ConversationItem {
-  const { id, channel, business, userId, contact, state, createdAt, heardAt } = conversation;
+  const { id, channel, business, contact, state, createdAt, heardAt } = conversation;
   const { thread, handoff } = state;
   return {
     id: String(id),
     channel,
     transport: contact.transport,
     business,
-    customer: { id: userId, address: contact.address, phone: contact.phone, name: contact.name },
+    customer: viewCustomer(conversation),
     open: thread !== undefined,
     directLineId: thread?.id,
     bot: thread?.bot,

@@ -100,7 +100,7 @@ export async function mendBatch(
   span?: Span,
 ): Promise<{ count: number; rest: Span | undefined }> {
   const { db } = processor.services;
-  span ??= [0, (await deadLettersBefore(db, filter, 1))[0]?.seq ?? 0];
+  span ??= [0, (await deadLettersBefore(db, filter, 1))[0]?.message.seq ?? 0];
   const found = await deadLettersBetween(db, filter, limit + 1, span);
   let count = 0;
   await byConversation(found.slice(0, limit), async (message) => {
