@@ -24,7 +24,7 @@ const counted = (things: object, noun: string) => {
   return `${length} ${noun}${length === 1 ? '' : 's'}`;
 };
 const networkAdvice = (key: string, what: string) =>
-  `Check the network, HTTPS_PROXY and the ${what} of ${key}. If they are right, try again later.`;
+  `Check the network, HTTPS_PROXY and the ${what} of ${key}, or try again later.`;
 
 /** Wrong settings never get this far, so what is left is what is allowed but doubtful. */
 export function checkSettings({ bots, channels, warnings, publicUrl, adminToken }: Settings): Finding[] {

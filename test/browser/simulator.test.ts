@@ -45,6 +45,10 @@ describe('the simulator', () => {
     await textOf(phone).toContain('Sam: Your parcel is next door.');
     await desk.getByRole('button', { name: 'Send a card' }).click();
     await textOf(phone).toContain('Status: Out for delivery');
+    await desk.getByRole('button', { name: 'Send a list' }).click();
+    await phone.getByText('Options').click();
+    await tap('In the shed');
+    await textOf(desk.locator('.turn:not(.mine)').last()).toContain('In the shed');
     await desk.getByRole('button', { name: 'End', exact: true }).click();
     await textOf(phone).toContain('Goodbye!');
     expect(await desk.getByLabel('Reply as the agent').isDisabled()).toBe(true);

@@ -42,6 +42,12 @@ export class Handset {
     );
   }
 
+  /** Such as `by SMS through Twilio`. */
+  get way(): string {
+    const through = `through ${this.providerName}`;
+    return this.channel === this.transport ? through : `by ${this.transportName} ${through}`;
+  }
+
   /** The choices under the latest message. */
   get choices(): NonNullable<SentMessage['choices']> {
     return this.provider.sent.findLast(({ to }) => to === this.address)?.choices ?? [];

@@ -43,7 +43,7 @@ export async function playScript(
   const turnEnd = ({ until }: Step): Observable<unknown> =>
     handset.received$.pipe(until ? filter(({ text = '' }) => until.test(text)) : debounceTime(QUIET_MS));
 
-  terminal.note(`${CUSTOMER} writes by ${handset.transportName}, through ${handset.providerName} and the relay.`);
+  terminal.note(`${CUSTOMER} writes ${handset.way} and the relay.`);
   const printing = handset.received$.subscribe((message) => terminal.reply(drawSent(message)));
   try {
     for (const step of typeof stage.directLine.bot === 'string' ? WITH_OWN_BOT : WITH_DEMO_BOT) {

@@ -21,10 +21,7 @@ export async function typeAsCustomer(
   terminal: Terminal,
 ): Promise<void> {
   let [handset] = handsets;
-  const introduce = () =>
-    terminal.note(
-      `You are ${CUSTOMER}, writing by ${handset.transportName} through ${handset.providerName}. Say hello, or type /help.`,
-    );
+  const introduce = () => terminal.note(`You are ${CUSTOMER}, writing ${handset.way}. Say hello, or type /help.`);
 
   function use(name: string): void {
     const wanted = name.toLowerCase().replace(/\s+/, '/');

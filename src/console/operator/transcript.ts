@@ -76,7 +76,7 @@ export function transcript(view: View, id: string): Child[] {
     }
   }
 
-  repeat(async () => void (await Promise.all([list.refresh(), refreshAbout()])), REFRESH_MS, signal);
+  repeat(() => Promise.all([list.refresh(), refreshAbout()]), REFRESH_MS, signal);
   return [head, h('div', { class: 'transcript' }, panel('Messages', list.element), panel('Details', about))];
 }
 

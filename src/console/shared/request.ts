@@ -38,7 +38,7 @@ export async function request<Answer>(
 }
 
 /** Runs `work` now and again after each pause, until the signal ends it. It rests while the tab is hidden. */
-export function repeat(work: () => Promise<void>, pauseMs: number, signal?: AbortSignal): void {
+export function repeat(work: () => Promise<unknown>, pauseMs: number, signal?: AbortSignal): void {
   const turn = async (first = false) => {
     if (signal?.aborted) return;
     if (first || !document.hidden) await work();

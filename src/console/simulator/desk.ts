@@ -19,7 +19,7 @@ export class Desk {
     private readonly setup: Setup,
     phone: () => string,
   ) {
-    const action = (label: string, what: 'card' | 'form' | 'end', className?: string) =>
+    const action = (label: string, what: 'card' | 'form' | 'list' | 'end', className?: string) =>
       h('button', { class: className, onclick: () => attempt(() => send({ do: what, phone: phone() })) }, label);
     this.#controls = h(
       'fieldset',
@@ -29,6 +29,7 @@ export class Desk {
         { class: 'row' },
         action('Send a card', 'card'),
         action('Send a form', 'form'),
+        action('Send a list', 'list'),
         action('End', 'end', 'danger'),
       ),
       composer('Reply as the agent', (text) => send({ do: 'reply', phone: phone(), text })),

@@ -22,6 +22,11 @@ export class Log {
       if (nearEnd || element.scrollTop < lastTop) this.#following = nearEnd;
       lastTop = element.scrollTop;
     });
+    // What has just been opened comes into view.
+    element.addEventListener('click', ({ target }) => {
+      const opened = target instanceof Element && target.closest('summary')?.parentElement;
+      if (opened) requestAnimationFrame(() => opened.scrollIntoView({ block: 'nearest' }));
+    });
     // A picture takes up its room only once it has loaded, and the panels around may grow.
     element.addEventListener('load', () => this.#follow(), { capture: true });
     new ResizeObserver(() => this.#follow()).observe(element);

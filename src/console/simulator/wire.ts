@@ -65,21 +65,16 @@ export class Wire {
     const { id, hop, summary, status, detail } = entry;
     const { arrow, title, route } = HOPS[hop];
     const failed = status !== undefined && (status === 0 || status >= 400);
-    const reveal = () => requestAnimationFrame(() => call.scrollIntoView({ block: 'nearest' }));
+
     const head = h(
       'summary',
-      { onclick: reveal },
+      {},
       h('span', { class: 'arrow', 'aria-hidden': 'true' }, arrow),
       h('span', { class: 'what' }, h('strong', {}, title), h('small', { class: 'muted' }, route)),
       h('span', { class: failed ? 'gist bad' : 'gist' }, summary),
       status !== undefined && badge(failed ? 'bad' : 'good', status ? String(status) : 'no answer'),
     );
-    const call: HTMLElement = h(
-      'details',
-      { class: `call ${hop}` },
-      head,
-      h('pre', {}, `${moment(entry.at)}\n${detail}`),
-    );
+    const call = h('details', { class: `call ${hop}` }, head, h('pre', {}, `${moment(entry.at)}\n${detail}`));
     this.#log.put(id, call);
   }
 

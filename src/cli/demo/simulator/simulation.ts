@@ -12,6 +12,18 @@ import { MAX_FILE_BYTES, type Command, type Said, type Switches } from './protoc
 const FIRST_NUMBER = 456;
 const UNAVAILABLE = 503;
 
+/** More than WhatsApp has buttons for. */
+const PLACES = ['With a neighbour', 'In the porch', 'In the shed', 'At a parcel shop', 'At the depot'];
+const READY_MADE = {
+  card: parcelCard,
+  form: deliveryForm,
+  list: {
+    text: 'Where shall we leave the parcel?',
+    suggestedActions: { actions: PLACES.map((title) => ({ type: 'imBack', title, value: title })) },
+  },
+  end: { type: 'endOfConversation', text: 'This conversation has ended. Goodbye!' },
+} satisfies Record<string, Draft>;
+
 /** Plays the page's commands on the stage, and reports what the stand-ins see. It never looks inside the relay. */
 export class Simulation {
   readonly feed = new Feed();
@@ -56,12 +68,8 @@ export class Simulation {
       case 'reply':
         this.#sayAsAgent(handset, { text: command.text });
         return;
-      case 'card':
-      case 'form':
-        this.#sayAsAgent(handset, command.do === 'card' ? parcelCard : deliveryForm);
-        return;
-      case 'end':
-        this.#sayAsAgent(handset, { type: 'endOfConversation', text: 'This conversation has ended. Goodbye!' });
+      default:
+        this.#sayAsAgent(handset, READY_MADE[command.do]);
     }
   }
 
