@@ -5,8 +5,12 @@ import type { Fleet } from './fleet.js';
 import type { Outside } from './outside.js';
 import type { Dice } from './random.js';
 
-const WEBHOOK_TIMEOUT_MS = 3000;
-const REDELIVERY_GAP_MS = 200;
+/** Both double with each try of a webhook, or retries alone would swamp a slow machine. */
+const FIRST_TIMEOUT_MS = 3000;
+const FIRST_GAP_MS = 200;
+const MAX_DOUBLINGS = 3;
+/** Customers pause at this backlog, so that the faults do not run ahead of the relay's work. */
+const MAX_OUTSTANDING = 3000;
 /** A load balancer leaves a node out for a while after a failure. */
 const SHUNNED_MS = 1000;
 
@@ -20,7 +24,7 @@ export interface TrafficOptions {
 export class Customers {
   written = 0;
   redeliveries = 0;
-  readonly #agent = new Agent({ headersTimeout: WEBHOOK_TIMEOUT_MS });
+  readonly #agent = new Agent();
   readonly #shunnedUntil = new Map<string, number>();
   #turn = 0;
   #nextAt = 0;
@@ -62,7 +66,8 @@ export class Customers {
     }
   }
 
-  #pace(messages: number): Promise<void> {
+  async #pace(messages: number): Promise<void> {
+    while (this.outside.outstanding > MAX_OUTSTANDING && !this.ended.aborted) await sleep(200);
     const at = Math.max(this.#nextAt, Date.now());
     this.#nextAt = at + (messages * 1000) / this.options.rate;
     return sleep(at - Date.now());
@@ -71,15 +76,17 @@ export class Customers {
   async #deliver(from: string, text: string): Promise<void> {
     const { provider } = this.outside;
     const { body } = provider.compose({ from, text });
-    while (!this.ended.aborted && !(await this.#attempt(provider.sign(body)))) {
+    for (let tries = 0; !this.ended.aborted; tries++) {
+      const factor = 2 ** Math.min(tries, MAX_DOUBLINGS);
+      if (await this.#attempt(provider.sign(body), factor * FIRST_TIMEOUT_MS)) break;
       this.redeliveries++;
-      await sleep(REDELIVERY_GAP_MS);
+      await sleep(factor * FIRST_GAP_MS);
     }
     // Providers also repeat webhooks that were acknowledged.
     if (this.dice.roll(`repeat ${text}`) < 0.03) await this.#attempt(provider.sign(body));
   }
 
-  async #attempt({ headers, body }: Webhook): Promise<boolean> {
+  async #attempt({ headers, body }: Webhook, headersTimeout = FIRST_TIMEOUT_MS): Promise<boolean> {
     const urls = this.fleet.urls.filter((url) => (this.#shunnedUntil.get(url) ?? 0) < Date.now());
     const url = urls[this.#turn++ % urls.length];
     if (!url) return false;
@@ -87,6 +94,7 @@ export class Customers {
       method: 'POST',
       headers,
       body,
+      headersTimeout,
       dispatcher: this.#agent,
     })
       .then(async (answer) => (await answer.body.dump(), answer.statusCode < 300))

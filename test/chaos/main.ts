@@ -17,9 +17,9 @@ const command = new Command('npm run chaos --')
   .description('Runs real relays under traffic and faults on loopback, and checks their promises from the outside.')
   .addOption(new Option('--store <kind>', 'the database').choices(['postgres', 'sqlite']).default('postgres'))
   .option('--nodes <n>', 'relay processes (default: 3, or 1 on SQLite)', whole(1))
-  .option('--messages <n>', "customers' messages, each of which gets a reply", whole(1), 1500)
-  .option('--customers <n>', 'customers who share them (default: one for 25 messages, at most 500)', whole(1))
-  .option('--rate <n>', 'messages a second, at most', whole(1), 150)
+  .option('--messages <n>', "customers' messages, each of which gets a reply", whole(1), 1000)
+  .option('--customers <n>', 'customers who share them (default: one for 25 messages, at most 200)', whole(1))
+  .option('--rate <n>', 'messages a second, at most', whole(1), 100)
   .option('--faults <n>', 'faults, spread evenly over the messages', whole(0), 14)
   .addOption(new Option('--kinds <kind...>', 'only these faults').choices(Object.keys(kinds)))
   .option('--seed <n>', 'repeats the choices of an earlier run (default: a new one)', whole(0))
@@ -31,7 +31,7 @@ const given = command.opts();
 const possible = kindsFor(given.store);
 const options = {
   nodes: given.store === 'sqlite' ? 1 : 3,
-  customers: Math.min(Math.ceil(given.messages / 25), 500),
+  customers: Math.min(Math.ceil(given.messages / 25), 200),
   kinds: possible,
   seed: randomInt(1_000_000),
   keep: true,

@@ -77,13 +77,17 @@ export class Cluster implements Ownership {
     await this.#renew();
 
     const { heartbeat } = this.services.timing;
-    const wakes = this.db.listen(leases.WAKE_TOPIC).pipe(
-      filter((node) => node === this.node || node === leases.EVERY_NODE),
-      share(),
-    );
+    const notifications = this.db.listen(leases.WAKE_TOPIC).pipe(share());
+    const wakes = (isMeant: (node: string) => boolean) => {
+      const meant = notifications.pipe(filter(isMeant));
+      return merge(timer(0, heartbeat), meant, meant.pipe(debounceTime(SECOND_LOOK_MS)));
+    };
+    const forAll = wakes((node) => node === leases.EVERY_NODE);
+    const forThisNode = wakes((node) => node === this.node);
     this.#chores.on(interval(heartbeat), () => this.#renew());
     this.#chores.on(timer(0, heartbeat), () => this.#balance());
-    this.#chores.on(merge(timer(0, heartbeat), wakes, wakes.pipe(debounceTime(SECOND_LOOK_MS))), () => this.#collect());
+    this.#chores.on(forAll, () => this.#claim());
+    this.#chores.on(forThisNode, () => this.#collect());
     this.#chores.on(interval(heartbeat), () => this.#settleDoubts());
     this.#chores.on(interval(heartbeat * BEATS_BETWEEN_AUDITS), () => this.#audit());
     // Outside any transaction: a commit that notifies holds a lock on the whole database while it waits for the disk.
@@ -119,10 +123,15 @@ export class Cluster implements Ownership {
     await this.#lease.renew(0, this.#channels);
   }
 
-  /** Takes up what has been changed for this node, handed to it, or left without an owner. */
+  async #claim(): Promise<void> {
+    while (this.volunteer() && (await leases.claimUnowned(this.db, this.node, this.#channels, BATCH)) > 0) {
+      await this.#collect();
+    }
+  }
+
+  /** Takes up what this node has claimed, and what other nodes have changed for it or handed to it. */
   async #collect(): Promise<void> {
     for (let more = true; more && this.volunteer() !== undefined;) {
-      const claimed = await leases.claimUnowned(this.db, this.node, this.#channels, BATCH);
       let taken: Conversation[] = [];
       try {
         await this.db.write(async (tx) => (taken = await leases.takeNudged(tx, this.node, BATCH)));
@@ -131,7 +140,7 @@ export class Cluster implements Ownership {
         throw error;
       }
       for (const conversation of taken) this.#conversations.adopt({ conversation, queued: true });
-      more = claimed === BATCH || taken.length === BATCH;
+      more = taken.length === BATCH;
     }
   }
 
