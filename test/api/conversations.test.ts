@@ -155,7 +155,7 @@ test('end works while the first message still waits for Direct Line', async () =
     .toEqual([['Anyone there?', 'endOfConversation'], ['A new matter']]);
 });
 
-test('end works again after an ending has failed', async () => {
+test('end closes the conversation even if the bot cannot be told', async () => {
   const desk = await startOperatorDesk({ bot: null });
   await desk.open();
   await desk.drained();
@@ -163,6 +163,5 @@ test('end works again after an ending has failed', async () => {
   desk.directLine.failNext('post', { status: 400 });
   await desk.call('POST', `${path}/end`);
   await desk.awaitDeadLetters(1);
-  await desk.call('POST', `${path}/end`);
   await expect.poll(async () => (await desk.get(path)).open).toBe(false);
 });

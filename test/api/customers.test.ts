@@ -16,8 +16,9 @@ const erasures = (desk) =>
 async function storeText(desk) {
   if (postgresUrl) {
     const tables = await desk.query('select tablename from pg_tables where schemaname = current_schema()');
-    const rows = await Promise.all(tables.map(({ tablename }) => desk.query(`select * from ${tablename}`)));
-    return rows.flat().flatMap(Object.values).join('\n');
+    const selects = tables.map(({ tablename }) => `select t::text as line from ${tablename} t`);
+    const rows = await desk.query([...selects, "select encode(bytes, 'escape') from files"].join(' union all '));
+    return rows.map(({ line }) => line).join('\n');
   }
   const folder = dirname(desk.config.store.slice('sqlite:'.length));
   // Closing the lock files here would give up this process's locks on them.

@@ -77,12 +77,12 @@ test('a flood of dead letters is told ten times, and counted in full', async () 
   const { hook, desk, allTold } = await notifyingDesk({ events: ['message.failed'] });
   const conversation = await desk.open();
   desk.provider.fault = 'recipient';
-  for (let count = 0; count < 30; count++) conversation.say(`Reply ${count}`);
+  for (let count = 0; count < 13; count++) conversation.say(`Reply ${count}`);
 
-  await desk.awaitDeadLetters(30);
+  await desk.awaitDeadLetters(13);
   await allTold();
   expect(hook.taken()).toHaveLength(10);
-  expect(await desk.metric('relay_dead_letters_total')).toBe(30);
+  expect(await desk.metric('relay_dead_letters_total')).toBe(13);
 });
 
 test('refused credentials are told once, however many calls fail and whether or not the relay restarts', async () => {

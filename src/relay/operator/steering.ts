@@ -45,8 +45,6 @@ async function end(edit: Edit): Promise<void> {
   const last = await lastInInbox(edit.tx, edit.conversation.id);
   if (last?.body.from === 'relay' && 'input' in last.body && last.body.input.type === 'endOfConversation') return;
   edit.log('info', {}, 'ended by an operator');
-  // An earlier ending may have become a dead letter.
-  if (!last && edit.state.thread) edit.state.thread.endQueued = undefined;
   if (!last) return queueEnd(edit, 'operator');
   // What waits may yet start a thread, so this names none, and ends whichever is open when its turn comes.
   await edit.toBot({ type: 'endOfConversation', code: 'completedSuccessfully' });
