@@ -51,11 +51,10 @@ test('a node that has lost its lease without knowing commits nothing', async () 
 });
 
 test('a post that was open when its node was cut off is not made again by the next owner', async () => {
-  let first;
   const desk = await startCluster({
     bot: (activity, conversation) => (first.line.cut(), echoBot(activity, conversation)),
   });
-  first = await desk.addNode();
+  const first = await desk.addNode();
   const second = await desk.addNode();
   await writeTo(desk, first, ADA, 'one');
   await expect.poll(() => desk.botGot()).toEqual(['one']);

@@ -29,7 +29,6 @@ test("a dead node's conversations move, and so do those of one frozen inside its
   await expect.poll(() => desk.query(waiting)).toHaveLength(10);
   frozen.freeze();
   await doomed.kill();
-  const struckAt = new Date().toISOString();
   await holder.query('commit');
 
   const heir = await desk.addNode();
@@ -38,7 +37,6 @@ test("a dead node's conversations move, and so do those of one frozen inside its
   await expect.poll(() => desk.query(`select from nodes where dead`), afterTheLease).toHaveLength(3);
   expect(await desk.query(waiting)).toEqual([]);
   for (const from of [ADA, BEN]) await expect.poll(() => desk.customerGot(from)).toEqual(['You said: one', 'two']);
-  console.log('moved after', Date.now() - Date.parse(struckAt));
 
   frozen.thaw();
   expect(await Promise.all(caught)).not.toContain(500);
