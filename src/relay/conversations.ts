@@ -38,7 +38,7 @@ export class Conversations {
   readonly changes = new Subject<{ live: Live; wakes: Iterable<Direction> }>();
   readonly departures = new Subject<Live>();
   readonly #owned = new Map<number, Live>();
-  /** On their way to another node, and not to be taken up again meanwhile. */
+  /** On their way to another node. They may record calls that are open, but begin nothing and are not taken up again. */
   readonly leaving = new Set<number>();
 
   constructor(
@@ -56,7 +56,11 @@ export class Conversations {
   }
 
   /** An owner's change. It commits only while this node still owns the conversation. */
-  async edit<Result>(live: Live, work: Work<Result>): Promise<Result> {
+  edit<Result>(live: Live, work: Work<Result>): Promise<Result> {
+    return this.leaving.has(live.id) ? Promise.reject(new NotOwned()) : this.#fenced(live, work);
+  }
+
+  async #fenced<Result>(live: Live, work: Work<Result>): Promise<Result> {
     if (live.gone) throw new NotOwned();
     if (!this.mayAct(live)) throw new StoreError("This node's lease could not be renewed.");
     const { version } = live.conversation;
@@ -66,7 +70,7 @@ export class Conversations {
     }, work);
     if (done) return done.result;
     // It may have come back to this node since the row was read.
-    if (live.conversation.version !== version) return this.edit(live, work);
+    if (live.conversation.version !== version) return this.#fenced(live, work);
     this.drop(live);
     throw new NotOwned();
   }
@@ -76,7 +80,7 @@ export class Conversations {
     let triesLeft = TRIES_WHILE_STOPPING;
     for (let failures = 1; ; failures++) {
       try {
-        return await this.edit(live, work);
+        return await this.#fenced(live, work);
       } catch (error) {
         if (!(error instanceof StoreError) || (this.services.stopping.signal.aborted && --triesLeft === 0)) throw error;
         this.services.report(error);

@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { writeTo } from '../store/support.js';
-import { ADA } from '../support/desk.js';
+import { ADA, echoBot } from '../support/desk.js';
 import { customers, startCluster } from './support.js';
 
 vi.setConfig({ testTimeout: 90_000 });
@@ -76,6 +77,30 @@ test('a new node takes a share', async () => {
   await expect.poll(async () => [await first.load(), await second.load()]).toEqual([6, 6]);
   await desk.exchange(first, everyone, 'two');
   for (const from of everyone) expect(desk.customerGot(from)).toEqual(answers(['one', 'two']));
+});
+
+test('a new node takes a share of conversations that are never idle, and no call is cut short', async () => {
+  let slow = true;
+  const desk = await startCluster({
+    timing: { heartbeat: 500 },
+    bot: async (activity, conversation) => (slow && (await sleep(300)), echoBot(activity, conversation)),
+  });
+  const first = await desk.addNode();
+  const everyone = customers(2);
+  const texts = numbered(60);
+  await Promise.all(
+    everyone.map(async (from) => {
+      for (const text of texts) await writeTo(desk, first, from, text);
+    }),
+  );
+  const second = await desk.addNode();
+
+  await expect.poll(() => second.load()).toBe(1);
+  slow = false;
+  for (const from of everyone) {
+    await expect.poll(() => desk.customerGot(from), { timeout: 60_000 }).toEqual(answers(texts));
+  }
+  expect(desk.logs.filter(({ msg }) => /outcome of a \w+ unknown/.test(msg))).toEqual([]);
 });
 
 test('a node that serves other channels neither takes a share nor counts towards one', async () => {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
 import type { Conversation } from '../../store/conversations.js';
 import * as leases from '../../store/leases.js';
@@ -182,21 +183,19 @@ export class Cluster implements Ownership {
   /** Only conversations with no call under way move, so a hand-over leaves no outcome unknown. */
   async #giveAway(count: number, to?: leases.Peer): Promise<void> {
     const conversations = this.#conversations;
-    const chosen: Live[] = [];
-    for (const live of conversations.owned.values()) {
-      if (chosen.length >= count) break;
-      if (!this.#isBusy(live) && (to?.channels.includes(live.conversation.channel) ?? true)) chosen.push(live);
-    }
+    const movable = [...conversations.owned.values()].filter(
+      ({ id, conversation }) => !conversations.leaving.has(id) && (to?.channels.includes(conversation.channel) ?? true),
+    );
+    // Under a backlog every conversation is busy, and that is when a new node is needed most.
+    const busy = to ? movable.filter(this.#isBusy) : [];
+    const chosen = [...movable.filter((live) => !this.#isBusy(live)), ...busy].slice(0, Math.max(count, 0));
     if (chosen.length === 0) return;
 
     const ids = chosen.map((live) => live.id);
-    for (const live of chosen) {
-      conversations.leaving.add(live.id);
-      conversations.drop(live);
-    }
+    for (const id of ids) conversations.leaving.add(id);
     let moved = new Set<number>();
     try {
-      moved = new Set(await leases.handOver(this.db, this.node, to?.id, ids));
+      moved = new Set(await leases.handOver(this.db, this.node, to?.id, await this.#dropWhenQuiet(chosen)));
       this.#wake(to?.id);
     } finally {
       for (const id of ids) {
@@ -205,6 +204,17 @@ export class Cluster implements Ownership {
       }
     }
     await this.#settleDoubts();
+  }
+
+  /** Gives the ids of those whose calls ended within a heartbeat. */
+  async #dropWhenQuiet(lives: Live[]): Promise<number[]> {
+    const deadline = performance.now() + this.services.timing.heartbeat;
+    for (;;) {
+      for (const live of lives) if (!this.#isBusy(live)) this.#conversations.drop(live);
+      const dropped = lives.filter((live) => live.gone);
+      if (dropped.length === lives.length || performance.now() > deadline) return dropped.map((live) => live.id);
+      await sleep(SECOND_LOOK_MS);
+    }
   }
 
   #wake(node: string | undefined): void {
