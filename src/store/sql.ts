@@ -36,7 +36,7 @@ export interface SharedStore extends Store {
 export interface Store extends Sql {
   /**
    * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
-   * and may run again after a clash of locks, so effects outside the store belong after it.
+   * and may run again after a clash of locks or another write's failure, so effects outside the store belong after it.
    */
   write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
   /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */

@@ -6,6 +6,22 @@ import { StoreError, type Store, type Transaction, type Value } from './sql.js';
 /** Bounds how long one commit keeps the event loop. */
 const MAX_WRITES_PER_COMMIT = 256;
 
+const PRAGMAS = [
+  // A commit writes each page that it touched whole, and most are touched for one short row.
+  'page_size = 2048',
+  'journal_mode = wal',
+  'synchronous = full',
+  'secure_delete = on',
+  'temp_store = memory',
+  // The same pages change again and again, so a longer log means fewer of them to copy back.
+  'wal_autocheckpoint = 4000',
+];
+
+interface Prepared {
+  statement: Sqlite.Statement;
+  columns: string[];
+}
+
 interface PendingWrite {
   work: (tx: Transaction) => Promise<unknown>;
   resolve: (result: unknown) => void;
@@ -17,7 +33,7 @@ export class SqliteDatabase implements Store, Transaction {
   readonly dialect = 'sqlite';
   readonly #connection: Sqlite.Database;
   readonly #processLock: Sqlite.Database;
-  readonly #statements = new WeakMap<TemplateStringsArray, Sqlite.Statement>();
+  readonly #statements = new WeakMap<TemplateStringsArray, Prepared>();
   readonly #pending: PendingWrite[] = [];
   #flushing: Promise<void> | undefined;
 
@@ -25,9 +41,7 @@ export class SqliteDatabase implements Store, Transaction {
     this.#processLock = lockAgainstOtherProcesses(path);
     try {
       this.#connection = new Sqlite(path, { timeout: 100 });
-      for (const pragma of ['journal_mode = wal', 'synchronous = full', 'secure_delete = on', 'temp_store = memory']) {
-        this.#connection.pragma(pragma);
-      }
+      for (const pragma of PRAGMAS) this.#connection.pragma(pragma);
     } catch (error) {
       this.#processLock.close();
       throw cannotOpen(path, error);
@@ -35,15 +49,21 @@ export class SqliteDatabase implements Store, Transaction {
   }
 
   all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
-    return attempt(() => this.#prepared(text).all(values) as Row[]);
+    return attempt(() => {
+      const { statement, columns } = this.#prepared(text);
+      return statement.all(values).map((row) => toRow(columns, row) as Row);
+    });
   }
 
   one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
-    return attempt(() => this.#prepared(text).get(values) as Row | undefined);
+    return attempt(() => {
+      const { statement, columns } = this.#prepared(text);
+      return toRow(columns, statement.get(values)) as Row | undefined;
+    });
   }
 
   run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
-    return attempt(() => this.#prepared(text).run(values).changes);
+    return attempt(() => this.#prepared(text).statement.run(values).changes);
   }
 
   unprepared<Row>(text: string, values: Value[] = []): Promise<Row[]> {
@@ -95,39 +115,52 @@ export class SqliteDatabase implements Store, Transaction {
 
   /** Every await here resolves at once, so no other code runs, or reads, in the middle of the transaction. */
   async #commitTogether(writes: PendingWrite[]): Promise<void> {
-    const outcomes: (() => void)[] = [];
+    const results: unknown[] = [];
+    let culprit: number | undefined;
     try {
       await this.run`begin immediate`;
-      for (const { work, resolve, reject } of writes) {
-        await this.run`savepoint one`;
-        try {
-          const result = await work(this);
-          outcomes.push(() => resolve(result));
-        } catch (error) {
-          // A full disk can end the whole transaction, not only this write.
-          if (!this.#connection.inTransaction) throw error;
-          await this.run`rollback to one`;
-          outcomes.push(() => reject(error));
-        }
-        await this.run`release one`;
+      for (const { work } of writes) {
+        culprit = results.length;
+        results.push(await work(this));
       }
+      culprit = undefined;
       await this.run`commit`;
     } catch (error) {
       if (this.#connection.inTransaction) await this.run`rollback`.catch(() => undefined);
-      for (const { reject } of writes) reject(error);
+      // Failures are rare, so running the others again costs less than a savepoint for every write would.
+      const failed = culprit === undefined ? writes.splice(0) : writes.splice(culprit, 1);
+      for (const { reject } of failed) reject(error);
+      this.#pending.unshift(...writes);
       return;
     }
-    for (const settle of outcomes) settle();
+    for (const [index, { resolve }] of writes.entries()) resolve(results[index]);
   }
 
-  #prepared(text: TemplateStringsArray): Sqlite.Statement {
-    let statement = this.#statements.get(text);
-    if (!statement) {
-      statement = this.#connection.prepare(toSqlite(text.join('?')));
-      this.#statements.set(text, statement);
+  #prepared(text: TemplateStringsArray): Prepared {
+    let prepared = this.#statements.get(text);
+    if (!prepared) {
+      const statement = this.#connection.prepare(toSqlite(text.join('?')));
+      prepared = {
+        statement,
+        columns: statement.reader
+          ? statement
+              .raw()
+              .columns()
+              .map(({ name }) => name)
+          : [],
+      };
+      this.#statements.set(text, prepared);
     }
-    return statement;
+    return prepared;
   }
+}
+
+/** The addon is slow to build objects, so it gives lists. */
+function toRow(columns: string[], values: unknown): unknown {
+  if (!Array.isArray(values)) return undefined;
+  const row: Record<string, unknown> = {};
+  columns.forEach((column, index) => (row[column] = values[index] as unknown));
+  return row;
 }
 
 /** Writes a consistent copy of a store, which a relay may be using. It gets its name only once it is whole. */
