@@ -1,9 +1,11 @@
+import type { RequestListener } from 'node:http';
 import express, { type Express, type Router } from 'express';
 import type { DestinationStream } from 'pino';
 import { createHttp } from '../adapters/kit/http.js';
 import type { Settings } from './config/settings.js';
 import { Problem, sendProblem } from './http/problem.js';
 import { routes } from './http/routes.js';
+import { Webhooks } from './http/webhooks.js';
 import { Processor } from './relay/processor.js';
 import { defaultTiming, type Timing } from './relay/timing.js';
 import { openStore } from './store/open.js';
@@ -19,16 +21,22 @@ export interface Relay {
   stop: () => Promise<void>;
 }
 
+export interface AssembledRelay extends Relay {
+  /** `app` for a server of the relay's own. Webhooks go round express, whose routing costs as much as storing them. */
+  listener: RequestListener;
+  log: Logger;
+}
+
 export interface AssemblyOptions {
   timing?: Partial<Timing>;
   logDestination?: DestinationStream;
 }
 
 /** Puts the parts together. */
-export function assembleRelay(settings: Settings, options: AssemblyOptions = {}): Relay & { log: Logger } {
+export function assembleRelay(settings: Settings, options: AssemblyOptions = {}): AssembledRelay {
   const log = createLogger(settings.log.level, options.logDestination);
   const timing = { ...defaultTiming, ...options.timing };
-  let running: { router: Router; close(): Promise<void> } | undefined;
+  let running: { router: Router; webhooks: Webhooks; close(): Promise<void> } | undefined;
 
   const app = express().disable('x-powered-by').disable('etag');
   app.use((request, response, next) => {
@@ -36,6 +44,10 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
     else if (OWN_PATHS.test(request.path)) sendProblem(response, new Problem(503, 'The relay is not running.'));
     else next();
   });
+
+  const listener: RequestListener = (request, response) => {
+    if (!running?.webhooks.shortcut(request, response)) app(request, response);
+  };
 
   async function start(): Promise<void> {
     if (running) return;
@@ -53,7 +65,8 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
       await close();
       throw error;
     }
-    running = { router: routes(processor), close };
+    const webhooks = new Webhooks(processor);
+    running = { router: routes(processor, webhooks), webhooks, close };
   }
 
   async function stop(): Promise<void> {
@@ -64,7 +77,7 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
   // One at a time, however they are called.
   let last = Promise.resolve();
   const inTurn = (change: () => Promise<void>) => () => (last = last.then(change, change));
-  return { app, log, start: inTurn(start), stop: inTurn(stop) };
+  return { app, listener, log, start: inTurn(start), stop: inTurn(stop) };
 }
 
 const OWN_PATHS = /^\/(webhooks|healthz|readyz|metrics|media|console|api\/(v1|\w+adapter))(\/|$)/i;

@@ -21,12 +21,12 @@ export function createHttp(): HttpClient {
   const dispatchers = new Map<string, Dispatcher>();
 
   function dispatcherFor(origin: string): Dispatcher {
-    const proxy = getProxyForUrl(origin);
-    let dispatcher = dispatchers.get(proxy);
+    let dispatcher = dispatchers.get(origin);
     if (!dispatcher) {
+      const proxy = getProxyForUrl(origin);
       const options = { connect: { timeout: CONNECT_TIMEOUT_MS } };
       dispatcher = proxy ? new ProxyAgent({ ...options, uri: proxy, proxyTunnel: false }) : new Agent(options);
-      dispatchers.set(proxy, dispatcher);
+      dispatchers.set(origin, dispatcher);
     }
     return dispatcher;
   }

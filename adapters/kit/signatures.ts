@@ -1,4 +1,4 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 import type { Verdict } from '../contract.js';
 import { listOf, type OneOrMore } from './settings.js';
@@ -6,7 +6,7 @@ import { listOf, type OneOrMore } from './settings.js';
 const CLOCK_SKEW_SECONDS = 300;
 
 export function sha256(data: string | Buffer): Buffer {
-  return createHash('sha256').update(data).digest();
+  return hash('sha256', data, 'buffer');
 }
 
 /** The HMAC of the parts, joined with nothing between them. */

@@ -8,7 +8,7 @@ export async function serve(settings: Settings): Promise<void> {
   const stopAsked = stopSignal();
   const relay = assembleRelay(settings);
   // The port first: a relay that cannot have it must not have begun any call.
-  const server = await listen(relay.app, settings.server).catch((error: unknown) => {
+  const server = await listen(relay.listener, settings.server).catch((error: unknown) => {
     throw cannotListen(settings, error);
   });
   try {

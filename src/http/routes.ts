@@ -6,14 +6,13 @@ import { operatorApi } from './api/index.js';
 import { consoleRoutes } from './console.js';
 import { serveMedia } from './media.js';
 import { Problem, sendProblem } from './problem.js';
-import { Webhooks } from './webhooks.js';
+import type { Webhooks } from './webhooks.js';
 
 /** Every route of a running relay. */
-export function routes(processor: Processor): Router {
+export function routes(processor: Processor, webhooks: Webhooks): Router {
   const { settings, channels, metrics, db, report } = processor.services;
   const router = Router();
 
-  const webhooks = new Webhooks(processor);
   router.post('/webhooks/:channel', (request, response) =>
     webhooks.receive(channels.get(request.params.channel), request, response),
   );

@@ -30,6 +30,13 @@ export class Webhooks {
 
   constructor(private readonly processor: Processor) {}
 
+  /** Takes a plain webhook POST, and says whether this was one. */
+  shortcut(request: Request, response: ServerResponse): boolean {
+    const name = request.method === 'POST' && /^\/webhooks\/([\w-]+)(\?|$)/.exec(request.url ?? '')?.[1];
+    if (name) void this.receive(this.processor.services.channels.get(name), request, response);
+    return Boolean(name);
+  }
+
   async receive(channel: Channel | undefined, request: Request, response: ServerResponse): Promise<void> {
     const { metrics } = this.processor.services;
     const name = channel?.settings.name ?? '';

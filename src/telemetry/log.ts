@@ -1,9 +1,9 @@
-import { pino, type DestinationStream, type Logger } from 'pino';
+import pino, { type DestinationStream, type Logger } from 'pino';
 
 export type { Logger };
 
 /** JSON lines. Callers log ids and causes only: never message text, an address, a secret or a stream URL. */
-export function createLogger(level: string, destination?: DestinationStream): Logger {
+export function createLogger(level: string, destination = oncePerTurn(pino.destination(1))): Logger {
   return pino(
     {
       level,
@@ -13,6 +13,21 @@ export function createLogger(level: string, destination?: DestinationStream): Lo
     },
     destination,
   );
+}
+
+/** Under load, a write for each line would cost more than making the lines does. */
+function oncePerTurn(destination: DestinationStream): DestinationStream {
+  let lines = '';
+  const flush = () => {
+    destination.write(lines);
+    lines = '';
+  };
+  return {
+    write(line) {
+      if (lines === '') setImmediate(flush);
+      lines += line;
+    },
+  };
 }
 
 /** Where an unexpected error came from. Its message and fields are left out, since they can quote anything. */

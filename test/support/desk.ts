@@ -43,7 +43,7 @@ export async function startNode(config, { timing, logs = [], port = 0 } = {}) {
   const stop = () => (stopped ??= server.close().then(relay.stop));
   onTestFinished(stop);
   await relay.start();
-  handle = relay.app;
+  handle = relay.listener;
   return { url, port: server.port, stop };
 }
 
