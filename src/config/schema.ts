@@ -62,7 +62,7 @@ export const relayShape = {
     reads: count.default(64).describe('Reads of live conversations in flight, for each bot.'),
     idleReads: count.default(32).describe('Reads of idle conversations in flight, for each bot.'),
     sends: count.default(64).describe('Sends in flight, for each channel.'),
-    sockets: numeric(z.number().int().min(0)).default(1000).describe('Open sockets for each bot. The rest is polled.'),
+    sockets: numeric(z.number().int().min(0)).default(5000).describe('Open sockets for each bot. The rest is polled.'),
   }).prefault({}),
   notify: list(notify).prefault([]).describe('Webhooks that tell your own systems what happened.'),
 };

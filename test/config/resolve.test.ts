@@ -18,7 +18,7 @@ describe('good settings', () => {
       log: { level: 'info' },
       metrics: { public: false },
       retention: 8 * day,
-      limits: { posts: 128, reads: 64, idleReads: 32, sends: 64, sockets: 1000 },
+      limits: { posts: 128, reads: 64, idleReads: 32, sends: 64, sockets: 5000 },
       notify: [],
       warnings: [],
       bots: {
