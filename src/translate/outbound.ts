@@ -36,6 +36,13 @@ export function renderActivity(activity: Activity, audience: Audience, options: 
   }
 }
 
+/** Whether an activity was more than one reply may become, and has lost its end. */
+export function wasShortened({ messages }: Rendered, { phrases }: Audience): boolean {
+  if (phrases.shortened === '') return false;
+  const isNotice = (message: OutboundContent) => message.type === 'text' && message.text.endsWith(phrases.shortened);
+  return messages.some(isNotice);
+}
+
 function render(activity: Activity, audience: Audience, { promptId, prefix, fileSizes }: RenderOptions): Rendered {
   const { sections, options, fields } = readActivity(activity, audience);
   const [visible, ...hidden] = sections;

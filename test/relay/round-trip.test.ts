@@ -60,3 +60,15 @@ test('a conversation goes on where it was after a restart', async () => {
   await expect.poll(() => desk.customerGot()).toEqual(['You said: before', 'while you were away', 'You said: after']);
   expect(desk.directLine.conversations).toHaveLength(1);
 });
+
+test('a reply that is cut at the limit of messages raises an alarm, and a long one that fits does not', async () => {
+  const desk = await startDesk({ provider: 'line', bot: null });
+  const conversation = await desk.open();
+  conversation.say('word '.repeat(2000));
+  await expect.poll(() => desk.customerGot()).toHaveLength(2);
+  expect(await desk.metric('relay_alarms_total')).toBe(0);
+
+  conversation.say('word '.repeat(60_000));
+  await expect.poll(() => desk.customerGot().at(-1)).toBe('The rest of this message was too long to send.');
+  expect(await desk.metric('relay_alarms_total', { alarm: 'reply_shortened' })).toBe(1);
+});

@@ -2,7 +2,7 @@ import type { Template } from '../../../adapters/contract.js';
 import type { Activity } from '../../directline/activity.js';
 import { toConversation } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
-import { findMessage, partsOf, type Message, type Status } from '../../store/messages.js';
+import { findMessage, partsOf, type Message } from '../../store/messages.js';
 import type { Sql, Transaction } from '../../store/sql.js';
 import { renderActivity } from '../../translate/outbound.js';
 import { lockCustomer } from '../inbound/customers.js';
@@ -98,7 +98,9 @@ async function hostInlineFiles(
 const STAGES = ['failed', 'queued', 'sent', 'delivered', 'read'] as const;
 type Stage = (typeof STAGES)[number];
 
-function stageOf(status: Status): Stage {
+function stageOf({ status, progress }: Message): Stage {
+  // The provider has taken it, and a first report of its failure waits for the one with the code.
+  if (status === 'sending' && 'provisional' in progress) return 'sent';
   if (status === 'cancelled' || status === 'replaced') return 'failed';
   return STAGES.find((stage) => stage === status) ?? 'queued';
 }
@@ -109,7 +111,7 @@ export async function progressOf(sql: Sql, id: string): Promise<{ status: Stage;
   if (!message) throw new Refused('missing', 'id', 'There is no such message. It may be past retention, or erased.');
   const isWhole = message.origin === id || message.status === 'replaced';
   const parts = isWhole ? await partsOf(sql, message.conversationId, message.origin ?? id) : [];
-  const rank = ({ status }: Message) => STAGES.indexOf(stageOf(status));
+  const rank = (part: Message) => STAGES.indexOf(stageOf(part));
   const [part = message] = parts.filter(({ status }) => status !== 'replaced').sort((a, b) => rank(a) - rank(b));
-  return { status: stageOf(part.status), part };
+  return { status: stageOf(part), part };
 }

@@ -61,7 +61,8 @@ export class Sender implements Worker<Live> {
     const receiptDue = live.conversation.state.awaitedReceipt?.until ?? NOW;
     const { name, sendRate } = live.channel.settings;
     if (receiptDue > Date.now() || sendRate === undefined) return receiptDue;
-    if (live.sendAt === undefined) {
+    // Slots that a pause has left unused must not all be spent at once.
+    if (live.sendAt === undefined || live.sendAt < Date.now() - SECOND / 4) {
       const wait = await this.ownership.bookSendSlot(`${name} ${live.conversation.business}`, SECOND / sendRate);
       live.sendAt = Date.now() + Math.floor(wait);
     }

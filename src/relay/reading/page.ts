@@ -5,7 +5,7 @@ import { isEcho, markerOf } from '../../directline/echo.js';
 import type { Thread } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
-import { renderActivity } from '../../translate/outbound.js';
+import { renderActivity, wasShortened } from '../../translate/outbound.js';
 import { replyPrefix } from '../../translate/reply-prefix.js';
 import type { Edit } from '../edit.js';
 import { closeOpenPrompts, queueRendered } from '../prompts.js';
@@ -88,6 +88,10 @@ async function queueReply(
   const prefix = replyPrefix(activity, bot, edit.channel.phrases, isCorrection);
   const promptId = newId();
   const rendered = renderActivity({ ...activity, type: 'message' }, edit.audience, { promptId, prefix, fileSizes });
+  if (wasShortened(rendered, edit.audience)) {
+    const fields = { channel: edit.channel.name, conversationId: edit.conversation.id, activityId: activity.id };
+    edit.afterCommit(() => edit.services.alarm('reply_shortened', fields, 'a reply was too long to send whole'));
+  }
   const answers = edit.state.answering;
   const messageIds = await queueRendered(
     edit,
