@@ -56,8 +56,7 @@ function submitForm({ option, answers }: FormProgress, { prompt, audience }: Dia
     return value ? [{ field, value }] : [];
   });
   const inputs = Object.fromEntries(set.map(({ field, value }) => [field.id, value]));
-  const sendsSecret = set.some(({ field }) => isSecret(field));
-  return { blocks: [], toBot: [submission(submit, inputs, audience)], sendsSecret };
+  return { blocks: [], toBot: [submission(submit, inputs, audience)] };
 }
 
 /** What was typed into a form that will not be submitted, as a text that an agent can read. Passwords are left out. */

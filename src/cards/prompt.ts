@@ -25,8 +25,6 @@ export interface Answered {
   open: boolean;
   /** The input was typed in answer to a password question. */
   secret?: boolean;
-  /** `toBot` holds a password, which may have been typed some questions ago. */
-  sendsSecret?: boolean;
 }
 
 /** Takes a customer's text or tap. For a tap on a prompt that is no longer open, leave `progress` out. */
@@ -53,7 +51,6 @@ export function answerPrompt(
     open: turn.progress !== undefined,
     ...(turn.progress && { progress: turn.progress }),
     ...(asked && isSecret(asked.field) && { secret: true }),
-    ...(turn.sendsSecret && { sendsSecret: true }),
   };
 }
 

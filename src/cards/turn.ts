@@ -15,6 +15,4 @@ export interface Turn {
   toBot?: BotInput[];
   /** Absent when the prompt is closed. */
   progress?: Progress;
-  /** What goes to the bot holds a password. */
-  sendsSecret?: boolean;
 }

@@ -101,7 +101,7 @@ describe('a form', () => {
       expect(chat.type(typed).last.secret).toBe(true);
       expect(abandoned()).toEqual(['Unfinished form:\nName: Ada']);
     }
-    expect(chat.type('skip').last).toMatchObject({ sendsSecret: true, toBot: [{ value: { PIN: '4821' } }] });
+    expect(chat.type('skip').last).toMatchObject({ toBot: [{ value: { PIN: '4821' } }] });
   });
 
   it("lets an earlier question's button change that answer, and never answer the open question", () => {
