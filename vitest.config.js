@@ -6,7 +6,11 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 20 } },
     // The end-to-end tests mostly wait, so more files than cores can run at once.
-    maxWorkers: 3,
+    maxWorkers: 4,
+    // Loading the product afresh for each file would take a third of the run.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     projects: [
       {
         extends: true,

@@ -45,7 +45,7 @@ export async function missed(
   // Twilio keeps whole seconds.
   const from = new Date(Math.floor(since.getTime() / 1000) * 1000);
   const messages: InboundMessage[] = [];
-  for (const business of new Set([...businesses, ...(await numbersThatCallUs(channel))])) {
+  for (const business of await ourNumbers(businesses, channel)) {
     const listed = await listInbound(business, from, channel);
     if (listed.kind !== 'fetched') return listed;
     for (const item of listed.value.reverse()) {
@@ -61,17 +61,21 @@ export async function missed(
 }
 
 /**
- * Finds numbers that nobody has written to yet. The account's other numbers may serve other systems, so only one whose
- * webhook is this channel's counts. An application overrides that webhook, and a restricted key may not see the list.
+ * The account's numbers may serve other systems, so each one's own webhook decides: it adds a number that nobody has
+ * written to yet, and drops one that has been moved away. An application or a messaging service overrides that
+ * webhook, and a restricted key may not see the list.
  */
-async function numbersThatCallUs(channel: TwilioChannel): Promise<string[]> {
-  if (!channel.webhookUrl) return [];
+async function ourNumbers(known: string[], channel: TwilioChannel): Promise<Set<string>> {
+  const numbers = new Set(known);
+  if (!channel.webhookUrl) return numbers;
   const page = await get(`${accountUrl(channel)}/IncomingPhoneNumbers.json?PageSize=1000`, numberPage, channel);
-  return (page.kind === 'fetched' ? page.value.incoming_phone_numbers : [])
-    .filter(
-      ({ sms_url, sms_application_sid }) => !sms_application_sid && sms_url.split(/[?#]/)[0] === channel.webhookUrl,
-    )
-    .map(({ phone_number }) => phone_number);
+  const listed = page.kind === 'fetched' ? page.value.incoming_phone_numbers : [];
+  for (const { phone_number, sms_url, sms_application_sid } of listed) {
+    if (sms_application_sid || !sms_url) continue;
+    if (sms_url.split(/[?#]/)[0] === channel.webhookUrl) numbers.add(phone_number);
+    else if (!channel.settings.messagingServiceSid) numbers.delete(phone_number);
+  }
+  return numbers;
 }
 
 /** Newest first, as Twilio lists them. */

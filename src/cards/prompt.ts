@@ -72,8 +72,3 @@ function answerTap(id: string, progress: Progress, dialogue: Dialogue): Turn | u
 export function abandonPrompt(prompt: Prompt, progress: Progress | undefined, audience: Audience): BotInput[] {
   return progress?.form ? typedSoFar(progress.form, { prompt, audience }) : [];
 }
-
-/** Whether a form holds answers that would be lost if another prompt took its place. */
-export function isHalfFilled(progress: Progress | undefined): boolean {
-  return Object.keys(progress?.form?.answers ?? {}).length > 0;
-}

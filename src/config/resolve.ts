@@ -8,8 +8,6 @@ import { parseStore } from './store-url.js';
 import { isBlank, isMap, type Tree, withoutBlanks } from './tree.js';
 import { findWarnings } from './warnings.js';
 
-export { parseStore };
-
 export const topLevelKeys = [...Object.keys(relayShape), 'bots', 'channels'];
 
 /** What a settings file adds to the settings themselves. */

@@ -11,7 +11,7 @@ const usualPaths = [
   'channel.provider',
   'channel.transport',
 ];
-const messagePaths = [...usualPaths, 'message.text', 'raw'];
+const messagePaths = [...usualPaths, 'message.text'];
 const notifyPaths = [...usualPaths, 'type', 'timestamp', 'data'];
 
 /** What is allowed, but probably not meant. */
@@ -27,7 +27,7 @@ export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Setting
   }
   for (const { name, context, reopenTemplate } of Object.values(channels)) {
     warnings.push(
-      ...strayPaths(`channels.${name}.context`, context, messagePaths),
+      ...strayPaths(`channels.${name}.context`, context, [...messagePaths, 'raw']),
       ...strayPaths(`channels.${name}.reopenTemplate`, reopenTemplate?.parameters, messagePaths),
     );
   }

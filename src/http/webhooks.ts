@@ -11,6 +11,8 @@ import { readRawBody } from './raw-body.js';
 /** Anyone can send a bad request, so each kind is logged at most this often. The metric counts them all. */
 const REFUSAL_LOG_GAP_MS = 5000;
 
+const BODY_OUTCOMES: Partial<Record<number, string>> = { 400: 'unreadable', 413: 'too_large' };
+
 /** express sets `baseUrl` to the path at which the app is mounted. */
 type Request = IncomingMessage & { baseUrl?: string };
 
@@ -32,7 +34,7 @@ export class Webhooks {
 
   /** Takes a plain webhook POST, and says whether this was one. */
   shortcut(request: Request, response: ServerResponse): boolean {
-    const name = request.method === 'POST' && /^\/webhooks\/([\w-]+)(\?|$)/.exec(request.url ?? '')?.[1];
+    const name = request.method === 'POST' && /^\/webhooks\/([\w.~-]+)(\?|$)/.exec(request.url ?? '')?.[1];
     if (name) void this.receive(this.processor.services.channels.get(name), request, response);
     return Boolean(name);
   }
@@ -110,7 +112,7 @@ export class Webhooks {
   #toRefusal(error: unknown, channel: string): Refusal {
     if (error instanceof Refusal) return error;
     if (error instanceof Problem)
-      return new Refusal(error.status, error.status === 413 ? 'too_large' : 'unreadable', error.message);
+      return new Refusal(error.status, BODY_OUTCOMES[error.status] ?? 'error', error.message);
     this.processor.services.report(error, { channel });
     return error instanceof StoreError
       ? new Refusal(503, 'store_down', 'The message could not be stored. Send it again later.')

@@ -108,7 +108,9 @@ export class Conversations {
         const result = await work(edit);
         await this.#save(edit, row);
         committing = row.id;
-        return { edit, result, nudged: row.nudged === 1 };
+        // Another node has left work here: by a change, or by dying or stopping with messages still queued.
+        const inherited = row.nudged === 1 || (row.active === 1 && row.owner === null);
+        return { edit, result, inherited };
       })
       .catch((error: unknown) => {
         if (committing !== undefined) this.ownership.doubt(committing);
@@ -118,7 +120,7 @@ export class Conversations {
 
     const { conversation, effects, wakes } = done.edit;
     for (const effect of effects) effect();
-    this.#take(conversation, done.nudged ? BOTH_QUEUES : wakes);
+    this.#take(conversation, done.inherited ? BOTH_QUEUES : wakes);
     if (wakes.size > 0) this.ownership.wakeOwnerOf(conversation);
     return done;
   }

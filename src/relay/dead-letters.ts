@@ -43,8 +43,10 @@ export async function bury(edit: Edit, message: Message, reason: string, cause: 
   const { metrics, notifier } = edit.services;
   edit.log('error', { messageId, direction, reason, cause }, 'dead letter');
   edit.afterCommit(() => metrics.deadLetters.inc({ channel, direction, reason }));
-  const admitted = notifier.admitFailure(`${channel} ${direction} ${reason}`);
+  const kind = `${channel} ${direction} ${reason}`;
+  const admitted = notifier.admitFailure(kind, `${messageId} ${message.seq}`);
   if (admitted) await edit.notify('message.failed', { messageId, direction, reason, cause, ...admitted });
+  else edit.afterCommit(() => notifier.countSuppressed(kind));
 
   if (message.direction === 'out') {
     await closeOpenPrompts(edit, (prompt) => prompt.id === message.body.promptId);

@@ -2,7 +2,7 @@ import type { OutboundContent } from '../../adapters/contract.js';
 import type { ChannelSettings, NotifyEvent } from '../config/settings.js';
 import type { BotInput } from '../directline/activity.js';
 import type { Conversation, ConversationState } from '../store/conversations.js';
-import { insertMessage, type Direction, type OutboundBody, type Placement } from '../store/messages.js';
+import { headOfQueue, insertMessage, type Direction, type OutboundBody, type Placement } from '../store/messages.js';
 import type { Transaction } from '../store/sql.js';
 import type { Audience } from '../translate/audience.js';
 import type { Scope } from '../translate/inbound-activity.js';
@@ -58,11 +58,10 @@ export class Edit {
   }
 
   /** Keeps something for the bot until the customer next writes, rather than open a thread only to say it. */
-  toBotInTime(input: BotInput): Promise<string> {
-    return this.toBot(
-      input,
-      this.state.thread ? {} : { status: 'held', dueAt: Date.now() + this.services.settings.retention },
-    );
+  async toBotInTime(input: BotInput): Promise<string> {
+    const next = this.state.thread ? undefined : await headOfQueue(this.tx, this.conversation.id, 'in');
+    if (this.state.thread ?? next?.body.from === 'customer') return this.toBot(input);
+    return this.toBot(input, { status: 'held', dueAt: Date.now() + this.services.settings.retention });
   }
 
   toCustomer(content: OutboundContent, body: Partial<OutboundBody> = {}, placement: Placement = {}): Promise<string> {

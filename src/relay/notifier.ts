@@ -12,7 +12,7 @@ const FAILURES_PER_MINUTE = 10;
 /** Turns events into stored `notify` calls, in the transaction that makes them true. */
 export class Notifier {
   readonly #targets: Map<string, NotifySettings>;
-  readonly #floods = new Map<string, { since: number; told: number; suppressed: number }>();
+  readonly #floods = new Map<string, { since: number; told: Map<string, number>; suppressed: number }>();
 
   constructor(targets: NotifySettings[]) {
     // Entries may share a URL. A key must outlast a change of secret, events or body, since stored calls name it.
@@ -43,18 +43,30 @@ export class Notifier {
     }
   }
 
-  /** Whether a failure of this kind may be told now and, if so, how many before it were not. */
-  admitFailure(kind: string): { suppressed: number } | undefined {
-    const now = Date.now();
-    const flood = this.#floods.get(kind) ?? { since: now, told: 0, suppressed: 0 };
-    this.#floods.set(kind, flood);
-    if (now - flood.since > MINUTE) Object.assign(flood, { since: now, told: 0 });
-    if (++flood.told > FAILURES_PER_MINUTE) {
-      flood.suppressed++;
-      return undefined;
+  /**
+   * Whether a failure of this kind may be told now and, if so, how many before it were not. A transaction that runs
+   * again gets the same answer.
+   */
+  admitFailure(kind: string, messageId: string): { suppressed: number } | undefined {
+    const flood = this.#floodOf(kind);
+    if (!flood.told.has(messageId) && flood.told.size < FAILURES_PER_MINUTE) {
+      flood.told.set(messageId, flood.suppressed);
+      flood.suppressed = 0;
     }
-    const { suppressed } = flood;
-    flood.suppressed = 0;
-    return { suppressed };
+    const suppressed = flood.told.get(messageId);
+    return suppressed === undefined ? undefined : { suppressed };
+  }
+
+  countSuppressed(kind: string): void {
+    this.#floodOf(kind).suppressed++;
+  }
+
+  #floodOf(kind: string) {
+    let flood = this.#floods.get(kind);
+    if (!flood || Date.now() - flood.since > MINUTE) {
+      flood = { since: Date.now(), told: new Map(), suppressed: flood?.suppressed ?? 0 };
+      this.#floods.set(kind, flood);
+    }
+    return flood;
   }
 }

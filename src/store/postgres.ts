@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { Observable, retry } from 'rxjs';
-import { StoreError, type SharedStore, type Sql, type Transaction, type Value } from './sql.js';
+import { messageOf, StoreError, type SharedStore, type Sql, type Transaction, type Value } from './sql.js';
 
 const POOL_SIZE = 10;
 const ANSWER_TIMEOUT_MS = 10_000;
@@ -202,8 +202,6 @@ function placeOf(url: string): string {
   }
   return parsed.host + parsed.pathname;
 }
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : 'unknown error');
 
 function openPool(options: pg.PoolConfig): pg.Pool {
   // A broken connection fails its next query, which is where it is handled.

@@ -46,3 +46,5 @@ export interface Store extends Sql {
 
 /** The store cannot be opened, read or written. The message holds no stored value, so it is safe to log. */
 export class StoreError extends Error {}
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : 'unknown error');

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { StoreError, type Store, type Transaction, type Value } from './sql.js';
+import { messageOf, StoreError, type Store, type Transaction, type Value } from './sql.js';
 
 /** Bounds how long one commit keeps the event loop. */
 const MAX_WRITES_PER_COMMIT = 256;
@@ -215,14 +215,12 @@ function lockAgainstOtherProcesses(path: string): Sqlite.Database {
     return lock;
   } catch (error) {
     lock?.close();
-    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') throw new StoreInUse(path);
+    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') {
+      throw new StoreError(
+        `The store ${path} is in use by another relay. Stop that one, or use PostgreSQL to run several.`,
+      );
+    }
     throw cannotOpen(path, error);
-  }
-}
-
-export class StoreInUse extends StoreError {
-  constructor(path: string) {
-    super(`The store ${path} is in use by another relay. Stop that one, or use PostgreSQL to run several.`);
   }
 }
 
@@ -239,5 +237,3 @@ function attempt<Result>(query: () => Result): Promise<Result> {
     return Promise.reject(new StoreError(`SQLite: ${messageOf(error)}`));
   }
 }
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : 'unknown error');

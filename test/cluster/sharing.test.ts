@@ -160,3 +160,26 @@ test('a rolling restart under traffic loses and doubles nothing', async () => {
   expect(desk.logs.filter(({ msg }) => /outcome of a \w+ unknown/.test(msg))).toEqual([]);
   expect(desk.directLine.conversations).toHaveLength(written.size);
 });
+
+test("a node that takes over a dead node's conversation by a webhook also sends its queued replies", async () => {
+  const desk = await startCluster({ timing: noHeartbeat, bot: null });
+  const first = await desk.addNode();
+  await writeTo(desk, first, ADA, 'one');
+  await expect.poll(() => desk.botGot()).toEqual(['one']);
+  desk.provider.fault = 'down';
+  desk.directLine.conversations[0].say('Left behind');
+  await expect
+    .poll(() => desk.query("select id from messages where direction = 'out' and attempts > 0"))
+    .toHaveLength(1);
+  await first.stop();
+  desk.provider.fault = undefined;
+
+  // The second node must not find the conversation by its look at the start, only by the webhook.
+  await desk.query("update conversations set owner = 'elsewhere', nudged = 0");
+  const second = await desk.addNode({ deaf: true });
+  await sleep(300);
+  await desk.query('update conversations set owner = null');
+  await writeTo(desk, second, ADA, 'two');
+
+  await expect.poll(() => desk.customerGot()).toEqual(['Left behind']);
+});

@@ -128,3 +128,29 @@ test('agentPrefix names an agent, and not the bot', async () => {
   conversation.say({ text: 'Hello', from: { name: 'Sam $&' } });
   expect(await allThatCustomerGot(desk, conversation)).toEqual(['You said: one', 'Sam $&: Hello']);
 });
+
+test('endAfter does not end a conversation whose customer has written, though it is not posted yet', async () => {
+  const desk = await startDesk({ botSettings: { endAfter: '1h' }, timing: { fileDeadline: 20_000 } });
+  await desk.open();
+  await desk.drained();
+  await desk.write({
+    file: { bytes: Buffer.from('photo'), contentType: 'image/png', caption: 'Late', readyAfterMs: 1500 },
+  });
+  await changeState(desk, ({ thread }) => (thread.activeAt -= 7_200_000));
+  await desk.restart();
+
+  await expect.poll(() => desk.botGot()).toEqual(['Hello', 'Late']);
+  await desk.drained();
+  expect(textsByConversation(desk)).toEqual([['Hello', 'Late']]);
+});
+
+test('a post that can never be looked for becomes a dead letter in the end, and the customer is told', async () => {
+  const desk = await startDesk({ timing: { giveUpAfter: 300 } });
+  await desk.open();
+  await expect.poll(() => desk.customerGot()).toHaveLength(1);
+  for (const route of ['post', 'read']) desk.directLine.setFault(route, { status: 500 });
+  await desk.write('Into the void');
+
+  await expect.poll(desk.deadLetters).toMatchObject([{ direction: 'in', reason: 'unknown' }]);
+  await expect.poll(() => desk.customerGot().at(-1)).toMatch(/could not be delivered/);
+});

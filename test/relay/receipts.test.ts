@@ -231,3 +231,13 @@ describe('pace', () => {
     expect(desk.customerGot()).toHaveLength(6);
   });
 });
+
+test('a receipt that says our permission is gone raises the credentials alarm, and the reply is kept', async () => {
+  const desk = await openDesk({ provider: 'whatsapp' });
+  const body = JSON.parse(desk.provider.composeReceipt(await desk.say('One'), 'failed').body);
+  body.entry[0].changes[0].value.statuses[0].errors[0].code = 131005;
+  await desk.provider.deliver(desk.provider.sign(JSON.stringify(body)));
+
+  await expect.poll(() => desk.customerGot()).toEqual(['One', 'One']);
+  expect(await desk.metric('relay_alarms_total', { alarm: 'credentials_refused' })).toBe(1);
+});

@@ -84,3 +84,15 @@ test('segments are counted, and nothing that the relay adds forces UCS-2', async
   await desk.answer('soon');
   expect(await segments('UCS-2')).toBe(2);
 });
+
+test("Twilio's catch-up leaves a number alone once its webhook has been moved elsewhere", async () => {
+  const desk = await openDesk({ provider: 'twilio', transport: 'sms' });
+  await desk.stop();
+  desk.provider.webhookUrl = 'http://127.0.0.1/another-system';
+  desk.provider.compose({ from: ADA, text: 'For the other system' });
+  await desk.restart();
+
+  await expect.poll(() => desk.metric('relay_calls_total', { call: 'list', outcome: 'listed' })).toBe(1);
+  await desk.stop();
+  expect(await desk.query("select id from messages where body like '%other system%'")).toEqual([]);
+});

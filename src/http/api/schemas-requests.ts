@@ -9,7 +9,7 @@ const DEFAULT_LIMIT = 50;
 const word = z.string().trim().min(1).max(512);
 const address = word.describe("The customer's address as the provider gives it. A number may have lost its plus.");
 const anyObject = z.record(z.string(), z.unknown());
-const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
+export const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
 
 const paging = {
   limit: z.coerce.number().int().min(1).max(500).default(DEFAULT_LIMIT),
@@ -100,7 +100,6 @@ export const newMessage = z
       fault('text', 'Give text, attachments, a card or a template');
     if (message.data !== undefined && !message.card) fault('data', 'This fills a card, and there is no "card"');
   });
-export type NewMessage = z.output<typeof newMessage>;
 
 export const newEvent = z.strictObject({ name: word.max(256), value: z.unknown().optional() });
 
@@ -137,4 +136,3 @@ export const previewRequest = z.strictObject({
   locale: word.optional(),
   timeZone: word.optional(),
 });
-export type PreviewRequest = z.input<typeof previewRequest>;

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { direction } from './schemas-requests.js';
 
 // What the operator API answers. The handlers are typed by these, and the console imports the types.
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
-const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
 const reason = z.string().optional().describe('Why it waits or failed, as a word for programs.');
 const cause = z.string().optional().describe('The same, as a sentence for people.');
 const next = z.string().nullable().describe('The `cursor` to go on with, or null at the end.');
@@ -26,7 +26,6 @@ export const problem = z
       .optional(),
   })
   .describe('RFC 9457.');
-export type ProblemBody = z.infer<typeof problem>;
 
 export const accepted = z.object({ id: z.string() });
 

@@ -1,7 +1,7 @@
 import { asSetback } from '../../directline/faults.js';
 import { headOfQueue, reread, saveMessage, type InboundRow } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
-import { retryLater } from '../dead-letters.js';
+import { bury, retryLater } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
 import type { Live } from '../live.js';
 import type { Reader } from '../reading/reader.js';
@@ -14,6 +14,13 @@ import { beginPost, closeIfOurEnding, doubt, settleDoubt, settlePost, type PostA
 
 /** After any other outcome there is nothing new to read, and a throttled service is better left alone. */
 const MAY_HAVE_LANDED = new Set(['ok', 'unknown', 'bot-error']);
+
+const READS_BEFORE_UNREADABLE = 10;
+
+/** Reads keep failing, and not for a reason that says to wait, as refused credentials and throttling do. */
+function isUnreadable({ errand }: Live): boolean {
+  return (errand?.failures ?? 0) >= READS_BEFORE_UNREADABLE && errand?.notBefore === undefined;
+}
 
 /** Moves each conversation's inbox to Direct Line, one message at a time. */
 export class Poster implements Worker<Live> {
@@ -36,7 +43,7 @@ export class Poster implements Worker<Live> {
     if (live.conversation.state.thread?.ending) {
       // Whether the thread has really ended depends on the rest of its log.
       const retryAt = await this.reader.readToEnd(live, leave);
-      if (retryAt !== undefined) return retryAt;
+      if (retryAt !== undefined && !isUnreadable(live)) return retryAt;
     }
 
     const begun = await this.conversations.edit(live, (edit) => beginPost(edit, head.id));
@@ -86,8 +93,14 @@ export class Poster implements Worker<Live> {
       return NOW;
     }
     const retryAt = await this.reader.readToEnd(live, leave);
-    if (retryAt !== undefined && !live.conversation.state.post?.echoed) return retryAt;
-    await this.#record(live, message, settleDoubt);
+    if (retryAt === undefined || live.conversation.state.post?.echoed) {
+      await this.#record(live, message, settleDoubt);
+    } else if (isUnreadable(live) && Date.now() - message.dueAt >= this.services.timing.giveUpAfter) {
+      const cause = 'The conversation could not be read to see whether the post had landed.';
+      await this.#record(live, message, (edit, current) => bury(edit, current, 'unknown', cause));
+    } else {
+      return retryAt;
+    }
     return NOW;
   }
 

@@ -83,6 +83,9 @@ async function hostInlineFiles(
   delay: number,
 ): Promise<Map<string, number> | undefined> {
   const links = unreachableLinks(activity);
+  if (links.length > 0 && (services.settings.publicUrl ?? recipient.contact.relayUrl) === undefined) {
+    throw new Refused('not_allowed', 'attachments', 'A data: URL needs a link to be served at. Set publicUrl.');
+  }
   const row = links.length > 0 ? await services.db.write((tx) => lockRecipient(tx, channel, recipient)) : undefined;
   if (!row) return undefined;
 

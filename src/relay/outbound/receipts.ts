@@ -65,7 +65,10 @@ async function applyFailure(
   if (!isCurrent) return;
 
   message.providerId = providerId;
-  progress.failedIds = [...failedIds, providerId];
+  progress.failedIds = [...failedIds, providerId].slice(-MAX_FAILED_SENDS);
+  if (failure.kind === 'unauthorized') {
+    edit.afterCommit(() => edit.services.channels.get(message.channel)?.health.record('receipt', failure));
+  }
   if (failure.kind === 'retry' && progress.failedIds.length >= MAX_FAILED_SENDS) {
     return fail(edit, message, { kind: 'rejected', reason: 'other', cause: failure.cause });
   }

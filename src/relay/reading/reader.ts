@@ -1,5 +1,6 @@
 import { asSetback, type Fault } from '../../directline/faults.js';
 import type { Thread } from '../../store/conversations.js';
+import { headOfQueue } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import type { Errand, Live } from '../live.js';
 import { NOW, type Lane, type Next, type Worker } from '../scheduling/lane.js';
@@ -122,9 +123,13 @@ export class Reader implements Worker<Live> {
   async #endIfSilent(live: Live, bot: Bot): Promise<void> {
     const current = live.conversation.state.thread;
     if (current && !current.endQueued && live.readAt >= current.activeAt + bot.settings.endAfter) {
-      await this.conversations.edit(live, (edit) =>
-        edit.state.thread?.activeAt === current.activeAt ? queueEnd(edit, 'idle') : undefined,
-      );
+      await this.conversations.edit(live, async (edit) => {
+        const { thread } = edit.state;
+        if (thread?.activeAt !== current.activeAt) return;
+        // The customer has just written, though it is not posted yet.
+        if (await headOfQueue(edit.tx, live.id, 'in')) thread.activeAt = Date.now();
+        else await queueEnd(edit, 'idle');
+      });
     }
   }
 
