@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
+/** These set globals that jsdom and botframework-directlinejs capture when they load. */
+const needIsolation = ['test/sandbox/microsoft.test.ts', 'test/cards/samples.test.ts', 'test/cli/{chat,demo}.test.ts'];
+
 export default defineConfig({
   test: {
     testTimeout: 30_000,
@@ -14,8 +17,13 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'sqlite', include: ['test/**/*.test.ts'], exclude: ['test/cluster/**', 'test/browser/**'] },
+        test: {
+          name: 'sqlite',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/cluster/**', 'test/browser/**', ...needIsolation],
+        },
       },
+      { extends: true, test: { name: 'isolated', include: needIsolation, isolate: true } },
       {
         extends: true,
         test: {

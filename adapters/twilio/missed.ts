@@ -72,11 +72,13 @@ async function ourNumbers(known: string[], channel: TwilioChannel): Promise<Set<
   const listed = page.kind === 'fetched' ? page.value.incoming_phone_numbers : [];
   for (const { phone_number, sms_url, sms_application_sid } of listed) {
     if (sms_application_sid || !sms_url) continue;
-    if (sms_url.split(/[?#]/)[0] === channel.webhookUrl) numbers.add(phone_number);
+    if (withoutQuery(sms_url) === withoutQuery(channel.webhookUrl)) numbers.add(phone_number);
     else if (!channel.settings.messagingServiceSid) numbers.delete(phone_number);
   }
   return numbers;
 }
+
+const withoutQuery = (url: string) => url.split(/[?#]/)[0];
 
 /** Newest first, as Twilio lists them. */
 async function listInbound(

@@ -73,10 +73,10 @@ test.skipIf(postgresUrl)('no copy stays behind in the free space of pages that c
     const ids = [];
     for (const address of [ADA, BEN]) ids.push(await insertConversation(tx, 'care', 'shop', { address }));
     for (let index = 1; index <= 2000; index++) {
-      const text = `${index % 3 ? 'from-ben' : 'from-ada'} ${'x'.repeat((index * 37) % 50)}`;
+      const text = `${index % 3 ? 'from-ben' : 'from-ada'} ${'x'.repeat((index * 37) % 200)}`;
       const conversation = { id: ids[index % 3 ? 1 : 0], channel: 'care' };
       await insertMessage(tx, conversation, 'in', { content: { text } }, { status: 'delivered' });
-      await tx.run`update messages set cause = ${'y'.repeat((index * 91) % 150)} where seq = ${index - ((index * 7) % 20)}`;
+      await tx.run`update messages set cause = ${'y'.repeat((index * 91) % 400)} where seq = ${index - ((index * 3) % 10)}`;
     }
   });
   await db.close();

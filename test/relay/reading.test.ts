@@ -251,7 +251,7 @@ describe('many conversations', () => {
     }
     const stuck = new Set();
     desk.directLine.setFault('read', ({ conversation }) =>
-      conversation.userId !== ADA && stuck.add(conversation) ? { stall: true } : undefined,
+      (conversation.userId ?? ADA) !== ADA && stuck.add(conversation) ? { stall: true } : undefined,
     );
     await desk.restart();
     await expect.poll(() => stuck.size).toBe(2);

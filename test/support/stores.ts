@@ -14,14 +14,26 @@ export function tempFolder() {
   return folder;
 }
 
+const pools = new Map();
+
+/** Tests poll the store, and a new connection for each look would cost more than all that they test. */
+function poolOf(serverUrl) {
+  if (!pools.has(serverUrl)) {
+    const types = new pg.TypeOverrides();
+    types.setTypeParser(pg.types.builtins.INT8, Number);
+    pools.set(
+      serverUrl,
+      new pg.Pool({ connectionString: serverUrl, types, allowExitOnIdle: true }).on('error', () => {}),
+    );
+  }
+  return pools.get(serverUrl);
+}
+
 /** The `store` setting of an empty store on this project's database. */
 export async function newStore(serverUrl = postgresUrl) {
   if (!serverUrl) return `sqlite:${join(tempFolder(), 'relay.db')}`;
   const schema = `test_${randomUUID().replaceAll('-', '')}`;
-  const client = new pg.Client(serverUrl);
-  await client.connect();
-  await client.query(`create schema ${schema}`);
-  await client.end();
+  await poolOf(serverUrl).query(`create schema ${schema}`);
   return `${serverUrl}?options=-c%20search_path%3D${schema}`;
 }
 
@@ -37,14 +49,11 @@ export async function queryStore(store, text) {
       db.close();
     }
   }
-  const client = new pg.Client({
-    connectionString: store,
-    types: { getTypeParser: (oid) => (oid === 20 ? Number : pg.types.getTypeParser(oid)) },
-  });
-  await client.connect();
+  const client = await poolOf(store.split('?')[0]).connect();
   try {
+    await client.query(`set search_path to ${/search_path%3D(\w+)/.exec(store)?.[1] ?? 'public'}`);
     return (await client.query(text)).rows;
   } finally {
-    await client.end();
+    client.release();
   }
 }
