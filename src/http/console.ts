@@ -45,7 +45,7 @@ export function pageRoutes(folder: string, imageOrigins: string[] = []): Router 
     const finalSlash = /^[^?]*\/(\?|$)/.test(request.originalUrl);
     response.type('html').send(finalSlash ? page.replaceAll('="./', '="../') : page);
   });
-  for (const served of [folder, 'shared']) {
+  for (const served of [folder, 'common']) {
     const options = { index: false, redirect: false, cacheControl: false };
     router.use(`/${served}`, express.static(join(BUILT_PAGES, served), options));
   }

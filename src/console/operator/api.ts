@@ -8,7 +8,7 @@ import type {
   Preview,
   Status,
 } from '../../http/api/schemas-responses.js';
-import { request, RequestError } from '../shared/request.js';
+import { request, RequestError } from '../common/request.js';
 
 export type { ConversationDetail, ConversationItem, DeadLetter, MessageItem, Page, Preview, Status };
 

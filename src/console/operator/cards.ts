@@ -1,7 +1,7 @@
-import { bubble } from '../shared/bubble.js';
-import { badge, empty, field, fill, h, option, type Child } from '../shared/dom.js';
-import { counted } from '../shared/format.js';
-import { messageOf } from '../shared/toast.js';
+import { bubble } from '../common/bubble.js';
+import { badge, empty, field, fill, h, option, type Child } from '../common/dom.js';
+import { counted } from '../common/format.js';
+import { messageOf } from '../common/toast.js';
 import type { Preview } from './api.js';
 import { failure, heading, type View } from './view.js';
 

@@ -1,4 +1,4 @@
-import { h, svg } from '../shared/dom.js';
+import { h, svg } from '../common/dom.js';
 
 const WIDTH = 600;
 const HEIGHT = 100;

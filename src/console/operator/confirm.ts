@@ -1,4 +1,4 @@
-import { h } from '../shared/dom.js';
+import { h } from '../common/dom.js';
 
 /** Asks before something that cannot be undone. Escape declines, and so does the button that has the focus. */
 export function confirmed(question: string, consequence: string, verb: string): Promise<boolean> {

@@ -1,5 +1,5 @@
-import { badge, empty, form, h, type Child } from '../shared/dom.js';
-import { moment } from '../shared/format.js';
+import { badge, empty, form, h, type Child } from '../common/dom.js';
+import { moment } from '../common/format.js';
 import type { ConversationItem } from './api.js';
 import { channelPicker, customerLink, heading, PagedList, remember, table, withNote, type View } from './view.js';
 

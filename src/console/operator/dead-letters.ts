@@ -1,7 +1,7 @@
-import { empty, h, type Child } from '../shared/dom.js';
-import { counted, moment } from '../shared/format.js';
-import { repeat } from '../shared/request.js';
-import { attempt, toast } from '../shared/toast.js';
+import { empty, h, type Child } from '../common/dom.js';
+import { counted, moment } from '../common/format.js';
+import { repeat } from '../common/request.js';
+import { attempt, toast } from '../common/toast.js';
 import type { DeadLetter, MessageItem } from './api.js';
 import { confirmed } from './confirm.js';
 import { REFRESH_MS } from './monitor.js';

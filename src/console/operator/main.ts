@@ -1,6 +1,6 @@
-import { fill, h } from '../shared/dom.js';
-import { RequestError } from '../shared/request.js';
-import { messageOf } from '../shared/toast.js';
+import { fill, h } from '../common/dom.js';
+import { RequestError } from '../common/request.js';
+import { messageOf } from '../common/toast.js';
 import { Api, type Status } from './api.js';
 import { Monitor } from './monitor.js';
 import { shell } from './shell.js';

@@ -1,5 +1,5 @@
-import { repeat } from '../shared/request.js';
-import { messageOf } from '../shared/toast.js';
+import { repeat } from '../common/request.js';
+import { messageOf } from '../common/toast.js';
 import type { Api, Status } from './api.js';
 
 export const REFRESH_MS = 2000;

@@ -1,5 +1,5 @@
-import { badge, fill, h, type Child, type Tone } from '../shared/dom.js';
-import { counted, duration, moment, number } from '../shared/format.js';
+import { badge, fill, h, type Child, type Tone } from '../common/dom.js';
+import { counted, duration, moment, number } from '../common/format.js';
 import type { Status } from './api.js';
 import { chart } from './chart.js';
 import type { Monitor } from './monitor.js';

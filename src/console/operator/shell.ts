@@ -1,5 +1,5 @@
-import { badge, brand, empty, fill, h, type Child } from '../shared/dom.js';
-import { number } from '../shared/format.js';
+import { badge, brand, empty, fill, h, type Child } from '../common/dom.js';
+import { number } from '../common/format.js';
 import type { Api } from './api.js';
 import { cards } from './cards.js';
 import { customers } from './customers.js';

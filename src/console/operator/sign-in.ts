@@ -1,4 +1,4 @@
-import { brand, field, fill, form, h } from '../shared/dom.js';
+import { brand, field, fill, form, h } from '../common/dom.js';
 
 /** `signIn` gives the sentence to show if the token did not work. */
 export function signInPage(signIn: (token: string) => Promise<string | undefined>, trouble?: string): HTMLElement {

@@ -1,7 +1,7 @@
-import { bubble } from '../shared/bubble.js';
-import { badge, empty, facts, fill, h, type Child, type Tone } from '../shared/dom.js';
-import { counted, moment } from '../shared/format.js';
-import { repeat } from '../shared/request.js';
+import { bubble } from '../common/bubble.js';
+import { badge, empty, facts, fill, h, type Child, type Tone } from '../common/dom.js';
+import { counted, moment } from '../common/format.js';
+import { repeat } from '../common/request.js';
 import type { ConversationDetail, MessageItem } from './api.js';
 import { conversationState } from './customers.js';
 import { deadLetterButtons, wordsOf } from './dead-letters.js';

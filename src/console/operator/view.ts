@@ -1,6 +1,6 @@
-import { fill, h, option, type Child } from '../shared/dom.js';
-import { RequestError } from '../shared/request.js';
-import { messageOf } from '../shared/toast.js';
+import { fill, h, option, type Child } from '../common/dom.js';
+import { RequestError } from '../common/request.js';
+import { messageOf } from '../common/toast.js';
 import type { Api, ConversationItem, Page } from './api.js';
 import type { Monitor } from './monitor.js';
 

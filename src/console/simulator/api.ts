@@ -1,5 +1,5 @@
 import type { Command, Entry, Setup } from '../../cli/demo/simulator/protocol.js';
-import { request } from '../shared/request.js';
+import { request } from '../common/request.js';
 
 export type { Command, Entry, Setup };
 export type { Switches } from '../../cli/demo/simulator/protocol.js';

@@ -1,5 +1,5 @@
-import { fill, form, h } from '../shared/dom.js';
-import { attempt } from '../shared/toast.js';
+import { fill, form, h } from '../common/dom.js';
+import { attempt } from '../common/toast.js';
 
 /** Within this many pixels of the end, the reader is taken to be following along. */
 const NEAR_END = 60;

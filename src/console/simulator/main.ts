@@ -1,5 +1,5 @@
-import { brand, fill, h } from '../shared/dom.js';
-import { attempt } from '../shared/toast.js';
+import { brand, fill, h } from '../common/dom.js';
+import { attempt } from '../common/toast.js';
 import { at, fetchSetup, follow, type Entry } from './api.js';
 import { Desk } from './desk.js';
 import { Phone } from './phone.js';

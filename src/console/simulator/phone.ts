@@ -1,6 +1,6 @@
-import { bubble } from '../shared/bubble.js';
-import { empty, field, fill, h, option, svg } from '../shared/dom.js';
-import { attempt } from '../shared/toast.js';
+import { bubble } from '../common/bubble.js';
+import { empty, field, fill, h, option, svg } from '../common/dom.js';
+import { attempt } from '../common/toast.js';
 import { send, type EntryOf, type Setup } from './api.js';
 import { composer, Log } from './log.js';
 

@@ -1,8 +1,8 @@
 import type { Status } from '../../http/api/schemas-responses.js';
-import { badge, empty, fill, h } from '../shared/dom.js';
-import { counted, moment } from '../shared/format.js';
-import { repeat, request } from '../shared/request.js';
-import { attempt } from '../shared/toast.js';
+import { badge, empty, fill, h } from '../common/dom.js';
+import { counted, moment } from '../common/format.js';
+import { repeat, request } from '../common/request.js';
+import { attempt } from '../common/toast.js';
 import { at, send, type EntryOf, type Setup, type Switches } from './api.js';
 import { Log } from './log.js';
 
