@@ -1,9 +1,6 @@
 import { atLeast, figure, type Row } from '../report.js';
 import { Stage, type Setup } from '../stage.js';
 
-const MESSAGES = 8000;
-const WARM_UP = 4000;
-
 export interface Burst {
   perCpuSecond: number;
   perSecond: number;
@@ -11,14 +8,16 @@ export interface Burst {
 
 /** Round trips when customers, whose conversations are open, write as fast as their webhooks are acknowledged. */
 export function burst(setup: Setup, customers = 200, prepare?: (stage: Stage) => Promise<void>): Promise<Burst> {
+  // PostgreSQL shares the cores, and would take minutes over the full number.
+  const messages = setup.postgresUrl ? 2000 : 8000;
   return Stage.run(setup, async (stage) => {
     await prepare?.(stage);
     await stage.startSubjects();
-    await stage.roundTrips(WARM_UP, customers);
+    await stage.roundTrips(messages / 2, customers);
     const [cpuBefore, start] = [await stage.cpuSeconds(), performance.now()];
-    await stage.roundTrips(MESSAGES, customers);
+    await stage.roundTrips(messages, customers);
     const seconds = (performance.now() - start) / 1000;
-    return { perCpuSecond: MESSAGES / ((await stage.cpuSeconds()) - cpuBefore), perSecond: MESSAGES / seconds };
+    return { perCpuSecond: messages / ((await stage.cpuSeconds()) - cpuBefore), perSecond: messages / seconds };
   });
 }
 
