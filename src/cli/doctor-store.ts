@@ -57,7 +57,7 @@ function isLocked(Driver: typeof Sqlite, lockPath: string): boolean {
 }
 
 async function checkPostgres(url: string): Promise<Finding> {
-  const { PostgresDatabase } = await import('../store/postgres.js');
+  const { PostgresDatabase } = await import('../store/postgres/database.js');
   const db = await PostgresDatabase.open(url);
   try {
     const server = await db.one<{ name: string; migrated: boolean; creates: boolean | null; standby: boolean }>`

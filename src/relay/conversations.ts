@@ -8,7 +8,8 @@ import {
   type Conversation,
   type ConversationRow,
 } from '../store/conversations.js';
-import { anyQueued, type Direction } from '../store/messages.js';
+import type { Direction } from '../store/message-model.js';
+import { anyQueued } from '../store/messages.js';
 import { StoreError, type Transaction } from '../store/sql.js';
 import { Edit } from './edit.js';
 import { Live } from './live.js';
@@ -64,10 +65,11 @@ export class Conversations {
     if (live.gone) throw new NotOwned();
     if (!this.mayAct(live)) throw new StoreError("This node's lease could not be renewed.");
     const { version } = live.conversation;
-    const done = await this.amendFound(async (tx) => {
+    const lockIfOwned: Locate = async (tx) => {
       const row = await lockConversation(tx, live.id);
       return row?.owner === live.owner ? row : undefined;
-    }, work);
+    };
+    const done = await this.#change(lockIfOwned, work, live.id);
     if (done) return done.result;
     // It may have come back to this node since the row was read.
     if (live.conversation.version !== version) return this.#fenced(live, work);
@@ -95,7 +97,11 @@ export class Conversations {
   }
 
   /** As `amend`, for a conversation that is found, or made, and locked within the same transaction. */
-  async amendFound<Result>(locate: Locate, work: Work<Result>): Promise<{ result: Result } | undefined> {
+  amendFound<Result>(locate: Locate, work: Work<Result>): Promise<{ result: Result } | undefined> {
+    return this.#change(locate, work);
+  }
+
+  async #change<Result>(locate: Locate, work: Work<Result>, id?: number): Promise<{ result: Result } | undefined> {
     const { db, channels } = this.services;
     let committing: number | undefined;
     const done = await db
@@ -111,7 +117,7 @@ export class Conversations {
         // Another node has left work here: by a change, or by dying or stopping with messages still queued.
         const inherited = row.nudged === 1 || (row.active === 1 && row.owner === null);
         return { edit, result, inherited };
-      })
+      }, id)
       .catch((error: unknown) => {
         if (committing !== undefined) this.ownership.doubt(committing);
         throw error;

@@ -1,5 +1,6 @@
 import type { OutboundContent } from '../../adapters/contract.js';
-import { saveMessage, type Message, type OutboundRow } from '../store/messages.js';
+import type { Message, OutboundRow } from '../store/message-model.js';
+import { saveMessage } from '../store/messages.js';
 import { excerpt, plain } from '../translate/inbound-content.js';
 import type { Edit } from './edit.js';
 import { closeOpenPrompts } from './prompts.js';

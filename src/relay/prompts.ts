@@ -1,7 +1,8 @@
 import type { OutboundContent } from '../../adapters/contract.js';
 import { abandonPrompt, answerPrompt, promptIdOf, type Answered } from '../cards/prompt.js';
 import type { BotInput } from '../directline/activity.js';
-import { anyUnread, lastSeq, recheckIdleWaiters, type OutboundBody, type Placement } from '../store/messages.js';
+import type { OutboundBody } from '../store/message-model.js';
+import { anyUnread, lastSeq, recheckIdleWaiters, type Placement } from '../store/messages.js';
 import {
   findPrompt,
   insertPrompt,

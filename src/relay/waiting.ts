@@ -1,14 +1,6 @@
 import { dueScheduled } from '../store/history.js';
-import {
-  dueMessages,
-  moveToEnd,
-  partsOf,
-  postpone,
-  reread,
-  saveMessage,
-  type Message,
-  type OutboundRow,
-} from '../store/messages.js';
+import type { Message, OutboundRow } from '../store/message-model.js';
+import { dueMessages, moveToEnd, partsOf, postpone, reread, saveMessage } from '../store/messages.js';
 import { openPrompts, type StoredPrompt } from '../store/prompts.js';
 import type { Conversations } from './conversations.js';
 import { bury } from './dead-letters.js';

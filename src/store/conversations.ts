@@ -1,4 +1,4 @@
-import type { Sql } from './sql.js';
+import type { Sql, Transaction } from './sql.js';
 
 /** Everything between one customer and one business address on one channel. It outlives its Direct Line threads. */
 export interface Conversation {
@@ -116,6 +116,18 @@ export function lockConversation(tx: Sql, id: number): Promise<ConversationRow |
   return tx.one<ConversationRow>`select * from conversations where id = ${id} for update`;
 }
 
+export function lockConversationAt(
+  tx: Sql,
+  channel: string,
+  business: string,
+  address: string,
+): Promise<ConversationRow | undefined> {
+  return tx.one<ConversationRow>`
+    select * from conversations where id = (
+      select conversation_id from addresses where address = ${address} and channel = ${channel} and business = ${business}
+    ) for update`;
+}
+
 export async function insertConversation(
   tx: Sql,
   channel: string,
@@ -131,20 +143,24 @@ export async function insertConversation(
 }
 
 /** Writes what differs from the locked row. */
-export async function saveConversation(tx: Sql, conversation: Conversation, before: ConversationRow): Promise<void> {
+export async function saveConversation(
+  tx: Transaction,
+  conversation: Conversation,
+  before: ConversationRow,
+): Promise<void> {
   const { id, heardAt, owner } = conversation;
   const contact = JSON.stringify(conversation.contact);
   const state = JSON.stringify(conversation.state);
   const active = Number(conversation.active);
   if (heardAt !== before.heard_at || active !== before.active || (owner ?? null) !== before.owner) {
-    await tx.run`
+    await tx.apply`
       update conversations
       set contact = ${contact}, state = ${state}, version = ${++conversation.version},
           heard_at = ${heardAt}, active = ${active}, owner = ${owner}
       where id = ${id}`;
   } else if (state !== before.state || contact !== before.contact) {
     // Naming no indexed column spares the indexes.
-    await tx.run`
+    await tx.apply`
       update conversations set contact = ${contact}, state = ${state}, version = ${++conversation.version}
       where id = ${id}`;
   }
@@ -161,8 +177,8 @@ export async function conversationAt(
   return row?.conversation_id;
 }
 
-export async function linkAddress(tx: Sql, channel: string, business: string, address: string, id: number) {
-  await tx.run`
+export async function linkAddress(tx: Transaction, channel: string, business: string, address: string, id: number) {
+  await tx.apply`
     insert into addresses (address, channel, business, conversation_id) values (${address}, ${channel}, ${business}, ${id})
     on conflict (address, channel, business) do update set conversation_id = excluded.conversation_id`;
 }

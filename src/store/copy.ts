@@ -1,6 +1,6 @@
 import { anyNodeAlive } from './leases.js';
 import { migrate } from './migrations.js';
-import { PostgresDatabase } from './postgres.js';
+import { PostgresDatabase } from './postgres/database.js';
 import { StoreError, type Transaction, type Value } from './sql.js';
 import { requireStore, SqliteDatabase } from './sqlite.js';
 

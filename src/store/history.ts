@@ -1,5 +1,5 @@
 import type { Contact, Conversation, ConversationRow } from './conversations.js';
-import { toMessage, type Direction, type Message, type MessageRow } from './messages.js';
+import { toMessage, type Direction, type Message, type MessageRow } from './message-model.js';
 import type { Sql } from './sql.js';
 
 // Reading messages for an operator, a page at a time. A page goes on from a `seq`.

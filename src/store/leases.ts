@@ -1,5 +1,5 @@
 import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
-import type { Sql } from './sql.js';
+import type { Sql, Transaction } from './sql.js';
 
 // PostgreSQL only. A node leases all of its conversations at once, by its row in `nodes`, on the database's clock.
 // Each change of owner raises the version, so that a late copy of a row never passes for the newer one.
@@ -86,8 +86,8 @@ export async function takeNudged(tx: Sql, node: string, limit: number): Promise<
 }
 
 /** The flag is what counts. The notification only spares the owner the wait for its next look. */
-export async function nudge(tx: Sql, conversationId: number): Promise<void> {
-  await tx.run`update conversations set nudged = 1 where id = ${conversationId} and nudged = 0`;
+export function nudge(tx: Transaction, conversationId: number): Promise<void> {
+  return tx.apply`update conversations set nudged = 1 where id = ${conversationId} and nudged = 0`;
 }
 
 export async function wakeNode(sql: Sql, node: string): Promise<void> {

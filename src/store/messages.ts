@@ -1,156 +1,14 @@
-import type { Failure, InboundContent, OutboundContent } from '../../adapters/contract.js';
-import type { BotInput } from '../directline/activity.js';
 import { newId } from './ids.js';
-import type { Sql } from './sql.js';
-
-export type Direction = 'in' | 'out';
-
-export type Status =
-  /** Waits its turn. */
-  | 'queued'
-  /** An attempt is open, or its outcome is unknown. */
-  | 'sending'
-  /** Outside the order until the customer writes. */
-  | 'held'
-  /** Outside the order until a time, or until no menu or form is open. */
-  | 'scheduled'
-  | 'sent'
-  | 'delivered'
-  | 'read'
-  /** A dead letter. */
-  | 'failed'
-  /** Its content went as plain text instead. */
-  | 'replaced'
-  /** Withdrawn by the bot, or discarded by an operator. */
-  | 'cancelled';
-
-interface Stored<Body, Progress> {
-  readonly id: string;
-  /** The place in the order. */
-  readonly seq: number;
-  readonly conversationId: number;
-  readonly channel: string;
-  /** What it came from: the provider's message id, the bot's activity id, or the API request's id. */
-  readonly origin: string | undefined;
-  readonly createdAt: number;
-  readonly updatedAt: number;
-  status: Status;
-  body: Body;
-  /** Working notes, which a retried dead letter starts afresh. */
-  progress: Progress;
-  providerId: string | undefined;
-  attempts: number;
-  dueAt: number;
-  /** The last failure: a word for programs, and a sentence for people. */
-  reason: string | undefined;
-  cause: string | undefined;
-}
-
-interface Tries {
-  firstTryAt?: number;
-  /** Failures in a row, which lengthen the back-off. */
-  failures?: number;
-  unknowns?: number;
-  /** The open attempt's outcome is unknown, and the wait for a sign of it has begun. */
-  doubted?: boolean;
-}
-
-export type InboundBody =
-  | { from: 'customer'; content: InboundContent; quotes?: string; raw?: unknown; consent?: boolean; secret?: boolean }
-  /** `thread` ties it to one thread: once that has ended, there is nobody to tell. */
-  | { from: 'relay'; input: BotInput; thread?: string };
-
-/** `uploads` are tokens of stored files that go with the activity. */
-export type Post = BotInput & { uploads?: string[] };
-
-export interface InboundProgress extends Tries {
-  /** What is still to be posted for this message, in order. */
-  posts?: Post[];
-  /** The `clientActivityID` of the open attempt. */
-  marker?: string;
-  botErrors?: number;
-  /** A post has already found its thread gone. */
-  moved?: boolean;
-  /** A thread has been started for it, with the bot's greeting if there is one. */
-  greeted?: boolean;
-  overCap?: boolean;
-  /** Set once all that the message needs from the provider has been fetched. */
-  files?: FetchedFile[];
-}
-
-export type FetchedFile =
-  | { kind: 'stored'; token: string; size: number; contentType: string; name?: string }
-  | { kind: 'link'; url: string; contentType: string; name?: string }
-  | { kind: 'missing'; tooLarge: boolean; name?: string };
-
-export interface OutboundBody {
-  from: 'bot' | 'relay' | 'operator';
-  /** The transport that the content was written for. */
-  transport: string;
-  content: OutboundContent;
-  /** The menu or form that this message is part of. */
-  promptId?: string;
-  /** The customer's message that it follows, for the log. */
-  answers?: string;
-  whenIdle?: boolean;
-  /** For the bot, once this has gone out. */
-  announce?: BotInput;
-  /** An answer to HELP, which even a customer who has opted out gets. */
-  help?: boolean;
-}
-
-export interface OutboundProgress extends Tries {
-  lastTryAt?: number;
-  /** The provider's ids of attempts that have failed, whose further receipts say nothing new. */
-  failedIds?: string[];
-  /** A failure that was reported without its code. It stands unless the code comes before the message is due. */
-  provisional?: Failure;
-}
-
-export type InboundRow = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };
-export type OutboundRow = Stored<OutboundBody, OutboundProgress> & { readonly direction: 'out' };
-export type Message = InboundRow | OutboundRow;
-type MessageOf<D extends Direction> = Extract<Message, { direction: D }>;
-
-export interface MessageRow {
-  seq: number;
-  id: string;
-  conversation_id: number;
-  channel: string;
-  direction: Direction;
-  status: Status;
-  body: string;
-  progress: string;
-  origin: string | null;
-  provider_id: string | null;
-  attempts: number;
-  due_at: number;
-  reason: string | null;
-  cause: string | null;
-  created_at: number;
-  updated_at: number;
-}
-
-export function toMessage(row: MessageRow): Message {
-  return {
-    id: row.id,
-    seq: row.seq,
-    conversationId: row.conversation_id,
-    channel: row.channel,
-    direction: row.direction,
-    origin: row.origin ?? undefined,
-    createdAt: row.created_at,
-    updatedAt: row.updated_at,
-    status: row.status,
-    body: JSON.parse(row.body) as unknown,
-    progress: JSON.parse(row.progress) as unknown,
-    providerId: row.provider_id ?? undefined,
-    attempts: row.attempts,
-    dueAt: row.due_at,
-    reason: row.reason ?? undefined,
-    cause: row.cause ?? undefined,
-  } as Message;
-}
+import {
+  toMessage,
+  type Direction,
+  type InboundProgress,
+  type Message,
+  type MessageOf,
+  type MessageRow,
+  type OutboundRow,
+} from './message-model.js';
+import type { Sql, Transaction } from './sql.js';
 
 export interface Placement {
   id?: string;
@@ -163,14 +21,14 @@ export interface Placement {
 }
 
 export async function insertMessage<D extends Direction>(
-  tx: Sql,
+  tx: Transaction,
   conversation: { id: number; channel: string },
   direction: D,
   body: MessageOf<D>['body'],
   { id = newId(), origin, status = 'queued', dueAt = 0, first = false, progress = {} }: Placement = {},
 ): Promise<string> {
   const now = Date.now();
-  await tx.run`
+  await tx.apply`
     insert into messages
       (id, conversation_id, channel, direction, turn, status, body, progress, origin, attempts, due_at, created_at, updated_at)
     values (${id}, ${conversation.id}, ${conversation.channel}, ${direction}, ${first ? 0 : 1}, ${status},
@@ -179,8 +37,8 @@ export async function insertMessage<D extends Direction>(
 }
 
 /** Saves all but the body, which seldom changes. */
-export async function saveMessage(tx: Sql, message: Message): Promise<void> {
-  await tx.run`
+export async function saveMessage(tx: Transaction, message: Message): Promise<void> {
+  await tx.apply`
     update messages
     set status = ${message.status}, progress = ${JSON.stringify(message.progress)}, provider_id = ${message.providerId},
         attempts = ${message.attempts}, due_at = ${message.dueAt}, reason = ${message.reason}, cause = ${message.cause},
@@ -188,8 +46,8 @@ export async function saveMessage(tx: Sql, message: Message): Promise<void> {
     where seq = ${message.seq}`;
 }
 
-export async function saveBody(tx: Sql, message: Message): Promise<void> {
-  await tx.run`update messages set body = ${JSON.stringify(message.body)} where seq = ${message.seq}`;
+export async function saveBody(tx: Transaction, message: Message): Promise<void> {
+  await tx.apply`update messages set body = ${JSON.stringify(message.body)} where seq = ${message.seq}`;
 }
 
 /** Queues a message behind everything else. Its `seq` changes, so save it before this, not after. */
@@ -201,7 +59,7 @@ export async function moveToEnd(tx: Sql, message: Message): Promise<void> {
 
 /** The message whose turn it is. */
 export async function headOfQueue<D extends Direction>(
-  sql: Sql,
+  sql: Pick<Sql, 'one'>,
   conversationId: number,
   direction: D,
 ): Promise<MessageOf<D> | undefined> {

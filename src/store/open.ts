@@ -8,7 +8,7 @@ export async function openStore(location: StoreLocation): Promise<Database> {
   const db =
     location.kind === 'sqlite'
       ? new (await import('./sqlite.js')).SqliteDatabase(location.path)
-      : await (await import('./postgres.js')).PostgresDatabase.open(location.url);
+      : await (await import('./postgres/database.js')).PostgresDatabase.open(location.url);
   try {
     await db.write((tx) => migrate(tx, db.dialect));
   } catch (error) {

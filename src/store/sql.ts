@@ -14,7 +14,9 @@ export interface Sql {
 }
 
 export interface Transaction extends Sql {
-  /** Keeps other transactions from taking the same name until this one ends. It guards rows that do not exist yet. */
+  /** A change whose result is not needed. It may wait for the next statement or the commit, which then fails in its place. */
+  apply(text: TemplateStringsArray, ...values: Value[]): Promise<void>;
+  /** From the next statement until the end, keeps others from taking the name. It guards rows that do not exist yet. */
   lock(name: string): Promise<void>;
   /** Relaxes the time limits of an ordinary transaction, for migrations and copies. */
   takeTime(): Promise<void>;
@@ -34,11 +36,14 @@ export interface SharedStore extends Store {
 }
 
 export interface Store extends Sql {
+  /** For reads of one row by an index. They are quick, so on PostgreSQL many can share a round trip. */
+  readonly lookUp: Pick<Sql, 'one'>;
   /**
    * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
    * and may run again after a clash of locks or another write's failure, so effects outside the store belong after it.
+   * `subject` is the id of the only conversation that `work` locks, and lets PostgreSQL run it beside others.
    */
-  write<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
+  write<Result>(work: (tx: Transaction) => Promise<Result>, subject?: number): Promise<Result>;
   /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */
   scrub(): void;
   close(): Promise<void>;

@@ -31,6 +31,7 @@ interface PendingWrite {
 /** One process, one connection. Writes that arrive in the same turn of the event loop share a commit. */
 export class SqliteDatabase implements Store, Transaction {
   readonly dialect = 'sqlite';
+  readonly lookUp = this;
   readonly #connection: Sqlite.Database;
   readonly #processLock: Sqlite.Database;
   readonly #statements = new WeakMap<TemplateStringsArray, Prepared>();
@@ -64,6 +65,10 @@ export class SqliteDatabase implements Store, Transaction {
 
   run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
     return attempt(() => this.#prepared(text).statement.run(values).changes);
+  }
+
+  apply(text: TemplateStringsArray, ...values: Value[]): Promise<void> {
+    return attempt(() => void this.#prepared(text).statement.run(values));
   }
 
   unprepared<Row>(text: string, values: Value[] = []): Promise<Row[]> {

@@ -20,19 +20,24 @@ test('a write that has resolved is there for another connection', async () => {
   expect(await marksIn(store)).toEqual(['a']);
 });
 
-test('a failing write leaves nothing behind and spoils no other', async () => {
+test.each([
+  ['no subject', () => undefined],
+  ['a subject', (index) => index],
+])('a failing write with %s leaves nothing behind and spoils no other', async (_, subjectOf) => {
   const store = await newStore();
   const db = await open(store);
-  const results = await Promise.allSettled([
-    db.write((tx) => mark(tx, 'a')),
-    db.write(async (tx) => {
+  const works = [
+    (tx) => mark(tx, 'a'),
+    async (tx) => {
       await mark(tx, 'thrown');
       throw new Error('no');
-    }),
-    db.write(async (tx) => (await mark(tx, 'twice'), mark(tx, 'twice'))),
-    db.write((tx) => mark(tx, 'b')),
-  ]);
-  expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'rejected', 'fulfilled']);
+    },
+    async (tx) => (await mark(tx, 'twice'), mark(tx, 'twice')),
+    async (tx) => (await mark(tx, 'late'), tx.apply`insert into marks (name, marked_at) values ('late', 1)`),
+    (tx) => mark(tx, 'b'),
+  ];
+  const results = await Promise.allSettled(works.map((work, index) => db.write(work, subjectOf(index))));
+  expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'rejected', 'rejected', 'fulfilled']);
   expect(results[2].reason).toBeInstanceOf(StoreError);
   expect(await marksIn(store)).toEqual(['a', 'b']);
 });
@@ -126,9 +131,10 @@ describe.runIf(postgresUrl)('PostgreSQL', () => {
   });
 
   test('a write that swallows a failed statement is not reported as stored', async () => {
-    const db = await open(await newStore());
-    const write = db.write(async (tx) => (await mark(tx, 'a'), mark(tx, 'a').catch(() => {})));
-    await expect(write).rejects.toThrow('nothing was committed');
+    const store = await newStore();
+    const write = (await open(store)).write(async (tx) => (await mark(tx, 'a'), mark(tx, 'a').catch(() => {})));
+    await expect(write).rejects.toThrow('duplicate key');
+    expect(await marksIn(store)).toEqual([]);
   });
 
   test('both sides of a deadlock get through', async () => {
@@ -137,7 +143,7 @@ describe.runIf(postgresUrl)('PostgreSQL', () => {
     let holders = 0;
     const cross = (first, second) =>
       db.write(async (tx) => {
-        await tx.lock(first);
+        await Promise.all([tx.lock(first), tx.run`select 1`]);
         for (holders++; holders < 2;) await tx.run`select pg_sleep(0.01)`;
         await tx.lock(second);
         return 'done';

@@ -1,7 +1,8 @@
 import type { Health } from '../../relay/health.js';
 import { SECOND } from '../../relay/timing.js';
 import { liveNodes } from '../../store/nodes.js';
-import { deadLetterCounts, queueFigures, type Direction, type QueueFigures } from '../../store/messages.js';
+import type { Direction } from '../../store/message-model.js';
+import { deadLetterCounts, queueFigures, type QueueFigures } from '../../store/messages.js';
 import { route } from './route.js';
 import { status } from './schemas-responses.js';
 import { isoTime } from './views.js';

@@ -2,7 +2,7 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import { wordsOf } from '../../relay/inbound/interpret.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
-import type { InboundRow, Message } from '../../store/messages.js';
+import type { InboundRow, Message } from '../../store/message-model.js';
 import type { Content, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
 
 // Each field is named here, so that working notes, tokens and providers' payloads can never slip into an answer.

@@ -1,6 +1,6 @@
 import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
-import type { FetchedFile, InboundRow } from '../../store/messages.js';
+import type { FetchedFile, InboundRow } from '../../store/message-model.js';
 import { downloadPatiently, keepFile, mediaType } from '../files.js';
 import type { Live } from '../live.js';
 import type { Services } from '../services.js';

@@ -11,7 +11,7 @@ import { applyKeyword } from '../opt-outs.js';
 import { takeReceipt } from '../outbound/receipts.js';
 import type { Channel, Services } from '../services.js';
 import { MINUTE } from '../timing.js';
-import { lockCustomer } from './customers.js';
+import { lockCustomer, lockKnownCustomer } from './customers.js';
 
 /** Far longer than any real one, and well within what an index takes. */
 const MAX_KEY_LENGTH = 512;
@@ -69,10 +69,14 @@ export class Ingest {
     let intake: Intake = 'stored';
     await this.conversations.amendFound(
       async (tx) => {
-        if (!(await firstSight(tx, `webhook ${name}`, event.id))) intake = 'duplicate';
-        else if (await isBlocked(tx, name, event)) intake = 'blocked';
-        else return lockCustomer(tx, name, event.business, contact, aliases);
-        return undefined;
+        // Asked together, these are one round trip to PostgreSQL.
+        const [isNew, blocked, known] = await Promise.all([
+          firstSight(tx, `webhook ${name}`, event.id),
+          isBlocked(tx, name, event),
+          lockKnownCustomer(tx, name, event.business, address, aliases),
+        ]);
+        intake = isNew ? (blocked ? 'blocked' : 'stored') : 'duplicate';
+        return intake === 'stored' ? (known ?? lockCustomer(tx, name, event.business, contact, aliases)) : undefined;
       },
       (edit) => store(edit, event, contact, channel.keepsRaw),
     );
@@ -83,10 +87,10 @@ export class Ingest {
 const addressesIn = ({ customer }: InboundMessage) => [customer.address, ...(customer.aliases ?? [])];
 
 async function isBlocked(tx: Sql, channel: string, event: InboundMessage): Promise<boolean> {
-  for (const address of addressesIn(event)) {
-    if ((await listedBy(tx, { channel, list: 'blocked', address, business: event.business })).length > 0) return true;
-  }
-  return false;
+  const entries = await Promise.all(
+    addressesIn(event).map((address) => listedBy(tx, { channel, list: 'blocked', address, business: event.business })),
+  );
+  return entries.some((sources) => sources.length > 0);
 }
 
 async function store(edit: Edit, event: InboundMessage, contact: Contact, keepsRaw: boolean): Promise<void> {

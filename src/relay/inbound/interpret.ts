@@ -1,12 +1,6 @@
 import type { InboundContent } from '../../../adapters/contract.js';
-import {
-  findQuoted,
-  saveBody,
-  type FetchedFile,
-  type InboundRow,
-  type Message,
-  type Post,
-} from '../../store/messages.js';
+import type { FetchedFile, InboundRow, Message, Post } from '../../store/message-model.js';
+import { findQuoted, saveBody } from '../../store/messages.js';
 import { describe, excerpt, missingFileNotice, plain } from '../../translate/inbound-content.js';
 import { textOf } from '../dead-letters.js';
 import type { Edit } from '../edit.js';

@@ -1,5 +1,6 @@
 import { asSetback } from '../../directline/faults.js';
-import { headOfQueue, reread, saveMessage, type InboundRow } from '../../store/messages.js';
+import type { InboundRow } from '../../store/message-model.js';
+import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import { bury, retryLater } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
@@ -35,7 +36,7 @@ export class Poster implements Worker<Live> {
   }
 
   async step(live: Live, leave: Leave): Promise<Next> {
-    const head = await headOfQueue(this.services.db, live.id, 'in');
+    const head = await headOfQueue(this.services.db.lookUp, live.id, 'in');
     if (!head) return this.conversations.releaseIfDone(live);
     if (head.dueAt > Date.now()) return head.dueAt;
     if (head.status === 'sending') return this.#lookForEcho(live, head, leave);

@@ -1,4 +1,4 @@
-import type { Message } from '../../store/messages.js';
+import type { Message } from '../../store/message-model.js';
 
 /** Enough to share commits, and few enough to leave PostgreSQL connections for webhooks. */
 const AT_ONCE = 5;

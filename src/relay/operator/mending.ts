@@ -2,15 +2,8 @@ import { openingTurn } from '../../cards/menu.js';
 import { lockConversation } from '../../store/conversations.js';
 import { deleteFile } from '../../store/files.js';
 import { deadLettersBefore, deadLettersBetween, type DeadLetterFilter } from '../../store/history.js';
-import {
-  findMessage,
-  moveToEnd,
-  reread,
-  saveMessage,
-  type InboundRow,
-  type Message,
-  type OutboundRow,
-} from '../../store/messages.js';
+import type { InboundRow, Message, OutboundRow } from '../../store/message-model.js';
+import { findMessage, moveToEnd, reread, saveMessage } from '../../store/messages.js';
 import { findPrompt, savePrompt } from '../../store/prompts.js';
 import { write } from '../../translate/write.js';
 import { ChannelGone } from '../conversations.js';

@@ -1,5 +1,6 @@
 import type { Failure, RejectionReason } from '../../../adapters/contract.js';
-import { saveMessage, type OutboundRow, type Status } from '../../store/messages.js';
+import type { OutboundRow, Status } from '../../store/message-model.js';
+import { saveMessage } from '../../store/messages.js';
 import { asPlainText } from '../../translate/outbound.js';
 import { countSegments } from '../../translate/sms-segments.js';
 import { bury, requeue, retryLater, textOf } from '../dead-letters.js';

@@ -1,7 +1,8 @@
 import type { Failure, Receipt } from '../../../adapters/contract.js';
 import { lockConversation } from '../../store/conversations.js';
 import { keepEarlyReceipt, lockProviderId, takeEarlyReceipts } from '../../store/early-receipts.js';
-import { findMessage, findSent, reread, saveMessage, type Message, type OutboundRow } from '../../store/messages.js';
+import type { Message, OutboundRow } from '../../store/message-model.js';
+import { findMessage, findSent, reread, saveMessage } from '../../store/messages.js';
 import type { Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversations.js';
 import type { Edit } from '../edit.js';

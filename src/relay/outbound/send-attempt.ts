@@ -1,5 +1,6 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import { headOfQueue, reread, saveMessage, type OutboundRow } from '../../store/messages.js';
+import type { OutboundRow } from '../../store/message-model.js';
+import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
 import { bury, requeue } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
 import { hasOptedOut } from '../opt-outs.js';

@@ -1,5 +1,6 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import { headOfQueue, reread, type OutboundRow } from '../../store/messages.js';
+import type { OutboundRow } from '../../store/message-model.js';
+import { headOfQueue, reread } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import type { Live } from '../live.js';
 import type { Ownership } from '../ownership/ownership.js';
@@ -27,7 +28,7 @@ export class Sender implements Worker<Live> {
   }
 
   async step(live: Live): Promise<Next> {
-    const head = await headOfQueue(this.services.db, live.id, 'out');
+    const head = await headOfQueue(this.services.db.lookUp, live.id, 'out');
     if (!head) return this.conversations.releaseIfDone(live);
     if (head.dueAt > Date.now()) return head.dueAt;
     if (head.status === 'sending') {

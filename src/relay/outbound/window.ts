@@ -1,5 +1,6 @@
 import { renderText } from '../../config/template.js';
-import { saveMessage, type OutboundRow } from '../../store/messages.js';
+import type { OutboundRow } from '../../store/message-model.js';
+import { saveMessage } from '../../store/messages.js';
 import { excerpt } from '../../translate/inbound-content.js';
 import { textOf } from '../dead-letters.js';
 import type { Edit } from '../edit.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
 import type { Conversation } from '../../store/conversations.js';
 import * as leases from '../../store/leases.js';
-import type { SharedStore, Sql } from '../../store/sql.js';
+import type { SharedStore, Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversations.js';
 import type { Live } from '../live.js';
 import { Chores } from '../scheduling/chores.js';
@@ -56,7 +56,7 @@ export class Cluster implements Ownership {
     return this.#lease.held && !this.#stopping ? this.node : undefined;
   }
 
-  flagForOwner(tx: Sql, { id, owner }: Conversation): Promise<void> | undefined {
+  flagForOwner(tx: Transaction, { id, owner }: Conversation): Promise<void> | undefined {
     return owner === undefined || owner === this.node ? undefined : leases.nudge(tx, id);
   }
 

@@ -1,5 +1,5 @@
 import type { Conversation } from '../../store/conversations.js';
-import type { Sql } from '../../store/sql.js';
+import type { Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversations.js';
 import type { Live } from '../live.js';
 
@@ -12,7 +12,7 @@ export interface Ownership {
   volunteer(): string | undefined;
 
   /** Within a transaction that gave a conversation work: makes sure that an owner elsewhere will find out. */
-  flagForOwner(tx: Sql, conversation: Conversation): Promise<void> | undefined;
+  flagForOwner(tx: Transaction, conversation: Conversation): Promise<void> | undefined;
   /** After that commit: makes it find out now. */
   wakeOwnerOf(conversation: Conversation): void;
   /** A change to this conversation failed as it was being committed, and may have gone through all the same. */

@@ -1,0 +1,133 @@
+import pg from 'pg';
+import { Observable, retry } from 'rxjs';
+import { messageOf, StoreError, type SharedStore, type Sql, type Transaction, type Value } from '../sql.js';
+import { isLockClash } from './errors.js';
+import { ANSWER_TIMEOUT_MS, Session } from './session.js';
+import { SharedCommits } from './shared-commits.js';
+import { SharedReads } from './shared-reads.js';
+
+const POOL_SIZE = 10;
+const LOCK_TIMEOUT_MS = 3000;
+const TRIES = 3;
+
+/** Statements outside any transaction. */
+class Queries implements Sql {
+  constructor(private readonly pool: pg.Pool) {}
+
+  all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
+    return Session.borrow(this.pool, (session) => session.all<Row>(text, ...values));
+  }
+
+  one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
+    return Session.borrow(this.pool, (session) => session.one<Row>(text, ...values));
+  }
+
+  run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
+    return Session.borrow(this.pool, (session) => session.run(text, ...values));
+  }
+}
+
+export class PostgresDatabase extends Queries implements SharedStore {
+  readonly dialect = 'postgres';
+  readonly reserved: Sql;
+  readonly lookUp: SharedReads;
+  readonly #options: pg.PoolConfig;
+  readonly #pool: pg.Pool;
+  readonly #reservedPool: pg.Pool;
+  readonly #sharedCommits: SharedCommits;
+
+  /** Connects, and makes sure that the database can hold any customer's text. */
+  static async open(url: string): Promise<PostgresDatabase> {
+    const place = placeOf(url);
+    const db = new PostgresDatabase(url);
+    try {
+      const server = await db.one<{ encoding: string }>`select current_setting('server_encoding') as encoding`.catch(
+        (error: unknown) => {
+          throw new StoreError(
+            `The store at ${place} cannot be opened. ${messageOf(error)}. Check the URL, and that the server is running.`,
+          );
+        },
+      );
+      if (server?.encoding === 'UTF8') return db;
+      throw new StoreError(
+        `The database at ${place} has the encoding ${server?.encoding ?? 'unknown'}, and the relay needs UTF8. ` +
+          "Make one with: create database relay encoding 'UTF8' template template0",
+      );
+    } catch (error) {
+      await db.close();
+      throw error;
+    }
+  }
+
+  private constructor(url: string) {
+    const options: pg.PoolConfig = {
+      connectionString: url,
+      application_name: 'directline-relay',
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
+      connectionTimeoutMillis: 5000,
+      query_timeout: ANSWER_TIMEOUT_MS,
+    };
+    const pool = openPool({ ...options, max: POOL_SIZE });
+    super(pool);
+    this.#options = options;
+    this.#pool = pool;
+    this.#reservedPool = openPool({ ...options, max: 2 });
+    this.reserved = new Queries(this.#reservedPool);
+    this.lookUp = new SharedReads(pool);
+    this.#sharedCommits = new SharedCommits(pool, (work) => this.write(work));
+  }
+
+  async write<Result>(work: (tx: Transaction) => Promise<Result>, subject?: number): Promise<Result> {
+    if (subject !== undefined) return this.#sharedCommits.write(work, subject);
+    for (let tries = 1; ; tries++) {
+      try {
+        return await Session.borrow(this.#pool, (session) => session.transaction(LOCK_TIMEOUT_MS, work));
+      } catch (error) {
+        if (!isLockClash(error) || tries === TRIES) throw error;
+      }
+    }
+  }
+
+  listen(topic: string): Observable<string> {
+    return new Observable<string>((subscriber) => {
+      const client = new pg.Client(this.#options);
+      const fail = (error: unknown) => subscriber.error(error);
+      client.on('notification', ({ payload }) => subscriber.next(payload ?? ''));
+      client.on('error', fail).on('end', () => fail(new Error('The connection ended')));
+      client
+        .connect()
+        .then(() => client.query(`listen ${topic}`))
+        .catch(fail);
+      return () => void client.end().catch(() => undefined);
+    }).pipe(retry({ delay: 1000 }));
+  }
+
+  scrub(): void {
+    // The server's own vacuum and log recycling do this.
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#pool.end(), this.#reservedPool.end()]);
+  }
+}
+
+/** Where a URL leads, without its password. */
+function placeOf(url: string): string {
+  // The host may be left out for a Unix socket, which a URL parser does not allow after a user name.
+  const parsed = URL.parse(url.replace('@/', '@localhost/'));
+  // A password with a bare / ? or # spills over into the other parts, which errors would then quote.
+  if (!parsed || /^[^=]*@/.test(parsed.pathname + parsed.search + parsed.hash)) {
+    throw new StoreError(
+      'The PostgreSQL URL cannot be read. Write postgres://user:password@host:5432/database, ' +
+        'with any of / ? # @ % in the password percent-encoded.',
+    );
+  }
+  return parsed.host + parsed.pathname;
+}
+
+function openPool(options: pg.PoolConfig): pg.Pool {
+  // A broken connection fails its next query, which is where it is handled.
+  const ignore = () => undefined;
+  return new pg.Pool(options).on('error', ignore).on('connect', (client) => client.on('error', ignore));
+}

@@ -1,0 +1,93 @@
+import type pg from 'pg';
+import type { Transaction } from '../sql.js';
+import { isFaultOfOneWrite } from './errors.js';
+import { Session } from './session.js';
+
+/** Few, so that under load writes gather while they wait, and the rest of the pool is left to webhooks. */
+const MAX_TRANSACTIONS = 2;
+const MAX_WRITES_PER_COMMIT = 64;
+/** How long one locked conversation can delay those that share its transaction. */
+const LOCK_TIMEOUT_MS = 250;
+
+type Work<Result> = (tx: Transaction) => Promise<Result>;
+
+interface Write {
+  subject: number;
+  work: Work<unknown>;
+  resolve: (result: unknown) => void;
+  reject: (error: unknown) => void;
+}
+
+/** Runs writes about different subjects side by side in one transaction, so that they share its round trips too. */
+export class SharedCommits {
+  #pending: Write[] = [];
+  /** A row lock does not keep two writes of one transaction apart, so each subject has one write under way at most. */
+  readonly #busy = new Set<number>();
+  #transactions = 0;
+
+  constructor(
+    private readonly pool: pg.Pool,
+    private readonly writeAlone: (work: Work<unknown>) => Promise<unknown>,
+  ) {}
+
+  write<Result>(work: Work<Result>, subject: number): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#pending.push({ subject, work, resolve: resolve as Write['resolve'], reject });
+      this.#beginIfFree();
+    });
+  }
+
+  #beginIfFree(): void {
+    if (this.#transactions === MAX_TRANSACTIONS || this.#pending.every(({ subject }) => this.#busy.has(subject)))
+      return;
+    this.#transactions++;
+    setImmediate(() => {
+      void this.#commit(this.#takeWrites()).then(() => {
+        this.#transactions--;
+        this.#beginIfFree();
+      });
+    });
+  }
+
+  #takeWrites(): Write[] {
+    const taken: Write[] = [];
+    for (const write of this.#pending.splice(0)) {
+      const mustWait = taken.length === MAX_WRITES_PER_COMMIT || this.#busy.has(write.subject);
+      (mustWait ? this.#pending : taken).push(write);
+      if (!mustWait) this.#busy.add(write.subject);
+    }
+    return taken;
+  }
+
+  async #commit(writes: Write[]): Promise<void> {
+    if (writes.length === 0) return;
+    try {
+      const results = await Session.borrow(this.pool, (session) =>
+        session.transaction(LOCK_TIMEOUT_MS, (tx) => allOrFirstError(writes.map(async ({ work }) => work(tx)))),
+      );
+      writes.forEach((write, index) => this.#finish(write).resolve(results[index]));
+    } catch (error) {
+      for (const write of writes) {
+        if (isFaultOfOneWrite(error)) void this.#retryAlone(write);
+        else this.#finish(write).reject(error);
+      }
+    }
+  }
+
+  async #retryAlone(write: Write): Promise<void> {
+    await this.writeAlone(write.work).then(write.resolve, write.reject);
+    this.#finish(write);
+    this.#beginIfFree();
+  }
+
+  #finish(write: Write): Write {
+    this.#busy.delete(write.subject);
+    return write;
+  }
+}
+
+/** Unlike `Promise.all`, it lets the rest end first, so that no work is still running when it is run again. */
+async function allOrFirstError(works: Promise<unknown>[]): Promise<unknown[]> {
+  await Promise.allSettled(works);
+  return Promise.all(works);
+}
