@@ -1,6 +1,5 @@
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
-import { concatMap, defer, Observable, of, repeat, tap, timeout, timer } from 'rxjs';
 import WebSocket from 'ws';
 import { activitySetSchema, type ActivitySet } from './activity.js';
 
@@ -15,95 +14,117 @@ const STEADY_MS = 5000;
 /** Another client holds the conversation's one socket. Coming straight back would only start a fight for it. */
 const COLLISION_FAILURES = 3;
 
+type Ending = 'collision' | 'dead' | 'refused' | 'closed';
+
 export type StreamEvent =
   | { kind: 'open' }
   | ({ kind: 'frame' } & ActivitySet)
   /** Something came that was too large to look at. */
   | { kind: 'oversize' }
-  | { kind: 'closed'; why: 'collision' | 'dead' | 'refused' | 'closed' };
+  | { kind: 'closed'; why: Ending };
 
-const refused = of<StreamEvent>({ kind: 'closed', why: 'refused' });
+export interface StreamUser {
+  /** A fresh stream URL, or nothing if none can be had now. */
+  nextUrl(): Promise<string | undefined>;
+  hear(event: StreamEvent): void;
+}
 
 /**
- * A conversation's socket, opened again for as long as it is subscribed to. `nextUrl` gives a fresh stream URL, or
- * nothing if none can be had now. A peer that is silent from one tick of `pings` to the next counts as dead.
+ * A conversation's socket, opened again and again until `close`. It is no observable, because there are thousands,
+ * and a pipeline of operators for each would take more memory than its socket.
  */
-export function stream(nextUrl: Observable<string | undefined>, pings: Observable<unknown>): Observable<StreamEvent> {
-  return defer(() => {
-    let failures = 0;
-    let openedAt = Infinity;
-    return nextUrl.pipe(
-      // The time-out of `ws` would not cover a proxy that never answers.
-      concatMap((url) =>
-        url ? socket(url, pings).pipe(timeout({ first: HANDSHAKE_TIMEOUT_MS, with: () => refused })) : refused,
-      ),
-      tap((event) => {
-        if (event.kind === 'open') openedAt = Date.now();
-        if (event.kind === 'frame' || Date.now() - openedAt > STEADY_MS) failures = 0;
-        if (event.kind !== 'closed') return;
-        if (event.why === 'collision') failures = Math.max(failures, COLLISION_FAILURES);
-        openedAt = Infinity;
-      }),
-      repeat({
-        delay: () => timer(Math.min(FIRST_RETRY_MS * 2 ** failures++, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2)),
-      }),
-    );
-  });
-}
+export class Stream {
+  #socket: WebSocket | undefined;
+  /** Ends a connection to a proxy that has not answered, which the socket itself cannot. */
+  #handshake: AbortController | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #openedAt: number | undefined;
+  #heard = true;
+  #failures = 0;
+  #closed = false;
 
-function socket(url: string, pings: Observable<unknown>): Observable<StreamEvent> {
-  return new Observable((subscriber) => {
-    const end = (why: Extract<StreamEvent, { kind: 'closed' }>['why']) => {
-      subscriber.next({ kind: 'closed', why });
-      subscriber.complete();
-    };
-    const ending = new AbortController();
-    let ws: WebSocket;
-    try {
-      ws = connect(url, ending.signal);
-    } catch {
-      // The error would quote the URL, which holds a credential.
-      end('refused');
-      return;
-    }
+  constructor(private readonly user: StreamUser) {}
 
-    let opened = false;
-    let heard = true;
-    ws.on('open', () => {
-      opened = true;
-      subscriber.next({ kind: 'open' });
+  open(): void {
+    void this.user.nextUrl().then((url) => {
+      if (this.#closed) return;
+      try {
+        if (url !== undefined) this.#watch(this.#connect(url));
+      } catch {
+        // The error would quote the URL, which holds a credential.
+      }
+      if (!this.#socket) this.#end('refused');
     });
-    ws.on('pong', () => (heard = true));
-    ws.on('message', (data: Buffer) => {
-      heard = true;
-      const event = toEvent(data);
-      if (event) subscriber.next(event);
-    });
-    ws.on('error', () => end(opened ? 'closed' : 'refused'));
-    ws.on('close', (_, reason) => end(reason.includes('collision') ? 'collision' : 'closed'));
-    const watch = pings.subscribe(() => {
-      if (!opened) return;
-      if (heard) ws.ping();
-      else end('dead');
-      heard = false;
-    });
+  }
 
-    return () => {
-      watch.unsubscribe();
-      if (ws.readyState === WebSocket.OPEN && heard) ws.close(1000);
-      ws.terminate();
-      if (!opened) ending.abort();
-    };
-  });
-}
+  /** A peer that is silent from one call to the next counts as dead. */
+  ping(): void {
+    if (this.#openedAt === undefined) return;
+    if (this.#heard) this.#socket?.ping();
+    else this.#end('dead');
+    this.#heard = false;
+  }
 
-function connect(url: string, signal: AbortSignal): WebSocket {
-  const proxy = getProxyForUrl(url.replace(/^ws/, 'http'));
-  return new WebSocket(url, {
-    agent: proxy ? new HttpsProxyAgent(proxy, { signal }) : undefined,
-    maxPayload: MAX_FRAME_BYTES,
-    perMessageDeflate: false,
-  });
+  close(): void {
+    this.#closed = true;
+    this.#hangUp();
+  }
+
+  #connect(url: string): WebSocket {
+    const proxy = getProxyForUrl(url.replace(/^ws/, 'http'));
+    this.#handshake = proxy ? new AbortController() : undefined;
+    return new WebSocket(url, {
+      agent: proxy ? new HttpsProxyAgent(proxy, { signal: this.#handshake?.signal }) : undefined,
+      maxPayload: MAX_FRAME_BYTES,
+      perMessageDeflate: false,
+    });
+  }
+
+  #watch(socket: WebSocket): void {
+    this.#socket = socket;
+    // The time-out of `ws` would not cover a proxy that never answers.
+    this.#timer = setTimeout(() => this.#end('refused'), HANDSHAKE_TIMEOUT_MS);
+    socket
+      .once('open', () => this.#opened())
+      .on('pong', () => (this.#heard = true))
+      .on('message', (data: Buffer) => this.#received(data))
+      .on('error', () => this.#end(this.#openedAt === undefined ? 'refused' : 'closed'))
+      .on('close', (_, reason) => this.#end(reason.includes('collision') ? 'collision' : 'closed'));
+  }
+
+  #opened(): void {
+    clearTimeout(this.#timer);
+    this.#timer = this.#handshake = undefined;
+    this.#openedAt = Date.now();
+    this.#heard = true;
+    this.user.hear({ kind: 'open' });
+  }
+
+  #received(data: Buffer): void {
+    this.#heard = true;
+    const event = toEvent(data);
+    if (event?.kind === 'frame') this.#failures = 0;
+    if (event) this.user.hear(event);
+  }
+
+  #end(why: Ending): void {
+    if (Date.now() - (this.#openedAt ?? Infinity) > STEADY_MS) this.#failures = 0;
+    if (why === 'collision') this.#failures = Math.max(this.#failures, COLLISION_FAILURES);
+    this.#hangUp();
+    const wait = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS);
+    this.#timer = setTimeout(() => this.open(), wait * (0.5 + Math.random() / 2));
+    this.user.hear({ kind: 'closed', why });
+  }
+
+  #hangUp(): void {
+    // Ending a handshake raises an error, which would end the process if nothing listened.
+    const socket = this.#socket?.removeAllListeners().on('error', () => undefined);
+    if (socket?.readyState === WebSocket.OPEN && this.#heard) socket.close(1000);
+    socket?.terminate();
+    this.#handshake?.abort();
+    clearTimeout(this.#timer);
+    this.#socket = this.#handshake = this.#timer = this.#openedAt = undefined;
+  }
 }
 
 /** Keep-alives are empty, and the service may add shapes that we do not know. */

@@ -1,11 +1,10 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { connect } from 'node:net';
-import { firstValueFrom, NEVER, of } from 'rxjs';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { createHttp } from '../../adapters/kit/http.js';
 import { DirectLineClient } from '../../src/directline/client.js';
-import { stream } from '../../src/directline/stream.js';
+import { Stream } from '../../src/directline/stream.js';
 import { startDesk } from '../support/desk.js';
 import { allThatCustomerGot, NO_POLLING } from '../support/reading.js';
 
@@ -62,6 +61,13 @@ async function talkThrough(proxy, exempt) {
   return { directLine: methodsTo(desk.directLine.url), provider: methodsTo(desk.provider.origin) };
 }
 
+function openStream(url, hear) {
+  const stream = new Stream({ nextUrl: async () => url, hear });
+  stream.open();
+  onTestFinished(() => stream.close());
+  return stream;
+}
+
 test('calls and sockets go through HTTP_PROXY, with its credentials', async () => {
   const proxy = await startProxy();
   const { directLine, provider } = await talkThrough(proxy);
@@ -86,7 +92,7 @@ test('https calls and wss sockets ask HTTPS_PROXY for a tunnel, and its refusal 
   const client = new DirectLineClient({ secret: 'secret', baseUrl: `https://${host}` }, http);
   expect(await client.post({ id: 'one' }, { from: { id: 'ada' } })).toMatchObject({ kind: 'retry' });
   for (const scheme of ['wss', 'https']) {
-    const event = await firstValueFrom(stream(of(`${scheme}://${host}/stream`), NEVER));
+    const event = await new Promise((hear) => openStream(`${scheme}://${host}/stream`, hear));
     expect(event).toEqual({ kind: 'closed', why: 'refused' });
   }
   expect(proxy.seen).toMatchObject(Array(3).fill({ method: 'CONNECT', host }));
@@ -97,8 +103,8 @@ test('a socket that is given up leaves no connection to a silent proxy, which wo
   let hungUp = false;
   const proxy = await startProxy((connection) => connection.resume().on('end', () => (hungUp = true)));
   vi.stubEnv('HTTPS_PROXY', proxy.url);
-  const subscription = stream(of(`wss://${hostOf(proxy.url)}/stream`), NEVER).subscribe();
+  const stream = openStream(`wss://${hostOf(proxy.url)}/stream`, () => {});
   await expect.poll(() => proxy.seen).toHaveLength(1);
-  subscription.unsubscribe();
+  stream.close();
   await expect.poll(() => hungUp).toBe(true);
 });

@@ -1,7 +1,7 @@
-import { defer, interval, share, switchMap, timer, type Observable, type Subscription } from 'rxjs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Activity } from '../../directline/activity.js';
 import { isEcho } from '../../directline/echo.js';
-import { stream, type StreamEvent } from '../../directline/stream.js';
+import { Stream, type StreamEvent } from '../../directline/stream.js';
 import type { Live } from '../live.js';
 import type { Bot, Services } from '../services.js';
 
@@ -23,7 +23,7 @@ export interface Doorbell {
   readonly announced: Set<string>;
   /** Only the socket that came with a new thread is sure to replay what was said before it opened. */
   replays: boolean;
-  subscription?: Subscription;
+  readonly stream: Stream;
 }
 
 export interface Listener {
@@ -38,14 +38,12 @@ export interface Listener {
 export class Doorbells {
   readonly #bells = new Map<Live, Doorbell>();
   readonly #perBot = new Map<Bot, { count: number; nextOpeningAt: number }>();
-  readonly #pings: Observable<number>;
+  #pinging: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly services: Services,
     private readonly listener: Listener,
-  ) {
-    this.#pings = interval(services.timing.ping).pipe(share());
-  }
+  ) {}
 
   of(live: Live): Doorbell | undefined {
     return this.#bells.get(live);
@@ -56,21 +54,23 @@ export class Doorbells {
     if (this.#bells.get(live)?.threadId === threadId) return;
     this.remove(live);
     const tally = this.#tally(bot);
-    const { settings, stopping } = this.services;
+    const { settings, stopping, timing } = this.services;
     if (bot.settings.receive !== 'stream' || tally.count >= settings.limits.sockets || stopping.signal.aborted) return;
 
-    const bell: Doorbell = { threadId, bot, open: false, rangAt: 0, announced: new Set(), replays: false };
+    const stream = new Stream({
+      nextUrl: async () => {
+        const url = firstUrl;
+        firstUrl = undefined;
+        bell.replays = url !== undefined;
+        return url ?? this.#freshUrl(live, bell);
+      },
+      hear: (event) => this.#hear(live, bell, event),
+    });
+    const bell: Doorbell = { threadId, bot, stream, open: false, rangAt: 0, announced: new Set(), replays: false };
     this.#bells.set(live, bell);
     tally.count++;
-    const nextUrl = defer(() => {
-      const url = firstUrl;
-      firstUrl = undefined;
-      bell.replays = url !== undefined;
-      if (url !== undefined) return [url];
-      tally.nextOpeningAt = Math.max(Date.now(), tally.nextOpeningAt + OPENING_GAP_MS);
-      return timer(tally.nextOpeningAt - Date.now()).pipe(switchMap(() => this.#freshUrl(live, bot)));
-    });
-    bell.subscription = stream(nextUrl, this.#pings).subscribe((event) => this.#hear(live, bell, event));
+    stream.open();
+    this.#pinging ??= setInterval(() => this.#bells.forEach((each) => each.stream.ping()), timing.ping).unref();
   }
 
   remove(live: Live): void {
@@ -79,16 +79,21 @@ export class Doorbells {
     this.#bells.delete(live);
     this.#tally(bell.bot).count--;
     this.#setOpen(bell, false);
-    bell.subscription?.unsubscribe();
+    bell.stream.close();
   }
 
   removeAll(): void {
+    clearInterval(this.#pinging);
     for (const live of this.#bells.keys()) this.remove(live);
   }
 
-  async #freshUrl(live: Live, bot: Bot): Promise<string | undefined> {
+  async #freshUrl(live: Live, bell: Doorbell): Promise<string | undefined> {
+    const { bot } = bell;
+    const tally = this.#tally(bot);
+    tally.nextOpeningAt = Math.max(Date.now(), tally.nextOpeningAt + OPENING_GAP_MS);
+    await sleep(Math.max(0, tally.nextOpeningAt - Date.now()), undefined, { ref: false });
     const { thread } = live.conversation.state;
-    if (!thread) return undefined;
+    if (!thread || this.#bells.get(live) !== bell) return undefined;
     const outcome = await bot.client.reconnect(thread);
     // Not counted towards the bot's health: without a socket, replies still come.
     const { name } = bot.settings;
