@@ -33,10 +33,12 @@ export const activitySchema = z.object({
 });
 
 /** A page of a read, or a frame of the stream. The watermark is opaque, and may be missing. */
-export const activitySetSchema = z.object({
-  activities: z.array(activitySchema.catch({ type: 'unreadable' })),
-  watermark: lenient(z.union([z.string().min(1), z.number().transform(String)])),
-});
+export const activitySetSchema = z.compile(
+  z.object({
+    activities: z.array(activitySchema.catch({ type: 'unreadable' })),
+    watermark: lenient(z.union([z.string().min(1), z.number().transform(String)])),
+  }),
+);
 
 export type ActivitySet = z.infer<typeof activitySetSchema>;
 export type Activity = z.infer<typeof activitySchema>;

@@ -115,7 +115,7 @@ export class DirectLineClient {
     method: 'GET' | 'POST',
     path: string,
     schema: z.ZodType<Body>,
-    request: Partial<HttpRequest> = {},
+    { json, body, headers, timeoutMs, maxBytes }: Partial<HttpRequest> = {},
   ): Promise<Outcome<Body>> {
     const host = await this.host();
     if (host.kind !== 'ok') return host;
@@ -125,16 +125,19 @@ export class DirectLineClient {
     }
 
     const result = await this.http({
-      ...request,
       method,
       url: `${host.baseUrl}/v3/directline${path}`,
-      headers: { authorization: `Bearer ${credential}`, ...request.headers },
+      headers: { authorization: `Bearer ${credential}`, ...headers },
+      json,
+      body,
+      timeoutMs,
+      maxBytes,
     });
     if (result.kind === 'answered' && succeeded(result)) {
       // A post may be answered with no body. A page of HTML is a proxy's, and proves nothing.
-      const body = schema.safeParse(result.body.length === 0 ? {} : clean(jsonOf(result)));
-      return body.success
-        ? { kind: 'ok', ...body.data }
+      const answer = schema.safeParse(result.body.length === 0 ? {} : clean(jsonOf(result)));
+      return answer.success
+        ? { kind: 'ok', ...answer.data }
         : { kind: 'unknown', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
     }
     const fault = faultOf(result, !this.bot.secret);

@@ -12,7 +12,7 @@ import type { Direction } from '../store/message-model.js';
 import { anyQueued } from '../store/messages.js';
 import { StoreError, type Transaction } from '../store/sql.js';
 import { Edit } from './edit.js';
-import { Live } from './live.js';
+import { Live, outlineOf, type Outline } from './live.js';
 import type { Ownership } from './ownership/ownership.js';
 import type { Services } from './services.js';
 import { backOff, SECOND } from './timing.js';
@@ -165,22 +165,26 @@ export class Conversations {
   #take(conversation: Conversation, wakes: Iterable<Direction>): void {
     let live = this.#owned.get(conversation.id);
     // Commits can be answered out of order, and an older copy must not replace a newer one.
-    if (live && live.conversation.version > conversation.version) conversation = live.conversation;
+    if (live && live.conversation.version > conversation.version) {
+      if (live.owner === this.ownership.node) this.changes.next({ live, wakes });
+      else this.drop(live);
+      return;
+    }
     const { owner } = conversation;
     if (owner !== this.ownership.node) {
       if (live) this.drop(live);
       return;
     }
     if (live) {
-      live.conversation = conversation;
+      live.conversation = outlineOf(conversation);
     } else {
       const channel = this.services.channels.get(conversation.channel);
       if (!channel || this.leaving.has(conversation.id)) return;
-      live = new Live(conversation, channel, owner);
+      live = new Live(outlineOf(conversation), channel, owner);
       this.#owned.set(live.id, live);
     }
     this.changes.next({ live, wakes });
   }
 }
 
-const hasThreads = ({ state }: Conversation) => state.thread !== undefined || state.closing !== undefined;
+const hasThreads = ({ state }: Conversation | Outline) => state.thread !== undefined || state.closing !== undefined;

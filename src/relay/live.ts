@@ -1,7 +1,19 @@
-import type { Conversation } from '../store/conversations.js';
+import type { Conversation, ConversationState } from '../store/conversations.js';
 import type { Channel } from './services.js';
 
-/** A conversation that this node owns. The store has the truth; this is a copy to plan by, and notes that may be lost. */
+/** As much of a conversation as it takes to plan its next step. */
+export interface Outline extends Pick<Conversation, 'id' | 'business' | 'userId' | 'contact' | 'version'> {
+  state: Pick<ConversationState, 'thread' | 'closing' | 'awaitedReceipt'> & { postEchoed: boolean };
+}
+
+export function outlineOf({ id, business, userId, contact, version, state }: Conversation): Outline {
+  const { closing, awaitedReceipt, post } = state;
+  const thread = state.thread?.postIds ? { ...state.thread, postIds: undefined } : state.thread;
+  const postEchoed = post?.echoed ?? false;
+  return { id, business, userId, contact, version, state: { thread, closing, awaitedReceipt, postEchoed } };
+}
+
+/** A conversation that this node owns. The store has the truth; this is an outline, and notes that may be lost. */
 export class Live {
   /** The node no longer owns it. */
   gone = false;
@@ -14,7 +26,7 @@ export class Live {
   sendAt: number | undefined;
 
   constructor(
-    public conversation: Conversation,
+    public conversation: Outline,
     readonly channel: Channel,
     /** The name that this node had when it took the conversation. */
     readonly owner: string,

@@ -112,8 +112,9 @@ export class Processor {
     const { db, metrics, channels, replyTimes, report } = this.services;
     replyTimes.finishQuietTurns();
     const open = new Map([...channels.keys()].map((channel) => [channel, 0]));
-    for (const { conversation } of this.conversations.owned.values()) {
-      if (conversation.state.thread) open.set(conversation.channel, (open.get(conversation.channel) ?? 0) + 1);
+    for (const { conversation, channel } of this.conversations.owned.values()) {
+      const { name } = channel.settings;
+      if (conversation.state.thread) open.set(name, (open.get(name) ?? 0) + 1);
     }
     for (const [channel, count] of open) metrics.openConversations.set({ channel }, count);
 
@@ -141,7 +142,7 @@ export class Processor {
     // A step that throws has changed nothing, so it is simply run again: no conversation's queue or reader ever dies.
     const recover = (live: Live, error: unknown): Next => {
       if (live.gone || error instanceof NotOwned || stopping.signal.aborted) return undefined;
-      report(error, { channel: live.conversation.channel, conversationId: live.id });
+      report(error, { channel: live.channel.settings.name, conversationId: live.id });
       return Date.now() + backOff(error instanceof StoreError ? 2 : 6, timing.firstRetry, timing.longestRetry);
     };
     const lane = new Lane<Live>(

@@ -33,7 +33,7 @@ export async function queueRendered(
       prompt,
       progress,
     });
-  return queueParts(edit, messages, { ...body, promptId: prompt && promptId }, placement);
+  return queueParts(edit, messages, { promptId: prompt && promptId, ...body }, placement);
 }
 
 /** The question stands in the last part, so that one carries the prompt. A given id goes to the first. */
@@ -46,7 +46,9 @@ export async function queueParts(
   const ids: string[] = [];
   for (const [index, content] of parts.entries()) {
     const extra = index === parts.length - 1 ? { promptId, announce } : {};
-    ids.push(await edit.toCustomer(content, { ...body, ...extra }, { ...placement, id: index === 0 ? id : undefined }));
+    ids.push(
+      await edit.toCustomer(content, Object.assign(extra, body), { id: index === 0 ? id : undefined, ...placement }),
+    );
   }
   return ids;
 }

@@ -86,6 +86,9 @@ const endCodes = { idle: 'unknown', operator: 'completedSuccessfully' };
 
 export const endReasonOf = (code: string | undefined): EndReason => (code === endCodes.idle ? 'idle' : 'operator');
 
-export function findThread({ thread, closing }: ConversationState, id: string): Thread | undefined {
+export function findThread(
+  { thread, closing }: Pick<ConversationState, 'thread' | 'closing'>,
+  id: string,
+): Thread | undefined {
   return thread?.id === id ? thread : closing?.find((other) => other.id === id);
 }

@@ -65,7 +65,8 @@ export class Ingest {
     }
 
     const { address, aliases, phone } = event.customer;
-    const contact = { address, phone, name: event.customer.name, transport: event.transport, relayUrl };
+    const { transport, id: lastMessageId } = event;
+    const contact = { address, phone, name: event.customer.name, transport, relayUrl, lastMessageId };
     let intake: Intake = 'stored';
     await this.conversations.amendFound(
       async (tx) => {
@@ -97,7 +98,7 @@ async function store(edit: Edit, event: InboundMessage, contact: Contact, keepsR
   const { conversation, state, tx } = edit;
   const now = Date.now();
   const { phone = conversation.contact.phone, name = conversation.contact.name } = contact;
-  conversation.contact = { ...contact, phone, name, lastMessageId: event.id };
+  conversation.contact = { ...contact, phone, name };
   conversation.heardAt = Math.max(conversation.heardAt, Math.min(Math.round(event.sentAt ?? now), now));
 
   // The customer's writing opens the window, and lets each failure be reported anew.

@@ -69,7 +69,7 @@ export async function beginPost(
 
   const marker = `${message.id}.${message.attempts + 1}`;
   const raw = message.body.from === 'customer' ? message.body.raw : undefined;
-  const scope = { ...edit.scope, message: { text: wordsOf(message) }, raw };
+  const scope = { message: { text: wordsOf(message) }, raw, ...edit.scope };
   const envelope = envelopeFor(conversation.userId, edit.channel, scope, marker);
   const { post, uploads } = await withUploads(edit, next);
   const [fitted, rest] = fit(post, envelope) ?? [];
@@ -79,13 +79,14 @@ export async function beginPost(
     return undefined;
   }
 
-  message.progress = { ...progress, marker, doubted: undefined, posts: [fitted, ...(rest ? [rest] : []), ...later] };
+  Object.assign(progress, { marker, doubted: undefined, posts: [fitted, ...(rest ? [rest] : []), ...later] });
   Object.assign(message, { status: 'sending', attempts: message.attempts + 1 });
   await saveMessage(tx, message);
   state.post = ECHOED_TYPES.has(fitted.type) ? { marker, echoed: false } : undefined;
   if (message.body.from === 'customer') state.answering = message.id;
   thread.activeAt = Date.now();
-  return { message, bot, thread, uploads, activity: toActivity({ ...fitted, uploads: undefined } as Post, envelope) };
+  const activity = Object.assign(toActivity(fitted, envelope), { uploads: undefined });
+  return { message, bot, thread, uploads, activity };
 }
 
 /** What was meant for one thread lapses with it. An ending that names no thread is for whichever is open. */

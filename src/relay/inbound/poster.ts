@@ -94,7 +94,7 @@ export class Poster implements Worker<Live> {
       return NOW;
     }
     const retryAt = await this.reader.readToEnd(live, leave);
-    if (retryAt === undefined || live.conversation.state.post?.echoed) {
+    if (retryAt === undefined || live.conversation.state.postEchoed) {
       await this.#record(live, message, settleDoubt);
     } else if (isUnreadable(live) && Date.now() - message.dueAt >= this.services.timing.giveUpAfter) {
       const cause = 'The conversation could not be read to see whether the post had landed.';

@@ -38,12 +38,12 @@ export async function beginSend(
     return undefined;
   }
 
-  message.progress = { ...message.progress, doubted: undefined, provisional: undefined, lastTryAt: Date.now() };
+  Object.assign(message.progress, { doubted: undefined, provisional: undefined, lastTryAt: Date.now() });
   Object.assign(message, { status: 'sending', attempts: message.attempts + 1 });
   await saveMessage(tx, message);
   edit.state.awaitedReceipt = undefined;
   const route = { transport, from: conversation.business, to: conversation.contact.address };
-  return { message, request: { ...route, reference: message.id, content } };
+  return { message, request: { reference: message.id, content, ...route } };
 }
 
 export async function settleSend(edit: Edit, message: OutboundRow, outcome: SendOutcome): Promise<void> {

@@ -184,7 +184,7 @@ export class Cluster implements Ownership {
   async #giveAway(count: number, to?: leases.Peer): Promise<void> {
     const conversations = this.#conversations;
     const movable = [...conversations.owned.values()].filter(
-      ({ id, conversation }) => !conversations.leaving.has(id) && (to?.channels.includes(conversation.channel) ?? true),
+      ({ id, channel }) => !conversations.leaving.has(id) && (to?.channels.includes(channel.settings.name) ?? true),
     );
     // Under a backlog every conversation is busy, and that is when a new node is needed most.
     const busy = to ? movable.filter(this.#isBusy) : [];

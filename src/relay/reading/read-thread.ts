@@ -39,7 +39,7 @@ export async function readThread(
     }
     if (outcome.kind !== 'ok') return { fault: outcome };
 
-    const page: Page = { ...outcome, from: thread, bot: bot.settings };
+    const page: Page = { from: thread, bot: bot.settings, ...outcome };
     const fresh = freshIn(page);
     const moved = page.watermark !== undefined && page.watermark !== thread.watermark;
     // An empty read costs no commit, but for one now and then that dates the last read.

@@ -161,7 +161,9 @@ export class Reader implements Worker<Live> {
   }
 
   #readSoon(live: Live, looks: number): void {
-    live.errand = { ...live.errand, at: NOW, looks: Math.max(looks, live.errand?.looks ?? 0) };
+    const errand = (live.errand ??= { at: NOW, looks });
+    errand.at = NOW;
+    errand.looks = Math.max(looks, errand.looks);
     this.plan(live);
   }
 
@@ -170,7 +172,7 @@ export class Reader implements Worker<Live> {
     const at = this.#retryAt(fault, failures);
     const mustWait = fault.kind === 'unauthorized' || (fault.kind === 'retry' && fault.afterMs !== undefined);
     live.errand = { at, failures, looks: 0, notBefore: mustWait ? at : undefined };
-    const fields = { channel: live.conversation.channel, conversationId: live.id, failures, cause: fault.cause };
+    const fields = { channel: live.channel.settings.name, conversationId: live.id, failures, cause: fault.cause };
     this.services.log[failures === 1 ? 'warn' : 'debug'](fields, 'read failed; will try again');
     return live.errand;
   }
