@@ -1,7 +1,7 @@
 // npm run bench [-- NAME...]: the relay beside the baseline, in one run on loopback. docs/performance.md has the method.
 import { availableParallelism, cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres.js';
-import { burst, burstRow } from './measures/burst.js';
+import { burstRow, bursts } from './measures/burst.js';
 import { growth } from './measures/growth.js';
 import { idle, manyConversations } from './measures/idle.js';
 import { latencyRows, replyTimes } from './measures/latency.js';
@@ -17,12 +17,12 @@ async function delayed(): Promise<Row[]> {
   const variant = '100 ms on every outside call';
   return [
     ...latencyRows(await replyTimes(relay), await replyTimes(baseline), variant),
-    burstRow(await burst(relay), await burst(baseline), variant),
+    burstRow(await bursts(relay, baseline, 1), variant),
   ];
 }
 
 async function onPostgres(): Promise<Row[]> {
-  const baseline = { times: await replyTimes({ kind: 'baseline' }), burst: await burst({ kind: 'baseline' }) };
+  const baselineTimes = await replyTimes({ kind: 'baseline' });
   const rows: Row[] = [];
   for (const nodes of [1, 2]) {
     const onFreshServer = async <Result>(measure: (setup: Setup) => Promise<Result>) => {
@@ -30,15 +30,15 @@ async function onPostgres(): Promise<Row[]> {
       return measure({ kind: 'relay', nodes, postgresUrl: postgres.url }).finally(() => postgres.stop());
     };
     const variant = `PostgreSQL, ${nodes === 1 ? 'one node' : 'two nodes'}`;
-    rows.push(...latencyRows(await onFreshServer(replyTimes), baseline.times, variant));
-    rows.push(burstRow(await onFreshServer(burst), baseline.burst, variant));
+    rows.push(...latencyRows(await onFreshServer(replyTimes), baselineTimes, variant));
+    rows.push(burstRow(await onFreshServer((setup) => bursts(setup, { kind: 'baseline' }, 1)), variant));
   }
   return rows;
 }
 
 const measures: Record<string, () => Promise<Row[]>> = {
   latency: async () => latencyRows(await replyTimes({ kind: 'relay' }), await replyTimes({ kind: 'baseline' })),
-  burst: async () => [burstRow(await burst({ kind: 'relay' }), await burst({ kind: 'baseline' }))],
+  burst: async () => [burstRow(await bursts({ kind: 'relay' }, { kind: 'baseline' }))],
   outage,
   idle,
   start: manyConversations,

@@ -11,7 +11,7 @@ import { startProvider, type StandIn, type Webhook } from '../src/sandbox/provid
 import { Subject } from './subject.js';
 
 const PUBLIC_URL = 'http://127.0.0.1';
-const WAIT_LIMIT_MS = 240_000;
+const WAIT_LIMIT_MS = 600_000;
 
 export type Kind = 'relay' | 'baseline' | 'bare-express';
 

@@ -1,10 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { atLeast, atMost, figure, type Row } from '../report.js';
-import { Stage, type Setup } from '../stage.js';
+import { Stage, until, type Setup } from '../stage.js';
 
 const CUSTOMERS = 2000;
 const WEBHOOKS = 30_000;
 const WARM_UP = 10_000;
+const BACKLOG = 200_000;
+const BACKLOG_CUSTOMERS = 20_000;
 
 /** Webhooks acknowledged per second while nothing listens at Direct Line's port. */
 export function acknowledgements(setup: Setup): Promise<number> {
@@ -34,19 +35,23 @@ export async function outage(): Promise<Row[]> {
   ];
 }
 
-/** The peak of resident memory while a backlog builds up and for its first 20 s of draining. */
+/** The peak of resident memory while a backlog builds up, and until its last message is answered. */
 export function backlogMemory(): Promise<Row[]> {
   return Stage.run({ kind: 'relay' }, async (stage) => {
     await stage.directLine.down();
     const relay = await stage.startSubjects();
-    await stage.flood(200_000, (index) => stage.compose(index % 20_000, `Is anyone there? ${index}`));
+    await stage.flood(BACKLOG, (index) => stage.compose(index % BACKLOG_CUSTOMERS, `Is anyone there? ${index}`));
+    const peak = async () => (await relay.usage()).peakResidentBytes / 1e6;
+    const whileDown = await peak();
     await stage.directLine.up();
-    await sleep(20_000);
-    const megabytes = (await relay.usage()).peakResidentBytes / 1e6;
+    const start = performance.now();
+    await until(() => stage.provider.sent.length >= BACKLOG, 100);
+    const seconds = (performance.now() - start) / 1000;
+    const megabytes = await peak();
     return [
       {
         measure: 'Resident memory with a backlog of 200,000 messages',
-        figures: `from 20,000 customers; ${figure(stage.provider.sent.length)} answered in the 20 s after the outage`,
+        figures: `${figure(whileDown)} MB in the outage; drained in ${figure(seconds)} s`,
         result: `${figure(megabytes)} MB at the peak`,
         target: atMost(megabytes, 300, ' MB'),
       },

@@ -2,10 +2,12 @@ import { assembleRelay } from '../assemble.js';
 import type { Settings } from '../config/settings.js';
 import { listen } from '../http/server.js';
 import { CommandFailure } from './errors.js';
+import { keepHeapSmall } from './heap.js';
 import { stopSignal } from './signals.js';
 
 export async function serve(settings: Settings): Promise<void> {
   const stopAsked = stopSignal();
+  keepHeapSmall([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
   const relay = assembleRelay(settings);
   // The port first: a relay that cannot have it must not have begun any call.
   const server = await listen(relay.listener, settings.server).catch((error: unknown) => {

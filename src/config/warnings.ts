@@ -22,8 +22,10 @@ export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Setting
       'publicUrl is not set, so the signed URL is rebuilt from the Host and X-Forwarded-* headers. Set it to the address that providers call.',
     );
   }
-  for (const { name, secret, tokenEndpoint } of Object.values(bots)) {
-    if (secret && tokenEndpoint) warnings.push(`bots.${name} has a secret, so its tokenEndpoint gives no tokens.`);
+  for (const { name, secret, tokenEndpoint, baseUrl } of Object.values(bots)) {
+    // Beside a secret, a token endpoint only names the regional host.
+    if (secret && tokenEndpoint && baseUrl)
+      warnings.push(`bots.${name} has a secret and a baseUrl, so its tokenEndpoint is not used.`);
   }
   for (const { name, context, reopenTemplate } of Object.values(channels)) {
     warnings.push(

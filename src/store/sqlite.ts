@@ -13,6 +13,8 @@ const PRAGMAS = [
   'synchronous = full',
   'secure_delete = on',
   'temp_store = memory',
+  // In KB, and half of the addon's default: the system caches the file as well.
+  'cache_size = -8000',
   // The same pages change again and again, so a longer log means fewer of them to copy back.
   'wal_autocheckpoint = 4000',
 ];

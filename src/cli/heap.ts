@@ -1,0 +1,22 @@
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+
+/** Up to this size the heap may grow freely, and beyond it by the least step. */
+const ROOMY_BYTES = 120_000_000;
+const LEAST_GROWTH_PERCENT = 15;
+const CHECK_EVERY_MS = 200;
+
+/** How far the heap may grow after a full collection, before the next. */
+function growthPercent(heapBytes: number): number {
+  return Math.max(LEAST_GROWTH_PERCENT, Math.round(100 * (ROOMY_BYTES / heapBytes - 1)));
+}
+
+/**
+ * On a large machine V8 lets a busy heap grow to four times what it holds, which doubles the process under a backlog.
+ * This spends some CPU to prevent that, unless whoever started Node has given the heap a size.
+ */
+export function keepHeapSmall(nodeOptions: string): void {
+  if (/--max.old.space.size|--heap.growing.percent/.test(nodeOptions)) return;
+  setInterval(() => {
+    setFlagsFromString(`--heap-growing-percent=${growthPercent(getHeapStatistics().used_heap_size)}`);
+  }, CHECK_EVERY_MS).unref();
+}
