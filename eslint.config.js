@@ -24,7 +24,7 @@ const otherFolders = (folder, allowed) => ({
   message: `src/${folder} may import only: ${allowed.join(', ') || 'no other folder of src'}.`,
 });
 const noIo = {
-  regex: '^(node:(fs|net|https?|child_process)|axios|undici|ws|express|pg|better-sqlite3)',
+  regex: '^(node:(fs|net|https?|child_process)|undici|ws|express|pg|better-sqlite3)',
   message: 'translate and cards do no I/O.',
 };
 const noAdapters = {

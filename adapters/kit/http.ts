@@ -1,4 +1,3 @@
-import { Axios, type AxiosAdapter, type AxiosResponse } from 'axios';
 import { getProxyForUrl } from 'proxy-from-env';
 import { Agent, ProxyAgent, type Dispatcher } from 'undici';
 import type { Http, HttpAnswer, HttpRequest, HttpResult } from '../contract.js';
@@ -6,6 +5,7 @@ import type { Http, HttpAnswer, HttpRequest, HttpResult } from '../contract.js';
 const DEFAULT_TIMEOUT_MS = 15_000;
 const DEFAULT_MAX_BYTES = 1024 * 1024;
 const CONNECT_TIMEOUT_MS = 10_000;
+const CONTROL_CHARACTERS = /[^\t\x20-\x7e\x80-\uffff]/g;
 
 export interface HttpClient {
   http: Http;
@@ -13,9 +13,8 @@ export interface HttpClient {
 }
 
 /**
- * Every outgoing call goes through here: axios on an undici transport, which costs far less CPU than Node's own.
- * `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` apply. Results carry no URL, header or body of the request, so they
- * are safe to log.
+ * Every outgoing call goes through here. `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` apply. Results carry no URL,
+ * header or body of the request, so they are safe to log.
  */
 export function createHttp(): HttpClient {
   const dispatchers = new Map<string, Dispatcher>();
@@ -31,38 +30,14 @@ export function createHttp(): HttpClient {
     return dispatcher;
   }
 
-  const transport: AxiosAdapter = async (config) => {
-    const url = new URL(config.url ?? '');
-    const result = await exchange(dispatcherFor(url.origin), config.timeout ?? 0, config.maxContentLength ?? 0, {
-      origin: url.origin,
-      path: url.pathname + url.search,
-      method: config.method?.toUpperCase() ?? 'GET',
-      headers: config.headers.toJSON(true),
-      body: config.data as string | Buffer | undefined,
-    });
-    return {
-      data: result,
-      status: result.kind === 'answered' ? result.status : 0,
-      statusText: '',
-      headers: {},
-      config,
-    };
-  };
-  // A bare instance has none of the default transforms, which would parse and copy every body.
-  const axios = new Axios({ adapter: transport });
-
   const http: Http = async (request) => {
+    const { method, timeoutMs = DEFAULT_TIMEOUT_MS, maxBytes = DEFAULT_MAX_BYTES } = request;
     const { body, contentType } = encode(request);
     try {
-      const response: AxiosResponse<HttpResult> = await axios.request({
-        method: request.method,
-        url: request.url,
-        headers: { 'user-agent': 'directline-relay', 'content-type': contentType ?? false, ...request.headers },
-        data: body,
-        timeout: request.timeoutMs ?? DEFAULT_TIMEOUT_MS,
-        maxContentLength: request.maxBytes ?? DEFAULT_MAX_BYTES,
-      });
-      return response.data;
+      const { origin, pathname, search } = new URL(request.url);
+      const headers = headersOf(request, contentType);
+      const options = { origin, path: pathname + search, method: method.toUpperCase(), headers, body };
+      return await exchange(dispatcherFor(origin), timeoutMs, maxBytes, options);
     } catch (error) {
       return { kind: 'unreached', cause: `the request could not be made (${codeOf(error)})` };
     }
@@ -82,6 +57,16 @@ function encode({ json, form, body }: HttpRequest): { body?: string | Buffer; co
   if (json !== undefined) return { body: JSON.stringify(json), contentType: 'application/json' };
   if (form) return { body: form.toString(), contentType: 'application/x-www-form-urlencoded' };
   return { body };
+}
+
+function headersOf(request: HttpRequest, contentType: string | undefined): Record<string, string | undefined> {
+  const headers: Record<string, string | undefined> = { 'user-agent': 'directline-relay', 'content-type': contentType };
+  // An adapter written in JavaScript may give a number, or nothing.
+  for (const [name, value] of Object.entries<string | number | null | undefined>(request.headers ?? {})) {
+    // A key that was read from a file often ends in a line break.
+    headers[name.toLowerCase()] = value?.toString().replace(CONTROL_CHARACTERS, '').trim();
+  }
+  return headers;
 }
 
 function exchange(

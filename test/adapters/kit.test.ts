@@ -18,6 +18,21 @@ describe('parseJson', () => {
   });
 });
 
+describe('a call', () => {
+  it('tidies its headers, and lets them replace the defaults in any case of letters', async () => {
+    const server = await serve((request, response) => response.end(JSON.stringify(request.headersDistinct)));
+    const headers = { Authorization: 'Bearer key\r\n', 'Content-Type': 'application/x-own', count: 3, none: undefined };
+    const { body } = await loopbackHttp()({ method: 'POST', url: server.origin, headers, json: {} });
+    const received = JSON.parse(body.toString());
+    expect(received).toMatchObject({
+      authorization: ['Bearer key'],
+      'content-type': ['application/x-own'],
+      count: ['3'],
+    });
+    expect(received).not.toHaveProperty('none');
+  });
+});
+
 describe('downloads', () => {
   const headers = { authorization: 'Bearer secret' };
   const fileHost = () => serve((_, response) => response.end('bytes'));
