@@ -124,6 +124,13 @@ describe('good settings', () => {
     expect(resolved({ channel: { context } }).warnings).toEqual([expect.stringContaining('mean "customer.name"')]);
   });
 
+  it('warn of a token endpoint only where nothing uses it', () => {
+    const bot = { secret: 'bot-secret', tokenEndpoint: 'https://agent.example/token' };
+    expect(resolved({ bot }).warnings).toEqual([]);
+    const { warnings } = resolved({ bot: { ...bot, baseUrl: 'https://europe.example' } });
+    expect(warnings).toEqual([expect.stringContaining('tokenEndpoint is not used')]);
+  });
+
   it('name either store', () => {
     expect(parseStore('sqlite:///var/relay.db', '/srv')).toEqual({ kind: 'sqlite', path: '/var/relay.db' });
     expect(parseStore('postgresql://db/relay', '/srv')).toEqual({ kind: 'postgres', url: 'postgresql://db/relay' });
