@@ -15,7 +15,7 @@ function growthPercent(heapBytes: number): number {
  * This spends some CPU to prevent that, unless whoever started Node has given the heap a size.
  */
 export function keepHeapSmall(nodeOptions: string): void {
-  if (/--max.old.space.size|--heap.growing.percent/.test(nodeOptions)) return;
+  if (/--max.(old.space|heap).size|--heap.growing.percent/.test(nodeOptions)) return;
   setInterval(() => {
     setFlagsFromString(`--heap-growing-percent=${growthPercent(getHeapStatistics().used_heap_size)}`);
   }, CHECK_EVERY_MS).unref();

@@ -101,7 +101,7 @@ export class Conversations {
     return this.#change(locate, work);
   }
 
-  async #change<Result>(locate: Locate, work: Work<Result>, id?: number): Promise<{ result: Result } | undefined> {
+  async #change<Result>(locate: Locate, work: Work<Result>, subject?: number): Promise<{ result: Result } | undefined> {
     const { db, channels } = this.services;
     let committing: number | undefined;
     const done = await db
@@ -117,7 +117,7 @@ export class Conversations {
         // Another node has left work here: by a change, or by dying or stopping with messages still queued.
         const inherited = row.nudged === 1 || (row.active === 1 && row.owner === null);
         return { edit, result, inherited };
-      }, id)
+      }, subject)
       .catch((error: unknown) => {
         if (committing !== undefined) this.ownership.doubt(committing);
         throw error;

@@ -20,6 +20,10 @@ export async function findFile(sql: Sql, token: string): Promise<StoredFile | un
   return row && { token, contentType: row.content_type, name: row.name ?? undefined, bytes: row.bytes };
 }
 
+export async function hasFile(sql: Sql, token: string): Promise<boolean> {
+  return (await sql.one`select 1 from files where token = ${token} and expires_at > ${Date.now()}`) !== undefined;
+}
+
 export async function deleteFile(tx: Sql, token: string): Promise<void> {
   await tx.run`delete from files where token = ${token}`;
 }

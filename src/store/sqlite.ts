@@ -16,7 +16,7 @@ const PRAGMAS = [
   // In KB, and half of the addon's default: the system caches the file as well.
   'cache_size = -8000',
   // The same pages change again and again, so a longer log means fewer of them to copy back.
-  'wal_autocheckpoint = 4000',
+  'wal_autocheckpoint = 12000',
 ];
 
 interface Prepared {

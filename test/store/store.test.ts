@@ -171,6 +171,10 @@ describe.runIf(postgresUrl)('PostgreSQL', () => {
     expect(error.stack).not.toContain('hunter2');
   });
 
+  test('a schema that does not exist is named as the cause', async () => {
+    await expect(open(`${postgresUrl}?options=-c%20search_path%3Dmissing`)).rejects.toThrow('Create the schema first');
+  });
+
   test.each(['LATIN1', 'SQL_ASCII'])('a database in %s is refused', async (encoding) => {
     const name = `test_${randomUUID().slice(0, 8)}`;
     await queryStore(postgresUrl, `create database ${name} encoding '${encoding}' template template0`);

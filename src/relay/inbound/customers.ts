@@ -18,7 +18,7 @@ export async function lockKnownCustomer(
   aliases: readonly string[] = [],
 ): Promise<ConversationRow | undefined> {
   if (aliases.length === 0) return lockConversationAt(tx, channel, business, address);
-  const [first, ...others] = await lookUp(tx, channel, business, [address, ...aliases]);
+  const [first, ...others] = await conversationsAt(tx, channel, business, [address, ...aliases]);
   return first !== undefined && others.every((id) => id === first) ? lockConversation(tx, first) : undefined;
 }
 
@@ -37,7 +37,7 @@ export async function lockCustomer(
   // Two first messages can arrive at once, on two nodes.
   for (const address of addresses) await tx.lock(`address ${channel} ${business} ${address}`);
   let latest: ConversationRow | undefined;
-  for (const id of [...new Set(await lookUp(tx, channel, business, addresses))].sort()) {
+  for (const id of [...new Set(await conversationsAt(tx, channel, business, addresses))].sort()) {
     const row = id === undefined ? undefined : await lockConversation(tx, id);
     if (row && row.heard_at >= (latest?.heard_at ?? 0)) latest = row;
   }
@@ -46,6 +46,6 @@ export async function lockCustomer(
   return latest ?? lockConversation(tx, id);
 }
 
-function lookUp(tx: Transaction, channel: string, business: string, addresses: string[]) {
+function conversationsAt(tx: Transaction, channel: string, business: string, addresses: string[]) {
   return Promise.all(addresses.map((address) => conversationAt(tx, channel, business, address)));
 }

@@ -70,7 +70,7 @@ export class Ingest {
     let intake: Intake = 'stored';
     await this.conversations.amendFound(
       async (tx) => {
-        // Asked together, these are one round trip to PostgreSQL.
+        // One round trip to PostgreSQL, at the price of a needless lock for a message that is turned away.
         const [isNew, blocked, known] = await Promise.all([
           firstSight(tx, `webhook ${name}`, event.id),
           isBlocked(tx, name, event),

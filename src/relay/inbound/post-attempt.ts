@@ -1,7 +1,6 @@
 import type { Outcome } from '../../directline/faults.js';
-import type { Upload } from '../../directline/multipart.js';
 import type { Thread } from '../../store/conversations.js';
-import { deleteFile, findFile } from '../../store/files.js';
+import { deleteFile, findFile, hasFile } from '../../store/files.js';
 import type { InboundRow, Post } from '../../store/message-model.js';
 import { headOfQueue, saveMessage } from '../../store/messages.js';
 import { envelopeFor, fit, toActivity, type PostedActivity } from '../../translate/inbound-activity.js';
@@ -25,7 +24,8 @@ export interface PostAttempt {
   bot: Bot;
   thread: Thread;
   activity: PostedActivity;
-  uploads: Upload[];
+  /** Tokens of stored files. Their bytes are read afterwards, since other conversations share this transaction. */
+  uploads: string[];
 }
 
 /** Opens an attempt on the inbox's first message, unless that needs a thread first, or needs no post at all. */
@@ -71,7 +71,7 @@ export async function beginPost(
   const raw = message.body.from === 'customer' ? message.body.raw : undefined;
   const scope = { message: { text: wordsOf(message) }, raw, ...edit.scope };
   const envelope = envelopeFor(conversation.userId, edit.channel, scope, marker);
-  const { post, uploads } = await withUploads(edit, next);
+  const post = await withoutExpiredFiles(edit, next);
   const [fitted, rest] = fit(post, envelope) ?? [];
   if (!fitted) {
     await bury(edit, message, 'too_large', 'The activity is over 28 KB even without its text. Shorten the context.');
@@ -86,7 +86,7 @@ export async function beginPost(
   if (message.body.from === 'customer') state.answering = message.id;
   thread.activeAt = Date.now();
   const activity = Object.assign(toActivity(fitted, envelope), { uploads: undefined });
-  return { message, bot, thread, uploads, activity };
+  return { message, bot, thread, activity, uploads: post.uploads ?? [] };
 }
 
 /** What was meant for one thread lapses with it. An ending that names no thread is for whichever is open. */
@@ -96,13 +96,12 @@ function hasLapsed({ body }: InboundRow, thread: Thread | undefined): boolean {
 }
 
 /** A dead letter can be retried after its files have expired, and then says so in their place. */
-async function withUploads(edit: Edit, post: Post): Promise<{ post: Post; uploads: Upload[] }> {
-  const found = [];
-  for (const token of post.uploads ?? []) found.push(await findFile(edit.tx, token));
-  const uploads = found.filter((file) => file !== undefined);
-  if (uploads.length === found.length) return { post, uploads };
+async function withoutExpiredFiles(edit: Edit, post: Post): Promise<Post> {
+  const uploads: string[] = [];
+  for (const token of post.uploads ?? []) if (await hasFile(edit.tx, token)) uploads.push(token);
+  if (uploads.length === (post.uploads?.length ?? 0)) return post;
   const text = [post.text, missingFileNotice(undefined)].filter(Boolean).join('\n');
-  return { post: { ...post, ...plain(text), uploads: uploads.map((file) => file.token) }, uploads };
+  return { ...post, ...plain(text), uploads };
 }
 
 /** One row of the failure table for each outcome. */

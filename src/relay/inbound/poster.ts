@@ -1,4 +1,5 @@
-import { asSetback } from '../../directline/faults.js';
+import { asSetback, type Outcome } from '../../directline/faults.js';
+import { findFile } from '../../store/files.js';
 import type { InboundRow } from '../../store/message-model.js';
 import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
@@ -53,15 +54,21 @@ export class Poster implements Worker<Live> {
     return NOW;
   }
 
-  async #post(live: Live, { message, bot, thread, activity, uploads }: PostAttempt): Promise<void> {
+  async #post(live: Live, attempt: PostAttempt): Promise<void> {
+    const { message, bot, thread } = attempt;
     const startedAt = Date.now();
-    const outcome = this.conversations.mayAct(live)
-      ? bot.health.record('post', await bot.client.post(thread, activity, uploads))
-      : ({ kind: 'retry', cause: "This node's lease ran out before the post." } as const);
+    const outcome = await this.#call(live, attempt);
     const tookMs = Date.now() - startedAt;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
     if (MAY_HAVE_LANDED.has(outcome.kind)) this.reader.postReturned(live, startedAt);
     await this.#record(live, message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
+  }
+
+  async #call(live: Live, { bot, thread, activity, uploads }: PostAttempt): Promise<Outcome<{ id?: string }>> {
+    const files = await Promise.all(uploads.map((token) => findFile(this.services.db, token)));
+    if (!files.every((file) => file !== undefined)) return { kind: 'retry', cause: 'A file expired before its post.' };
+    if (!this.conversations.mayAct(live)) return { kind: 'retry', cause: "This node's lease ran out before the post." };
+    return bot.health.record('post', await bot.client.post(thread, activity, files));
   }
 
   async #startThread(live: Live, message: InboundRow): Promise<void> {

@@ -6,7 +6,7 @@ import type { Message } from '../../store/message-model.js';
 import { findMessage, partsOf } from '../../store/messages.js';
 import type { Sql, Transaction } from '../../store/sql.js';
 import { renderActivity } from '../../translate/outbound.js';
-import { lockCustomer } from '../inbound/customers.js';
+import { lockCustomer, lockKnownCustomer } from '../inbound/customers.js';
 import type { Processor } from '../processor.js';
 import { queueRendered } from '../prompts.js';
 import { hostFiles, unreachableLinks } from '../reading/bot-files.js';
@@ -71,8 +71,12 @@ export async function sendProactive(processor: Processor, request: Proactive, ke
   return once.id;
 }
 
-function lockRecipient(tx: Transaction, channel: Channel, { business, contact, aliases }: Recipient) {
-  return lockCustomer(tx, channel.settings.name, business, contact, aliases);
+async function lockRecipient(tx: Transaction, channel: Channel, { business, contact, aliases }: Recipient) {
+  const { name } = channel.settings;
+  return (
+    (await lockKnownCustomer(tx, name, business, contact.address, aliases)) ??
+    lockCustomer(tx, name, business, contact, aliases)
+  );
 }
 
 /** Turns `data:` URLs into links that a provider can fetch, and that last for as long as the message may wait. */

@@ -41,13 +41,17 @@ export class PostgresDatabase extends Queries implements SharedStore {
     const place = placeOf(url);
     const db = new PostgresDatabase(url);
     try {
-      const server = await db.one<{ encoding: string }>`select current_setting('server_encoding') as encoding`.catch(
-        (error: unknown) => {
-          throw new StoreError(
-            `The store at ${place} cannot be opened. ${messageOf(error)}. Check the URL, and that the server is running.`,
-          );
-        },
-      );
+      const server = await db.one<{ encoding: string; schema: string | null }>`
+        select current_setting('server_encoding') as encoding, current_schema() as schema`.catch((error: unknown) => {
+        throw new StoreError(
+          `The store at ${place} cannot be opened. ${messageOf(error)}. Check the URL, and that the server is running.`,
+        );
+      });
+      if (server?.schema === null) {
+        throw new StoreError(
+          `The database at ${place} has no schema in the search_path that this user may use. Create the schema first.`,
+        );
+      }
       if (server?.encoding === 'UTF8') return db;
       throw new StoreError(
         `The database at ${place} has the encoding ${server?.encoding ?? 'unknown'}, and the relay needs UTF8. ` +

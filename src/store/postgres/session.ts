@@ -135,7 +135,7 @@ export class Session implements Transaction {
 function countThatFits(queries: Query[]): number {
   let bytes = 0;
   const firstOver = queries.findIndex(({ parameters }) => {
-    for (const parameter of parameters) bytes += parameter?.length ?? 0;
+    for (const parameter of parameters) bytes += Buffer.byteLength(parameter ?? '');
     return (bytes += BYTES_PER_QUERY) > MAX_ROUND_TRIP_BYTES;
   });
   return firstOver < 0 ? queries.length : Math.max(firstOver, 1);

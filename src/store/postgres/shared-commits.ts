@@ -8,6 +8,8 @@ const MAX_TRANSACTIONS = 2;
 const MAX_WRITES_PER_COMMIT = 64;
 /** How long one locked conversation can delay those that share its transaction. */
 const LOCK_TIMEOUT_MS = 250;
+/** Enough to pass a write that waits for a lock, and too few to fill the pool. */
+const RETRIES_AT_ONCE = 4;
 
 type Work<Result> = (tx: Transaction) => Promise<Result>;
 
@@ -67,17 +69,17 @@ export class SharedCommits {
       );
       writes.forEach((write, index) => this.#finish(write).resolve(results[index]));
     } catch (error) {
-      for (const write of writes) {
-        if (isFaultOfOneWrite(error)) void this.#retryAlone(write);
-        else this.#finish(write).reject(error);
-      }
+      if (!isFaultOfOneWrite(error)) for (const write of writes) this.#finish(write).reject(error);
+      else for (let count = 0; count < RETRIES_AT_ONCE; count++) void this.#retryAlone(writes);
     }
   }
 
-  async #retryAlone(write: Write): Promise<void> {
-    await this.writeAlone(write.work).then(write.resolve, write.reject);
-    this.#finish(write);
-    this.#beginIfFree();
+  async #retryAlone(writes: Write[]): Promise<void> {
+    for (let write = writes.shift(); write; write = writes.shift()) {
+      await this.writeAlone(write.work).then(write.resolve, write.reject);
+      this.#finish(write);
+      this.#beginIfFree();
+    }
   }
 
   #finish(write: Write): Write {
