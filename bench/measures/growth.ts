@@ -3,25 +3,20 @@ import { seedHistory } from '../seed.js';
 import { Stage, until } from '../stage.js';
 import { bursts, type Contender } from './burst.js';
 
-const CUSTOMERS = 1000;
-const WARM_UP = 4000;
-const TIMED = 10_000;
+const CUSTOMERS = 200;
+const WARM_UP = 8000;
 
-/**
- * Round trips per CPU second near the start of draining a backlog, when it is at its longest. Posts run ahead of
- * sends, so each counts as half a round trip, and the timing ends before the shorter inbox is empty.
- */
-function draining(backlog: number): Promise<number> {
+/** Round trips per CPU second over a backlog's whole life, from its first webhook to its last reply. */
+function throughOutage(backlog: number): Promise<number> {
   return Stage.run({ kind: 'relay' }, async (stage) => {
-    await stage.directLine.down();
     await stage.startSubjects();
+    await stage.roundTrips(WARM_UP, CUSTOMERS);
+    await stage.directLine.down();
+    const cpuBefore = await stage.cpuSeconds();
     await stage.flood(backlog, (index) => stage.compose(index % CUSTOMERS, `Is anyone there? ${index}`));
     await stage.directLine.up();
-    const done = () => (stage.directLine.requests.post + stage.provider.sent.length) / 2;
-    await until(() => done() >= WARM_UP);
-    const [cpuBefore, doneBefore] = [await stage.cpuSeconds(), done()];
-    await until(() => done() >= doneBefore + TIMED);
-    return (done() - doneBefore) / ((await stage.cpuSeconds()) - cpuBefore);
+    await until(() => stage.provider.sent.length >= WARM_UP + backlog);
+    return backlog / ((await stage.cpuSeconds()) - cpuBefore);
   });
 }
 
@@ -44,7 +39,7 @@ function growthRow(name: string, size: number, smallPerCpuSecond: number, largeP
 export async function growth(): Promise<Row[]> {
   return [
     await growthInBursts('conversations', 200, (customers) => ({ customers })),
-    growthRow('backlog', 20_000, await draining(20_000), await draining(200_000)),
+    growthRow('backlog', 20_000, await throughOutage(20_000), await throughOutage(200_000)),
     await growthInBursts('stored history', 100_000, (size) => ({ prepare: (stage) => seedHistory(stage, size) })),
   ];
 }
