@@ -91,6 +91,19 @@ export class Conversations {
     }
   }
 
+  /** As `record`, with the next attempt opened in the same transaction. Should that fail, the outcome is recorded alone. */
+  async recordAndGoOn<Result>(live: Live, work: Work<void>, goOn: Work<Result>): Promise<Result | undefined> {
+    try {
+      return await this.edit(live, async (edit) => {
+        await work(edit);
+        return this.services.stopping.signal.aborted ? undefined : goOn(edit);
+      });
+    } catch {
+      await this.record(live, work);
+      return undefined;
+    }
+  }
+
   /** A change that any node may make; the owner is told. Gives nothing if there is no such conversation. */
   async amend<Result>(id: number, work: Work<Result>): Promise<Result | undefined> {
     return (await this.amendFound((tx) => lockConversation(tx, id), work))?.result;

@@ -149,3 +149,5 @@ export function toMessage(row: MessageRow): Message {
     cause: row.cause ?? undefined,
   } as Message;
 }
+
+export const isDue = ({ status, dueAt }: Message) => status === 'queued' && dueAt <= Date.now();

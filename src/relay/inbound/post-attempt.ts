@@ -2,7 +2,7 @@ import type { Outcome } from '../../directline/faults.js';
 import type { Thread } from '../../store/conversations.js';
 import { deleteFile, findFile, hasFile } from '../../store/files.js';
 import type { InboundRow, Post } from '../../store/message-model.js';
-import { headOfQueue, saveMessage } from '../../store/messages.js';
+import { saveMessage } from '../../store/messages.js';
 import { envelopeFor, fit, toActivity, type PostedActivity } from '../../translate/inbound-activity.js';
 import { missingFileNotice, plain } from '../../translate/inbound-content.js';
 import { bury, requeue, retryLater } from '../dead-letters.js';
@@ -28,14 +28,11 @@ export interface PostAttempt {
   uploads: string[];
 }
 
+export type Begun = PostAttempt | { needsThread: InboundRow } | undefined;
+
 /** Opens an attempt on the inbox's first message, unless that needs a thread first, or needs no post at all. */
-export async function beginPost(
-  edit: Edit,
-  expectedId: string,
-): Promise<PostAttempt | { needsThread: InboundRow } | undefined> {
+export async function beginPost(edit: Edit, message: InboundRow): Promise<Begun> {
   const { state, tx, services, conversation } = edit;
-  const message = await headOfQueue(tx, conversation.id, 'in');
-  if (message?.id !== expectedId || message.status !== 'queued') return undefined;
   const { progress } = message;
   if (progress.overCap) {
     const cause = `The customer sent more than ${edit.channel.messagesPerMinute} messages in a minute (messagesPerMinute).`;

@@ -1,6 +1,6 @@
 import { asSetback, type Outcome } from '../../directline/faults.js';
 import { findFile } from '../../store/files.js';
-import type { InboundRow } from '../../store/message-model.js';
+import { isDue, type InboundRow } from '../../store/message-model.js';
 import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import { bury, retryLater } from '../dead-letters.js';
@@ -9,10 +9,19 @@ import type { Live } from '../live.js';
 import type { Reader } from '../reading/reader.js';
 import { NOW, type Next, type Worker } from '../scheduling/lane.js';
 import type { Leave, Pool } from '../scheduling/pool.js';
+import { startRun } from '../scheduling/run.js';
 import type { Services } from '../services.js';
 import { openThread } from '../threads.js';
 import { fetchFor, needsFetching } from './fetch.js';
-import { beginPost, closeIfOurEnding, doubt, settleDoubt, settlePost, type PostAttempt } from './post-attempt.js';
+import {
+  beginPost,
+  closeIfOurEnding,
+  doubt,
+  settleDoubt,
+  settlePost,
+  type Begun,
+  type PostAttempt,
+} from './post-attempt.js';
 
 /** After any other outcome there is nothing new to read, and a throttled service is better left alone. */
 const MAY_HAVE_LANDED = new Set(['ok', 'unknown', 'bot-error']);
@@ -48,20 +57,33 @@ export class Poster implements Worker<Live> {
       if (retryAt !== undefined && !isUnreadable(live)) return retryAt;
     }
 
-    const begun = await this.conversations.edit(live, (edit) => beginPost(edit, head.id));
-    if (begun && 'needsThread' in begun) await this.#startThread(live, begun.needsThread);
-    else if (begun) await this.#post(live, begun);
+    let begun = await this.conversations.edit(live, async (edit) => {
+      const message = await headOfQueue(edit.tx, live.id, 'in');
+      return message?.id === head.id && message.status === 'queued' ? beginPost(edit, message) : undefined;
+    });
+    const mayGoOn = startRun();
+    while (begun && 'activity' in begun) {
+      const next = await this.#post(live, begun, mayGoOn);
+      if (next === 'empty') return undefined;
+      begun = next;
+    }
+    if (begun) await this.#startThread(live, begun.needsThread);
     return NOW;
   }
 
-  async #post(live: Live, attempt: PostAttempt): Promise<void> {
+  async #post(live: Live, attempt: PostAttempt, mayGoOn: () => boolean): Promise<Begun | 'empty'> {
     const { message, bot, thread } = attempt;
     const startedAt = Date.now();
     const outcome = await this.#call(live, attempt);
     const tookMs = Date.now() - startedAt;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
     if (MAY_HAVE_LANDED.has(outcome.kind)) this.reader.postReturned(live, startedAt);
-    await this.#record(live, message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
+
+    const settle = ifUnchanged(message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
+    if (outcome.kind === 'ok' && mayGoOn())
+      return this.conversations.recordAndGoOn(live, settle, (edit) => beginNext(edit, live));
+    await this.conversations.record(live, settle);
+    return undefined;
   }
 
   async #call(live: Live, { bot, thread, activity, uploads }: PostAttempt): Promise<Outcome<{ id?: string }>> {
@@ -122,13 +144,27 @@ export class Poster implements Worker<Live> {
     return NOW;
   }
 
-  /** Does nothing if the message has moved on: a commit that seemed to fail may have gone through. */
-  #record(live: Live, message: InboundRow, work: (edit: Edit, current: InboundRow) => Promise<void>): Promise<void> {
-    return this.conversations.record(live, async (edit) => {
-      const current = await reread(edit.tx, message);
-      if (current?.status !== message.status || current.attempts !== message.attempts) return;
-      await work(edit, current);
-      if (current.status === 'failed') await closeIfOurEnding(edit, current);
-    });
+  #record(live: Live, message: InboundRow, work: MessageWork): Promise<void> {
+    return this.conversations.record(live, ifUnchanged(message, work));
   }
+}
+
+type MessageWork = (edit: Edit, current: InboundRow) => Promise<void>;
+
+/** Does nothing if the message has moved on: a commit that seemed to fail may have gone through. */
+function ifUnchanged(message: InboundRow, work: MessageWork) {
+  return async (edit: Edit) => {
+    const current = await reread(edit.tx, message);
+    if (current?.status !== message.status || current.attempts !== message.attempts) return;
+    await work(edit, current);
+    if (current.status === 'failed') await closeIfOurEnding(edit, current);
+  };
+}
+
+/** A message that needs anything done first is left to the next step. */
+async function beginNext(edit: Edit, live: Live): Promise<Begun | 'empty'> {
+  const next = await headOfQueue(edit.tx, live.id, 'in');
+  if (!next) return 'empty';
+  const { thread } = edit.state;
+  return isDue(next) && thread && !thread.ending && !needsFetching(live, next) ? beginPost(edit, next) : undefined;
 }

@@ -1,6 +1,6 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
 import type { OutboundRow } from '../../store/message-model.js';
-import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
+import { reread, saveMessage } from '../../store/messages.js';
 import { bury, requeue } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
 import { hasOptedOut } from '../opt-outs.js';
@@ -13,14 +13,14 @@ import { hold, isWindowShut } from './window.js';
 
 // The transactions before and after one send.
 
+export interface SendAttempt {
+  message: OutboundRow;
+  request: OutboundMessage;
+}
+
 /** Opens an attempt on the outbox's first message, unless it may not go. */
-export async function beginSend(
-  edit: Edit,
-  expectedId: string,
-): Promise<{ message: OutboundRow; request: OutboundMessage } | undefined> {
+export async function beginSend(edit: Edit, message: OutboundRow): Promise<SendAttempt | undefined> {
   const { tx, conversation } = edit;
-  const message = await headOfQueue(tx, conversation.id, 'out');
-  if (message?.id !== expectedId || message.status !== 'queued') return undefined;
   const { transport, content, promptId, from, help } = message.body;
 
   if (!help && (await hasOptedOut(edit, transport))) {

@@ -1,14 +1,16 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import type { OutboundRow } from '../../store/message-model.js';
+import { isDue } from '../../store/message-model.js';
 import { headOfQueue, reread } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
+import type { Edit } from '../edit.js';
 import type { Live } from '../live.js';
 import type { Ownership } from '../ownership/ownership.js';
 import { NOW, type Next, type Worker } from '../scheduling/lane.js';
 import type { Pool } from '../scheduling/pool.js';
+import { startRun } from '../scheduling/run.js';
 import { capabilitiesOf, type Services } from '../services.js';
 import { SECOND } from '../timing.js';
-import { beginSend, settleOpenSend, settleSend } from './send-attempt.js';
+import { beginSend, settleOpenSend, settleSend, type SendAttempt } from './send-attempt.js';
 
 /** Providers show the indicator for some 20 s, or until the next message. */
 const TYPING_GAP_MS = 15 * SECOND;
@@ -39,8 +41,16 @@ export class Sender implements Worker<Live> {
     const turnAt = await this.#turnAt(live);
     if (turnAt > Date.now()) return turnAt;
     live.sendAt = undefined;
-    const attempt = await this.conversations.edit(live, (edit) => beginSend(edit, head.id));
-    if (attempt) await this.#send(live, attempt.message, attempt.request);
+    let attempt = await this.conversations.edit(live, async (edit) => {
+      const message = await headOfQueue(edit.tx, live.id, 'out');
+      return message?.id === head.id && message.status === 'queued' ? beginSend(edit, message) : undefined;
+    });
+    const mayGoOn = startRun();
+    while (attempt) {
+      const next = await this.#send(live, attempt, mayGoOn);
+      if (next === 'empty') return undefined;
+      attempt = next;
+    }
     return NOW;
   }
 
@@ -70,17 +80,25 @@ export class Sender implements Worker<Live> {
     return live.sendAt;
   }
 
-  async #send(live: Live, message: OutboundRow, request: OutboundMessage): Promise<void> {
+  async #send(
+    live: Live,
+    { message, request }: SendAttempt,
+    mayGoOn: () => boolean,
+  ): Promise<SendAttempt | 'empty' | undefined> {
     const outcome: SendOutcome = this.conversations.mayAct(live)
       ? live.channel.health.record('send', await this.#call(live, request))
       : { kind: 'retry', cause: "This node's lease ran out before the send." };
     this.#typedAt.delete(live);
-    await this.conversations.record(live, async (edit) => {
+
+    const settle = async (edit: Edit) => {
       const current = await reread(edit.tx, message);
       // A receipt can overtake the answer, and then has the last word.
       if (current?.status === 'sending' && current.attempts === message.attempts && !current.progress.provisional)
         await settleSend(edit, current, outcome);
-    });
+    };
+    if (outcome.kind === 'sent' && mayGoOn()) return this.conversations.recordAndGoOn(live, settle, beginNext);
+    await this.conversations.record(live, settle);
+    return undefined;
   }
 
   async #call({ channel }: Live, request: OutboundMessage): Promise<SendOutcome> {
@@ -91,4 +109,12 @@ export class Sender implements Worker<Live> {
       return { kind: 'unknown', cause: 'The adapter threw an error.' };
     }
   }
+}
+
+/** A message that must wait for anything is left to the next step. */
+async function beginNext(edit: Edit): Promise<SendAttempt | 'empty' | undefined> {
+  const next = await headOfQueue(edit.tx, edit.conversation.id, 'out');
+  if (!next) return 'empty';
+  const isPaced = edit.channel.sendRate !== undefined || edit.state.awaitedReceipt !== undefined;
+  return isDue(next) && !isPaced ? beginSend(edit, next) : undefined;
 }
