@@ -22,6 +22,8 @@ export interface Setup {
   nodes?: number;
   /** Added to every call to Direct Line and to the provider. */
   delayMs?: number;
+  /** In place of the default cap on each customer. */
+  messagesPerMinute?: number;
   /** Further options for Node, such as `--cpu-prof`. */
   nodeOptions?: string[];
 }
@@ -122,7 +124,7 @@ export class Stage {
   }
 
   #arguments(port: number, channel: object): string[] {
-    const { kind, postgresUrl, nodeOptions = [] } = this.setup;
+    const { kind, postgresUrl, messagesPerMinute, nodeOptions = [] } = this.setup;
     const inRepository = (path: string) => fileURLToPath(new URL(path, import.meta.url));
     if (kind !== 'relay') {
       const bot = { ...this.directLine.botSettings, handle: this.directLine.handle };
@@ -135,7 +137,7 @@ export class Stage {
       store: postgresUrl ?? `sqlite:${this.storePath}`,
       metrics: { public: true },
       bots: { support: this.directLine.botSettings },
-      channels: { care: channel },
+      channels: { care: { ...channel, messagesPerMinute } },
     };
     writeFileSync(file, JSON.stringify(config));
     return [...nodeOptions, inRepository('../dist/src/cli/main.js'), 'serve', '--config', file];

@@ -8,7 +8,7 @@ const WARM_UP = 8000;
 
 /** Round trips per CPU second over a backlog's whole life, from its first webhook to its last reply. */
 function throughOutage(backlog: number): Promise<number> {
-  return Stage.run({ kind: 'relay' }, async (stage) => {
+  return Stage.run({ kind: 'relay', messagesPerMinute: backlog }, async (stage) => {
     await stage.startSubjects();
     await stage.roundTrips(WARM_UP, CUSTOMERS);
     await stage.directLine.down();
