@@ -178,18 +178,14 @@ export class Conversations {
   #take(conversation: Conversation, wakes: Iterable<Direction>): void {
     let live = this.#owned.get(conversation.id);
     // Commits can be answered out of order, and an older copy must not replace a newer one.
-    if (live && live.conversation.version > conversation.version) {
-      if (live.owner === this.ownership.node) this.changes.next({ live, wakes });
-      else this.drop(live);
-      return;
-    }
-    const { owner } = conversation;
+    const newer = live && live.conversation.version > conversation.version ? live : undefined;
+    const { owner } = newer ?? conversation;
     if (owner !== this.ownership.node) {
       if (live) this.drop(live);
       return;
     }
     if (live) {
-      live.conversation = outlineOf(conversation);
+      if (!newer) live.conversation = outlineOf(conversation);
     } else {
       const channel = this.services.channels.get(conversation.channel);
       if (!channel || this.leaving.has(conversation.id)) return;

@@ -80,6 +80,12 @@ export async function reread<M extends Message>(sql: Sql, message: M): Promise<M
   return (await findMessage(sql, message.id)) as M | undefined;
 }
 
+/** The same message as it is stored now, if it is still queued and its turn has not gone to another. */
+export async function rereadIfNext<M extends Message>(sql: Sql, message: M): Promise<M | undefined> {
+  const head = await headOfQueue(sql, message.conversationId, message.direction);
+  return head?.id === message.id && head.status === 'queued' ? (head as M) : undefined;
+}
+
 export async function findSent(sql: Sql, channel: string, providerId: string): Promise<Message | undefined> {
   const row =
     await sql.one<MessageRow>`select * from messages where provider_id = ${providerId} and channel = ${channel}`;

@@ -1,7 +1,7 @@
 import { asSetback, type Outcome } from '../../directline/faults.js';
 import { findFile } from '../../store/files.js';
 import { isDue, type InboundRow } from '../../store/message-model.js';
-import { headOfQueue, reread, saveMessage } from '../../store/messages.js';
+import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import { bury, retryLater } from '../dead-letters.js';
 import type { Edit } from '../edit.js';
@@ -58,8 +58,8 @@ export class Poster implements Worker<Live> {
     }
 
     let begun = await this.conversations.edit(live, async (edit) => {
-      const message = await headOfQueue(edit.tx, live.id, 'in');
-      return message?.id === head.id && message.status === 'queued' ? beginPost(edit, message) : undefined;
+      const message = await rereadIfNext(edit.tx, head);
+      return message && beginPost(edit, message);
     });
     const mayGoOn = startRun();
     while (begun && 'activity' in begun) {

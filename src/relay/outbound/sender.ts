@@ -1,6 +1,6 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
 import { isDue } from '../../store/message-model.js';
-import { headOfQueue, reread } from '../../store/messages.js';
+import { headOfQueue, reread, rereadIfNext } from '../../store/messages.js';
 import type { Conversations } from '../conversations.js';
 import type { Edit } from '../edit.js';
 import type { Live } from '../live.js';
@@ -42,8 +42,8 @@ export class Sender implements Worker<Live> {
     if (turnAt > Date.now()) return turnAt;
     live.sendAt = undefined;
     let attempt = await this.conversations.edit(live, async (edit) => {
-      const message = await headOfQueue(edit.tx, live.id, 'out');
-      return message?.id === head.id && message.status === 'queued' ? beginSend(edit, message) : undefined;
+      const message = await rereadIfNext(edit.tx, head);
+      return message && beginSend(edit, message);
     });
     const mayGoOn = startRun();
     while (attempt) {
