@@ -1,7 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
 /** These set globals that jsdom and botframework-directlinejs capture when they load. */
-const needIsolation = ['test/sandbox/microsoft.test.ts', 'test/cards/samples.test.ts', 'test/cli/{chat,demo}.test.ts'];
+const needIsolation = [
+  'test/sandbox/microsoft.test.ts',
+  'test/content/cards/samples.test.ts',
+  'test/cli/{chat,demo}.test.ts',
+];
 
 export default defineConfig({
   test: {
@@ -20,7 +24,7 @@ export default defineConfig({
         test: {
           name: 'sqlite',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/cluster/**', 'test/browser/**', ...needIsolation],
+          exclude: ['test/relay/ownership/**', 'test/browser/**', ...needIsolation],
         },
       },
       { extends: true, test: { name: 'isolated', include: needIsolation, isolate: true } },
@@ -28,7 +32,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'postgres',
-          include: ['test/{store,relay,api,cluster}/**/*.test.ts'],
+          include: ['test/{store,relay,http/api}/**/*.test.ts'],
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },

@@ -10,7 +10,7 @@ import {
 } from '../src/store/conversations.js';
 import { insertMessage } from '../src/store/messages.js';
 import { openStore } from '../src/store/open.js';
-import { firstSight } from '../src/store/seen.js';
+import { markSeen } from '../src/store/seen.js';
 import type { Transaction } from '../src/store/sql.js';
 import { customer, type Stage } from './stage.js';
 
@@ -87,7 +87,7 @@ export async function seedHistory(stage: Stage, count: number): Promise<void> {
     const conversation = { id, channel: 'care' };
     const providerId = randomUUID();
     const inbound = index % 2 === 0;
-    if (inbound) await firstSight(tx, 'webhook care', providerId);
+    if (inbound) await markSeen(tx, 'webhook care', providerId);
     const messageId = inbound
       ? await insertMessage(tx, conversation, 'in', { from: 'customer', content }, { origin: providerId })
       : await insertMessage(tx, conversation, 'out', { from: 'bot', transport: 'sms', content });

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Pool } from 'undici';
 import { startDirectLine, type SandboxDirectLine } from '../src/sandbox/directline/index.js';
-import { startProvider, type StandIn, type Webhook } from '../src/sandbox/providers/index.js';
+import { startProvider, type MockProvider, type Webhook } from '../src/sandbox/providers/index.js';
 import { Subject } from './subject.js';
 
 const PUBLIC_URL = 'http://127.0.0.1';
@@ -42,7 +42,7 @@ export class Stage {
   private constructor(
     private readonly setup: Setup,
     readonly directLine: SandboxDirectLine,
-    readonly provider: StandIn,
+    readonly provider: MockProvider,
   ) {}
 
   /** Runs a measure on a fresh stage, and clears it away whatever happens. */

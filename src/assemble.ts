@@ -7,7 +7,7 @@ import { Problem, sendProblem } from './http/problem.js';
 import { routes } from './http/routes.js';
 import { Webhooks } from './http/webhooks.js';
 import { Processor } from './relay/processor.js';
-import { defaultTiming, type Timing } from './relay/timing.js';
+import { defaultTiming, type Timing } from './relay/runtime/timing.js';
 import { openStore } from './store/open.js';
 import { createLogger, type Logger } from './telemetry/log.js';
 import { createMetrics } from './telemetry/metrics.js';

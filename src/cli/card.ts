@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
-import type { Finding, OutboundContent, PreviewOptions } from '../cards/index.js';
-import { isObject, listOf, objectOf } from '../cards/json.js';
 import { readText } from '../config/read-text.js';
+import { isObject, listOf, objectOf } from '../content/cards/json.js';
+import type { Finding, OutboundContent, PreviewOptions } from '../content/index.js';
 import { UsageError } from './errors.js';
 
 interface Flags {
   data?: string;
   json?: boolean;
 }
-type Cards = typeof import('../cards/index.js');
+type Cards = typeof import('../content/index.js');
 
 export function addCardCommands(program: Command): void {
   const card = program.command('card').description('preview and check cards');
@@ -50,7 +50,7 @@ export function addCardCommands(program: Command): void {
 }
 
 async function withCard(file: string, { data }: Flags, use: (source: unknown, cards: Cards) => unknown): Promise<void> {
-  const cards = await import('../cards/index.js');
+  const cards = await import('../content/index.js');
   const source = await readJson(file);
   try {
     await use(data === undefined ? source : await cards.expandCard(source, await readJson(data)), cards);

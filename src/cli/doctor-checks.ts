@@ -1,8 +1,8 @@
 import type { Http } from '../../adapters/contract.js';
 import type { BotSettings, ChannelSettings, Settings } from '../config/settings.js';
 import { DirectLineClient } from '../directline/client.js';
-import type { Fault } from '../directline/faults.js';
-import { adapterView } from '../relay/adapter-view.js';
+import type { CallFailure } from '../directline/errors.js';
+import { adapterView } from '../relay/runtime/adapter-view.js';
 
 export type Verdict = 'ok' | 'skip' | 'warn' | 'FAIL';
 
@@ -42,7 +42,7 @@ export function checkSettings({ bots, channels, warnings, publicUrl, adminToken 
 }
 
 export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
-  const failure = ({ kind, cause }: Fault): Finding => ({
+  const failure = ({ kind, cause }: CallFailure): Finding => ({
     verdict: 'FAIL',
     text: cause,
     // A refusal's cause names the setting itself.

@@ -33,7 +33,7 @@ program
 
 program
   .command('demo')
-  .description('try the relay between stand-ins for its providers and Direct Line, with no account')
+  .description('try the relay between mocks for its providers and Direct Line, with no account')
   .option('--bot <url>', 'put your own Bot Framework bot behind it, by its messaging endpoint')
   .action(async (options: { bot?: string }) => {
     await (await import('./demo/index.js')).demo(options);

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Settings } from '../config/settings.js';
 import { copyStore, type CopyProgress } from '../store/copy.js';
-import { backUpSqlite } from '../store/sqlite.js';
+import { backUpSqlite } from '../store/sqlite/database.js';
 import { UsageError } from './errors.js';
 
 const PROGRESS_GAP_MS = 1000;

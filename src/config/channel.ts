@@ -1,10 +1,10 @@
+import { defaultPhrases } from '../content/language/phrases.js';
 import type { Faults } from './faults.js';
-import { defaultPhrases } from './phrases.js';
 import { findAdapter, parseProviderSettings } from './provider.js';
 import { channelShape } from './schema.js';
 import type { ChannelSettings } from './settings.js';
 import { suggest } from './suggest.js';
-import { isMap, type Path, type Tree, withoutBlanks } from './tree.js';
+import { isMap, withoutBlanks, type Path, type Tree } from './tree.js';
 import { section } from './values.js';
 
 export interface Surroundings {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { webhookSecret } from '../../adapters/kit/standard-webhooks.js';
-import { defaultPhrases } from './phrases.js';
+import { defaultPhrases } from '../content/language/phrases.js';
 import { logLevels, notifyEvents } from './settings.js';
 import {
   baseUrl,

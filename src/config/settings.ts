@@ -1,5 +1,5 @@
 import type { Adapter, Template } from '../../adapters/contract.js';
-import type { Phrases } from './phrases.js';
+import type { Phrases } from '../content/language/phrases.js';
 
 export const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 export type LogLevel = (typeof logLevels)[number];

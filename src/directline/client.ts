@@ -4,7 +4,7 @@ import { jsonOf, succeeded } from '../../adapters/kit/answers.js';
 import { clean } from '../../adapters/kit/clean.js';
 import { activitySetSchema, type ActivitySet } from './activity.js';
 import { fetchRegionalHost, fetchToken } from './copilot-studio.js';
-import { faultOf, type Fault, type Outcome } from './faults.js';
+import { classifyFailure, type CallFailure, type Outcome } from './errors.js';
 import { multipart, type Upload } from './multipart.js';
 
 const GLOBAL_HOST = 'https://directline.botframework.com';
@@ -140,7 +140,7 @@ export class DirectLineClient {
         ? { kind: 'ok', ...answer.data }
         : { kind: 'unknown', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
     }
-    const fault = faultOf(result, !this.bot.secret);
+    const fault = classifyFailure(result, !this.bot.secret);
     const expired = !this.bot.secret && token !== undefined && token.expiresAt <= Date.now();
     return fault.kind === 'unauthorized' && expired
       ? { kind: 'gone', cause: "The conversation's token has expired." }
@@ -154,7 +154,7 @@ function toToken(value: string, seconds = USUAL_TOKEN_SECONDS): Token {
 }
 
 /** Before there is a conversation, "not found" and "bad request" can only mean wrong settings. */
-function noSuchRoute(fault: Fault): Fault {
+function noSuchRoute(fault: CallFailure): CallFailure {
   const wrongSettings = fault.kind === 'gone' || fault.kind === 'rejected';
   return wrongSettings ? { kind: 'unauthorized', cause: `${fault.cause} Check the bot's baseUrl.` } : fault;
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Http } from '../../adapters/contract.js';
 import { jsonOf, retryAfterMs, succeeded } from '../../adapters/kit/answers.js';
-import type { Outcome } from './faults.js';
+import type { Outcome } from './errors.js';
 
 const tokenBody = z.object({ token: z.string().min(1), expires_in: z.number().positive().optional().catch(undefined) });
 const regionBody = z.object({ channelUrlsById: z.object({ directline: z.url({ protocol: /^https?$/ }) }) });

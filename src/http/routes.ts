@@ -10,7 +10,7 @@ import type { Webhooks } from './webhooks.js';
 
 /** Every route of a running relay. */
 export function routes(processor: Processor, webhooks: Webhooks): Router {
-  const { settings, channels, metrics, db, report } = processor.services;
+  const { settings, channels, metrics, db, reportError } = processor.services;
   const router = Router();
 
   router.post('/webhooks/:channel', (request, response) =>
@@ -26,13 +26,13 @@ export function routes(processor: Processor, webhooks: Webhooks): Router {
 
   router.get('/healthz', (_, response) => void response.json({ status: 'ok' }));
   router.get('/readyz', async (_, response) => {
-    const obstacle = await processor.obstacle();
-    if (obstacle) throw new Problem(503, obstacle);
+    const checkReadiness = await processor.checkReadiness();
+    if (checkReadiness) throw new Problem(503, checkReadiness);
     response.json({ status: 'ready' });
   });
   if (!settings.metrics.public) router.use('/metrics', requireAdminToken(settings.adminToken));
   router.get('/metrics', async (_, response) => {
-    await processor.measure();
+    await processor.updateGauges();
     response.set('content-type', metrics.registry.contentType).end(await metrics.registry.metrics());
   });
   router.get('/media/:token', serveMedia(db));
@@ -47,7 +47,7 @@ export function routes(processor: Processor, webhooks: Webhooks): Router {
     } else if (error instanceof URIError) {
       sendProblem(response, new Problem(400, 'The URL holds a % that is not a valid escape.'));
     } else {
-      report(error);
+      reportError(error);
       const storeDown = error instanceof StoreError;
       sendProblem(
         response,

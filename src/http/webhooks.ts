@@ -2,9 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { InboundEvent, WebhookAnswer, WebhookRequest } from '../../adapters/contract.js';
 import { UnreadableWebhook } from '../../adapters/kit/json.js';
 import type { Processor } from '../relay/processor.js';
-import type { Channel } from '../relay/services.js';
+import type { Channel } from '../relay/runtime/services.js';
 import { StoreError } from '../store/sql.js';
-import { whereFrom } from '../telemetry/log.js';
+import { errorLocation } from '../telemetry/log.js';
 import { Problem, sendProblem } from './problem.js';
 import { readRawBody } from './raw-body.js';
 
@@ -78,8 +78,8 @@ export class Webhooks {
 
     const events = this.#parse(channel, webhook);
     const relayUrl = services.settings.publicUrl === undefined ? forwardedBase(request) : undefined;
-    const intakes = await ingest.take(channel, events, relayUrl);
-    const outcome = intakes.includes('stored') ? 'stored' : (intakes[0] ?? 'ignored');
+    const results = await ingest.store(channel, events, relayUrl);
+    const outcome = results.includes('stored') ? 'stored' : (results[0] ?? 'ignored');
     return { answer: adapter.acknowledge?.(webhook) ?? { status: 200 }, outcome };
   }
 
@@ -102,7 +102,7 @@ export class Webhooks {
     } catch (error) {
       if (error instanceof UnreadableWebhook) throw new Refusal(400, 'unreadable', error.message);
       this.processor.services.log.debug(
-        { channel: settings.name, ...whereFrom(error) },
+        { channel: settings.name, ...errorLocation(error) },
         'the adapter could not parse a webhook',
       );
       throw new Refusal(400, 'unreadable', 'The body is not what this provider sends.');
@@ -113,7 +113,7 @@ export class Webhooks {
     if (error instanceof Refusal) return error;
     if (error instanceof Problem)
       return new Refusal(error.status, BODY_OUTCOMES[error.status] ?? 'error', error.message);
-    this.processor.services.report(error, { channel });
+    this.processor.services.reportError(error, { channel });
     return error instanceof StoreError
       ? new Refusal(503, 'store_down', 'The message could not be stored. Send it again later.')
       : new Refusal(500, 'error', 'The relay failed on this request. Its log says where.');

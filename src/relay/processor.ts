@@ -1,25 +1,25 @@
 import { interval, merge, timer } from 'rxjs';
 import { probeWrite } from '../store/marks.js';
-import { deadLetterCounts, hastenRefused, queueFigures } from '../store/messages.js';
+import { deadLetterCounts, queueStats, retryRefusedNow } from '../store/messages.js';
 import { purge } from '../store/retention.js';
 import { StoreError } from '../store/sql.js';
-import { Conversations, NotOwned } from './conversations.js';
+import { wakeWaitingMessages } from './background/due-messages.js';
+import { Jobs } from './background/jobs.js';
+import { Conversations, NotOwnedError } from './conversation/conversations.js';
+import type { Live } from './conversation/owned.js';
+import type { Ownership } from './conversation/ownership.js';
 import { catchUp } from './inbound/catch-up.js';
 import { Ingest } from './inbound/ingest.js';
 import { Poster } from './inbound/poster.js';
-import { Jobs } from './jobs.js';
-import type { Live } from './live.js';
 import { Sender } from './outbound/sender.js';
 import { Cluster } from './ownership/cluster.js';
-import type { Ownership } from './ownership/ownership.js';
 import { SoleOwner } from './ownership/sole-owner.js';
 import { Reader } from './reading/reader.js';
-import { Chores } from './scheduling/chores.js';
-import { Lane, type Next, type Worker } from './scheduling/lane.js';
-import { Schedule } from './scheduling/schedule.js';
-import { Services, type Foundations } from './services.js';
-import { backOff, MINUTE, SECOND } from './timing.js';
-import { wakeWaitingMessages } from './waiting.js';
+import { Services, type Dependencies } from './runtime/services.js';
+import { backOff, MINUTE, SECOND } from './runtime/timing.js';
+import { Chores } from './scheduling/periodic-tasks.js';
+import { Schedule } from './scheduling/scheduler.js';
+import { Lane, type Next, type Worker } from './scheduling/work-queue.js';
 
 /**
  * The relay processor. A message passes through its parts in this order:
@@ -36,11 +36,11 @@ export class Processor {
   readonly #chores: Chores;
   readonly #missingBots = new Set<string>();
 
-  constructor(foundations: Foundations) {
-    const services = (this.services = new Services(foundations));
+  constructor(dependencies: Dependencies) {
+    const services = (this.services = new Services(dependencies));
     const { db } = services;
     this.#ownership = db.dialect === 'postgres' ? new Cluster(services, db) : new SoleOwner(services);
-    this.#chores = new Chores(services.report);
+    this.#chores = new Chores(services.reportError);
     const conversations = (this.conversations = new Conversations(services, this.#ownership));
     this.ingest = new Ingest(services, conversations);
 
@@ -69,7 +69,7 @@ export class Processor {
     const { services, conversations } = this;
     const { db, timing, settings, channels, stopping, replyTimes } = services;
     const startedAt = Date.now();
-    await db.write(hastenRefused);
+    await db.write(retryRefusedNow);
     await this.#ownership.start(conversations, (live) => this.#lanes.some((lane) => lane.isRunning(live)));
 
     const jobs = new Jobs(services, this.#chores);
@@ -95,21 +95,21 @@ export class Processor {
   }
 
   /** Why a webhook could not be taken now, if it could not. It tries a real commit, which a full disk fails too. */
-  async obstacle(): Promise<string | undefined> {
+  async checkReadiness(): Promise<string | undefined> {
     const { db, stopping } = this.services;
     if (stopping.signal.aborted) return 'The relay is stopping.';
     try {
       await db.write((tx) => probeWrite(tx));
       return undefined;
     } catch (error) {
-      this.services.report(error);
+      this.services.reportError(error);
       return `The store cannot commit. ${error instanceof StoreError ? error.message : ''}`.trim();
     }
   }
 
   /** Brings up to date the metrics that are looked up, not counted. */
-  async measure(): Promise<void> {
-    const { db, metrics, channels, replyTimes, report } = this.services;
+  async updateGauges(): Promise<void> {
+    const { db, metrics, channels, replyTimes, reportError } = this.services;
     replyTimes.finishQuietTurns();
     const open = new Map([...channels.keys()].map((channel) => [channel, 0]));
     for (const { conversation, channel } of this.conversations.owned.values()) {
@@ -119,7 +119,7 @@ export class Processor {
     for (const [channel, count] of open) metrics.openConversations.set({ channel }, count);
 
     try {
-      const [queues, deadLetters] = await Promise.all([queueFigures(db), deadLetterCounts(db)]);
+      const [queues, deadLetters] = await Promise.all([queueStats(db), deadLetterCounts(db)]);
       for (const gauge of [metrics.queueDepth, metrics.queueAge, metrics.deadLettersStored]) {
         gauge.reset();
         for (const channel of channels.keys())
@@ -133,16 +133,16 @@ export class Processor {
         metrics.deadLettersStored.set({ channel, direction }, count);
     } catch (error) {
       // The other metrics matter most when the store is down.
-      report(error);
+      reportError(error);
     }
   }
 
   #lane(worker: Worker<Live>): Lane<Live> {
-    const { stopping, timing, report } = this.services;
+    const { stopping, timing, reportError } = this.services;
     // A step that throws has changed nothing, so it is simply run again: no conversation's queue or reader ever dies.
     const recover = (live: Live, error: unknown): Next => {
-      if (live.gone || error instanceof NotOwned || stopping.signal.aborted) return undefined;
-      report(error, { channel: live.channel.settings.name, conversationId: live.id });
+      if (live.gone || error instanceof NotOwnedError || stopping.signal.aborted) return undefined;
+      reportError(error, { channel: live.channel.settings.name, conversationId: live.id });
       return Date.now() + backOff(error instanceof StoreError ? 2 : 6, timing.firstRetry, timing.longestRetry);
     };
     const lane = new Lane<Live>(
@@ -159,7 +159,7 @@ export class Processor {
 
   async #mentionMissingChannels(): Promise<void> {
     const { db, channels, log } = this.services;
-    for (const { channel, direction, depth } of await queueFigures(db)) {
+    for (const { channel, direction, depth } of await queueStats(db)) {
       if (!channels.has(channel))
         log.warn({ channel, direction, depth }, 'a channel is gone from the settings; its queue is kept');
     }

@@ -2,7 +2,7 @@ import { anyNodeAlive } from './leases.js';
 import { migrate } from './migrations.js';
 import { PostgresDatabase } from './postgres/database.js';
 import { StoreError, type Transaction, type Value } from './sql.js';
-import { requireStore, SqliteDatabase } from './sqlite.js';
+import { requireStore, SqliteDatabase } from './sqlite/database.js';
 
 const ROWS_PER_INSERT = 500;
 /** The tables that a relay writes to even if no customer ever has. */

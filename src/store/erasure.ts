@@ -1,5 +1,5 @@
+import { conversationsOf } from './conversation-search.js';
 import { addressesOf, lockConversation, toConversation, type Conversation } from './conversations.js';
-import { conversationsOf } from './directory.js';
 import { addressDigest } from './lists.js';
 import type { Sql } from './sql.js';
 

@@ -77,7 +77,7 @@ export function claimUnowned(sql: Sql, node: string, channels: string[], limit: 
 }
 
 /** The node's own conversations that it has claimed, or that another node has changed or handed to it. */
-export async function takeNudged(tx: Sql, node: string, limit: number): Promise<Conversation[]> {
+export async function takeFlagged(tx: Sql, node: string, limit: number): Promise<Conversation[]> {
   const rows = await tx.all<ConversationRow>`
     update conversations set nudged = 0 where id = any (array(
       select id from conversations where nudged = 1 and owner = ${node} limit ${limit} for update skip locked))
@@ -86,7 +86,7 @@ export async function takeNudged(tx: Sql, node: string, limit: number): Promise<
 }
 
 /** The flag is what counts. The notification only spares the owner the wait for its next look. */
-export function nudge(tx: Transaction, conversationId: number): Promise<void> {
+export function flagChanged(tx: Transaction, conversationId: number): Promise<void> {
   return tx.apply`update conversations set nudged = 1 where id = ${conversationId} and nudged = 0`;
 }
 

@@ -16,12 +16,12 @@ export interface Listing {
 }
 
 /** Providers and people write one number in several ways, so a number is matched by its digits alone. */
-export function comparable(address: string): string {
+export function normalizeAddress(address: string): string {
   const bare = address.trim().replace(/^whatsapp:/, '');
   return /^\+?[\d ().-]+$/.test(bare) ? bare.replace(/\D/g, '') : bare;
 }
 
-export const addressDigest = (address: string) => digestOf(comparable(address));
+export const addressDigest = (address: string) => digestOf(normalizeAddress(address));
 
 /** Says whether anything changed. An operator's entry, which reaches further, replaces one of another source. */
 export async function addToList(
@@ -31,7 +31,7 @@ export async function addToList(
 ): Promise<boolean> {
   const changed = await tx.run`
     insert into listed (channel, list, digest, business, address, source, created_at)
-    values (${channel}, ${list}, ${addressDigest(address)}, ${comparable(business)}, ${address}, ${source}, ${Date.now()})
+    values (${channel}, ${list}, ${addressDigest(address)}, ${normalizeAddress(business)}, ${address}, ${source}, ${Date.now()})
     on conflict (channel, list, digest, business) do update set source = excluded.source
     where excluded.source = 'operator' and listed.source <> 'operator'`;
   return changed === 1;
@@ -39,7 +39,7 @@ export async function addToList(
 
 /** Removes what applies at that business address, or, for `EVERY_BUSINESS`, all of the customer's entries. */
 export function removeFromList(tx: Sql, { channel, list, address, business }: Listing): Promise<number> {
-  const key = comparable(business);
+  const key = normalizeAddress(business);
   return tx.run`
     delete from listed
     where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
@@ -51,7 +51,7 @@ export async function listedBy(sql: Sql, { channel, list, address, business }: L
   const rows = await sql.all<{ source: Source }>`
     select source from listed
     where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
-      and business in ('', ${comparable(business)})`;
+      and business in ('', ${normalizeAddress(business)})`;
   return rows.map((row) => row.source);
 }
 

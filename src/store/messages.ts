@@ -134,14 +134,14 @@ export async function postpone(tx: Sql, message: Message, dueAt: number): Promis
 }
 
 /** Makes messages that wait for a menu or form to close due, so that they are looked at again. */
-export async function recheckIdleWaiters(tx: Sql, conversationId: number): Promise<void> {
+export async function recheckWhenIdleMessages(tx: Sql, conversationId: number): Promise<void> {
   await tx.run`
     update messages set due_at = 0
     where conversation_id = ${conversationId} and status = 'scheduled' and reason = 'not_idle'`;
 }
 
 /** Ends the slow back-off of refused credentials, which a start may have mended. */
-export async function hastenRefused(tx: Sql): Promise<void> {
+export async function retryRefusedNow(tx: Sql): Promise<void> {
   await tx.run`
     update messages set due_at = 0 where seq in (
       select seq from messages where status in ('queued', 'sending') and reason = 'credentials' for update skip locked)`;
@@ -163,15 +163,15 @@ export async function anyQueued(sql: Sql, conversationId: number): Promise<boole
   return row !== undefined;
 }
 
-export interface QueueFigures {
+export interface QueueStats {
   channel: string;
   direction: Direction;
   depth: number;
   oldest: number;
 }
 
-export function queueFigures(sql: Sql): Promise<QueueFigures[]> {
-  return sql.all<QueueFigures>`
+export function queueStats(sql: Sql): Promise<QueueStats[]> {
+  return sql.all<QueueStats>`
     select channel, direction, count(*) as depth, min(created_at) as oldest from messages
     where status in ('queued', 'sending') group by channel, direction`;
 }

@@ -7,7 +7,7 @@ export type StoreLocation = { kind: 'sqlite'; path: string } | { kind: 'postgres
 export async function openStore(location: StoreLocation): Promise<Database> {
   const db =
     location.kind === 'sqlite'
-      ? new (await import('./sqlite.js')).SqliteDatabase(location.path)
+      ? new (await import('./sqlite/database.js')).SqliteDatabase(location.path)
       : await (await import('./postgres/database.js')).PostgresDatabase.open(location.url);
   try {
     await db.write((tx) => migrate(tx, db.dialect));

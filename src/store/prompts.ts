@@ -1,4 +1,4 @@
-import type { Progress, Prompt } from '../cards/prompt.js';
+import type { Progress, Prompt } from '../content/dialog/prompt.js';
 import type { Sql } from './sql.js';
 
 /** A menu or form. It is kept after it closes, since its buttons stay on the customer's screen. */

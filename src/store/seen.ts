@@ -5,7 +5,7 @@ import type { Sql } from './sql.js';
  * Records an id, and says whether it is new. Only its digest is kept: some providers' ids spell out the customer's
  * number, and this record must outlive an erasure.
  */
-export async function firstSight(tx: Sql, scope: string, id: string, note?: string): Promise<boolean> {
+export async function markSeen(tx: Sql, scope: string, id: string, note?: string): Promise<boolean> {
   const inserted = await tx.run`
     insert into seen (digest, note, seen_at) values (${digestOf(scope, id)}, ${note}, ${Date.now()}) on conflict do nothing`;
   return inserted === 1;

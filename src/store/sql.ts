@@ -45,7 +45,7 @@ export interface Store extends Sql {
    */
   write<Result>(work: (tx: Transaction) => Promise<Result>, subject?: number): Promise<Result>;
   /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */
-  scrub(): void;
+  truncateLog(): void;
   close(): Promise<void>;
 }
 

@@ -31,7 +31,7 @@ function oncePerTurn(destination: DestinationStream): DestinationStream {
 }
 
 /** Where an unexpected error came from. Its message and fields are left out, since they can quote anything. */
-export function whereFrom(error: unknown): { error: string; stack?: string[] } {
+export function errorLocation(error: unknown): { error: string; stack?: string[] } {
   if (!(error instanceof Error)) return { error: typeof error };
   const frames = (error.stack ?? '').replace(error.message, '').split('\n');
   return { error: error.name, stack: frames.filter((line) => /^\s+at /.test(line)).map((line) => line.trim()) };

@@ -53,7 +53,7 @@ it.each(adapters)('the page of $name names every setting, and the suffix of its 
 });
 
 it("the bodies on the in-house channel's page are the real ones", async () => {
-  const { standIn, readBody, send } = await connect('webhook');
+  const { mock, readBody, send } = await connect('webhook');
   const [message, reply, receipt] = [...page('webhook').matchAll(/```json\n(.*?)```/gs)].map(([, json]) =>
     JSON.parse(json),
   );
@@ -63,7 +63,7 @@ it("the bodies on the in-house channel's page are the real ones", async () => {
   expect(readBody(receipt)).toMatchObject([{ providerId: reply.data.id, status: 'delivered' }]);
 
   const calls = [];
-  standIn.events$.subscribe((event) => event.type === 'call' && calls.push(JSON.parse(event.body)));
+  mock.events$.subscribe((event) => event.type === 'call' && calls.push(JSON.parse(event.body)));
   const { id: reference, from, to, ...content } = reply.data;
   await send({ type: 'buttons', ...content }, { reference, from, to });
   expect(calls).toEqual([{ ...reply, timestamp: expect.any(String) }]);

@@ -202,8 +202,8 @@ describe('LINE', () => {
 
 describe('webhook', () => {
   it('needs only a sender and a text, and then takes the id of the webhook', async () => {
-    const { standIn, read } = await connect('webhook');
-    const webhook = standIn.sign('{"type":"message","data":{"from":42,"text":"Hi"}}');
+    const { mock, read } = await connect('webhook');
+    const webhook = mock.sign('{"type":"message","data":{"from":42,"text":"Hi"}}');
     expect(read(webhook)).toMatchObject([{ id: webhook.headers['webhook-id'], customer: { address: '42' } }]);
   });
 

@@ -113,7 +113,7 @@ describe('downloads', () => {
   });
 
   it("never use LINE's token for a link that the sender chose", async () => {
-    const { standIn, adapter, channel } = await connect('line');
-    expect((await adapter.download({ source: `${standIn.origin}/v2/bot/info` }, channel)).kind).toBe('link');
+    const { mock, adapter, channel } = await connect('line');
+    expect((await adapter.download({ source: `${mock.origin}/v2/bot/info` }, channel)).kind).toBe('link');
   });
 });

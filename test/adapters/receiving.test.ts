@@ -19,16 +19,16 @@ const KEYS = {
   webhook: 'secret',
 };
 
-it('has a stand-in for every adapter', () => {
+it('has a mock for every adapter', () => {
   expect(providerNames).toEqual(Object.keys(builtInAdapters));
 });
 
 describe.each(providerNames)('%s', (provider) => {
   it('reads a text exactly, on every transport', async () => {
-    const { standIn, adapter, read, route } = await connect(provider);
-    expect([...standIn.transports].sort()).toEqual(Object.keys(adapter.transports).sort());
-    for (const transport of standIn.transports) {
-      const events = read(standIn.compose({ from: ADA, transport, id: 'm1', text: TEXT }));
+    const { mock, adapter, read, route } = await connect(provider);
+    expect([...mock.transports].sort()).toEqual(Object.keys(adapter.transports).sort());
+    for (const transport of mock.transports) {
+      const events = read(mock.compose({ from: ADA, transport, id: 'm1', text: TEXT }));
       const { from: business, to: address } = route(transport);
       expect(events).toMatchObject([
         {
@@ -46,22 +46,22 @@ describe.each(providerNames)('%s', (provider) => {
   });
 
   it('reads when the message was sent, where the provider says', async () => {
-    const { standIn, read } = await connect(provider);
+    const { mock, read } = await connect(provider);
     const sentAt = Date.UTC(2026, 2, 2, 9, 15);
-    const [message] = read(standIn.compose({ from: ADA, text: 'Hi', sentAt }));
+    const [message] = read(mock.compose({ from: ADA, text: 'Hi', sentAt }));
     expect(message.sentAt).toBe(provider === 'twilio' ? undefined : sentAt);
   });
 
   it("learns the customer's name", async () => {
-    const { standIn, adapter, channel, read, route } = await connect(provider);
-    const transport = standIn.transports.find((name) => name !== 'sms');
-    const [{ customer }] = read(standIn.compose({ from: ADA, transport, name: 'Ada É', text: 'Hi' }));
+    const { mock, adapter, channel, read, route } = await connect(provider);
+    const transport = mock.transports.find((name) => name !== 'sms');
+    const [{ customer }] = read(mock.compose({ from: ADA, transport, name: 'Ada É', text: 'Hi' }));
     expect(customer.name ?? (await adapter.profileName(route(), channel))).toBe('Ada É');
   });
 
   it('refuses a changed body, a missing signature and a garbled one', async () => {
-    const { standIn, verify } = await connect(provider);
-    const webhook = standIn.compose({ from: ADA, text: 'Pay10' });
+    const { mock, verify } = await connect(provider);
+    const webhook = mock.compose({ from: ADA, text: 'Pay10' });
     expect(verify({ ...webhook, body: webhook.body.replace('Pay10', 'Pay99') })).toBe('forged');
     expect(verify({ ...webhook, headers: {} })).toBe(provider === 'vonage' ? 'resend' : 'forged');
     for (const garbage of ['', 'é', 'a.b.c', 'Bearer ..', 'v1,']) {
@@ -71,11 +71,11 @@ describe.each(providerNames)('%s', (provider) => {
   });
 
   it('accepts any key of a rotation, no other key, and cannot start without one', async () => {
-    const { standIn, adapter } = await connect(provider);
-    const request = requestOf(standIn.compose({ from: ADA, text: 'Hi' }));
-    const withKey = (key) => ({ ...standIn.channelSettings, [KEYS[provider]]: key });
+    const { mock, adapter } = await connect(provider);
+    const request = requestOf(mock.compose({ from: ADA, text: 'Hi' }));
+    const withKey = (key) => ({ ...mock.channelSettings, [KEYS[provider]]: key });
     const verdictWith = (key) => adapter.verify(request, channelOf(provider, withKey(key)));
-    expect(verdictWith([OTHER_KEY, standIn.channelSettings[KEYS[provider]]])).toBe('genuine');
+    expect(verdictWith([OTHER_KEY, mock.channelSettings[KEYS[provider]]])).toBe('genuine');
     expect(verdictWith(OTHER_KEY)).toBe('forged');
     for (const key of [undefined, '', [], ['']]) expect(adapter.settings.safeParse(withKey(key)).success).toBe(false);
   });
@@ -89,9 +89,9 @@ describe.each(providerNames)('%s', (provider) => {
   });
 
   it("downloads a file with the provider's credentials, once it is ready, up to the cap", async () => {
-    const { standIn, adapter, channel, read } = await connect(provider);
-    const fileOf = (file) => read(standIn.compose({ from: ADA, file }))[0].content.files[0];
-    const contents = read(standIn.compose({ from: ADA, file: PHOTO })).map(({ content }) => content);
+    const { mock, adapter, channel, read } = await connect(provider);
+    const fileOf = (file) => read(mock.compose({ from: ADA, file }))[0].content.files[0];
+    const contents = read(mock.compose({ from: ADA, file: PHOTO })).map(({ content }) => content);
     expect(contents.map((content) => content.caption ?? content.text)).toContain('Dented box');
     const [photo] = contents[0].files;
     expect(await adapter.download(photo, channel)).toEqual({
@@ -101,7 +101,7 @@ describe.each(providerNames)('%s', (provider) => {
     });
     expect(await adapter.download(photo, { ...channel, maxFileBytes: 3 })).toEqual({ kind: 'too-large' });
     expect((await adapter.download(fileOf({ ...PHOTO, readyAfterMs: Infinity }), channel)).kind).toBe('retry');
-    standIn.fault = 'unauthorized';
+    mock.fault = 'unauthorized';
     expect((await adapter.download(photo, channel)).kind).toBe('unavailable');
   });
 
@@ -118,9 +118,9 @@ describe.each(providerNames.filter((name) => name !== 'twilio'))('%s, with any o
       : [];
 
   it('gives whole messages or calls the body unreadable', async () => {
-    const { standIn, readBody } = await connect(provider);
+    const { mock, readBody } = await connect(provider);
     const writings = [{ text: 'Hi' }, { file: PHOTO }, { tap: { id: 'y', label: 'Yes' } }];
-    const bodies = writings.map((writing) => standIn.compose({ from: ADA, name: 'Ada', ...writing }).body);
+    const bodies = writings.map((writing) => mock.compose({ from: ADA, name: 'Ada', ...writing }).body);
     const spoilers = fc.constantFrom(undefined, null, '', 7, 1e300, true, [], {}, 'constructor', '__proto__');
     const property = fc.property(fc.constantFrom(...bodies), fc.nat(), spoilers, (json, pick, spoiler) => {
       const body = JSON.parse(json);
@@ -149,39 +149,39 @@ it.each([
   ['vonage', 24 * HOUR, 26 * HOUR],
   ['webhook', 240_000, 360_000],
 ])('%s accepts a late signature, but not a stale or a future one', async (provider, late, stale) => {
-  const { standIn, verify } = await connect(provider);
-  const signedAgo = (ms) => verify(standIn.sign('{}', { at: Date.now() - ms }));
+  const { mock, verify } = await connect(provider);
+  const signedAgo = (ms) => verify(mock.sign('{}', { at: Date.now() - ms }));
   expect([late, stale, -360_000].map(signedAgo)).toEqual(['genuine', 'forged', 'forged']);
 });
 
 it.each(['bird', 'vonage'])('%s takes a shorter signature age from the settings', async (provider) => {
-  const { standIn, verify } = await connect(provider, { settings: { maxSignatureAgeSeconds: '60' } });
-  expect(verify(standIn.sign('{}', { at: Date.now() - 90_000 }))).toBe('forged');
+  const { mock, verify } = await connect(provider, { settings: { maxSignatureAgeSeconds: '60' } });
+  expect(verify(mock.sign('{}', { at: Date.now() - 90_000 }))).toBe('forged');
 });
 
 it.each(['messagebird', 'bird', 'twilio'])('%s refuses a webhook signed for another URL', async (provider) => {
-  const { standIn, verify } = await connect(provider);
-  const webhook = standIn.compose({ from: ADA, text: 'Hi' });
+  const { mock, verify } = await connect(provider);
+  const webhook = mock.compose({ from: ADA, text: 'Hi' });
   expect(verify({ ...webhook, url: webhook.url.replace('/edge', '') })).toBe('forged');
 });
 
 it.each(['messagebird', 'bird', 'whatsapp'])('%s never takes our own send for a message', async (provider) => {
-  const { standIn, send, read } = await connect(provider);
+  const { mock, send, read } = await connect(provider);
   await send();
-  expect(read(standIn.composeEcho(standIn.sent[0])).filter(({ kind }) => kind === 'message')).toEqual([]);
+  expect(read(mock.composeEcho(mock.sent[0])).filter(({ kind }) => kind === 'message')).toEqual([]);
 });
 
 it.each(['bird', 'twilio', 'whatsapp', 'vonage'])(
   '%s links a WhatsApp customer whose number comes and goes, and answers either way',
   async (provider) => {
-    const { standIn, read, send } = await connect(provider);
+    const { mock, read, send } = await connect(provider);
     const writing = { transport: 'whatsapp', text: 'Hi' };
-    const [hidden] = read(standIn.compose({ ...writing, from: 'GB.1234567890' }));
-    const [shown] = read(standIn.compose({ ...writing, from: ADA, userId: 'GB.1234567890' }));
+    const [hidden] = read(mock.compose({ ...writing, from: 'GB.1234567890' }));
+    const [shown] = read(mock.compose({ ...writing, from: ADA, userId: 'GB.1234567890' }));
     expect(hidden.customer.phone).toBeUndefined();
     expect(shown.customer.phone).toBe(ADA);
     expect(shown.customer.aliases).toContain(hidden.customer.address);
     await send(undefined, { transport: 'whatsapp', to: hidden.customer.address });
-    expect(standIn.sentTo('GB.1234567890')).toHaveLength(1);
+    expect(mock.sentTo('GB.1234567890')).toHaveLength(1);
   },
 );

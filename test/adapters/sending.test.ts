@@ -17,25 +17,25 @@ const transports = providerNames.flatMap((provider) =>
 
 describe.each(transports)('$provider on $transport', ({ provider, transport, can }) => {
   it('sends a text of the full length, and declares no less than the provider takes', async () => {
-    const { standIn, send, route } = await connect(provider);
+    const { mock, send, route } = await connect(provider);
     const text = '1+1 & 😀'.padEnd(can.textLimit, 'é');
     const reference = randomUUID();
     const outcome = await send({ type: 'text', text }, { transport, reference });
-    expect(standIn.sent).toMatchObject([{ ...route(transport), reference, text }]);
-    expect(outcome).toEqual({ kind: 'sent', providerId: provider === 'webhook' ? reference : standIn.sent[0].id });
+    expect(mock.sent).toMatchObject([{ ...route(transport), reference, text }]);
+    expect(outcome).toEqual({ kind: 'sent', providerId: provider === 'webhook' ? reference : mock.sent[0].id });
     expect(await send({ type: 'text', text: `${text}!` }, { transport })).toMatchObject({ reason: 'content' });
   });
 
   if (can.buttons) {
     it('sends as many buttons as it declares, and reads a tap', async () => {
-      const { standIn, send, read } = await connect(provider);
+      const { mock, send, read } = await connect(provider);
       const { max, labelLimit, textLimit } = can.buttons;
       const content = { text: 'q'.repeat(textLimit), choices: choices(max, labelLimit) };
       await send({ type: 'buttons', ...content }, { transport });
-      expect(standIn.sent).toMatchObject([content]);
+      expect(mock.sent).toMatchObject([content]);
       const [tap] = content.choices;
       const expected = provider === 'bird' ? { type: 'text', text: tap.label } : { type: 'tap', id: tap.id };
-      expect(read(standIn.compose({ from: ADA, transport, tap }))).toMatchObject([{ content: expected }]);
+      expect(read(mock.compose({ from: ADA, transport, tap }))).toMatchObject([{ content: expected }]);
       const tooMany = { type: 'buttons', text: 'q', choices: choices(max + 1, 5) };
       expect(await send(tooMany, { transport })).toMatchObject({ reason: 'content' });
     });
@@ -43,58 +43,58 @@ describe.each(transports)('$provider on $transport', ({ provider, transport, can
 
   if (can.list) {
     it('sends as long a list as it declares', async () => {
-      const { standIn, send } = await connect(provider);
+      const { mock, send } = await connect(provider);
       const { max, labelLimit, descriptionLimit, openerLimit, textLimit } = can.list;
       const rows = choices(max, labelLimit, descriptionLimit);
       const content = { text: 'q'.repeat(textLimit), opener: 'o'.repeat(openerLimit), choices: rows };
       await send({ type: 'list', ...content }, { transport });
-      expect(standIn.sent).toMatchObject([content]);
+      expect(mock.sent).toMatchObject([content]);
     });
   }
 
   if (can.media) {
     it('sends every kind of file that it declares', async () => {
-      const { standIn, send } = await connect(provider);
+      const { mock, send } = await connect(provider);
       for (const { types, captionLimit } of can.media) {
         const caption = 'c'.repeat(captionLimit) || undefined;
         const file = { type: 'file', url: 'https://files.example/a', contentType: types[0], name: 'a', caption };
         expect((await send(file, { transport })).kind).toBe('sent');
-        expect(standIn.sent.at(-1).file.url).toBe(file.url);
-        expect(standIn.sent.at(-1).text).toBe(caption);
+        expect(mock.sent.at(-1).file.url).toBe(file.url);
+        expect(mock.sent.at(-1).text).toBe(caption);
       }
     });
   }
 
   if (can.windowHours) {
     it.each([[[]], [['Ada', '42']]])('sends a template with the parameters %j', async (parameters) => {
-      const { standIn, send } = await connect(provider);
+      const { mock, send } = await connect(provider);
       await send({ type: 'template', name: 'follow_up', language: 'en', parameters }, { transport });
-      expect(standIn.sent).toMatchObject([{ template: { name: 'follow_up', parameters } }]);
+      expect(mock.sent).toMatchObject([{ template: { name: 'follow_up', parameters } }]);
     });
   }
 
   if (can.typing) {
     it('shows typing without sending a message', async () => {
-      const { standIn, adapter, channel, route } = await connect(provider);
+      const { mock, adapter, channel, route } = await connect(provider);
       const events = [];
-      standIn.events$.subscribe((event) => events.push(event));
-      standIn.compose({ from: ADA, transport, id: 'm1', text: 'Hi' });
+      mock.events$.subscribe((event) => events.push(event));
+      mock.compose({ from: ADA, transport, id: 'm1', text: 'Hi' });
       await adapter.typing({ ...route(transport), lastMessageId: 'm1' }, channel);
       expect(events).toContainEqual({ type: 'typing', to: route(transport).to });
-      expect(standIn.sent).toEqual([]);
+      expect(mock.sent).toEqual([]);
     });
   }
 
   if (can.receipts) {
     it('reads receipts, and classifies a late failure by its code', async () => {
-      const { standIn, send, read } = await connect(provider);
+      const { mock, send, read } = await connect(provider);
       const reference = randomUUID();
       const { providerId } = await send(undefined, { transport, reference });
-      const receipt = (...state) => read(standIn.composeReceipt(standIn.sent[0], ...state));
+      const receipt = (...state) => read(mock.composeReceipt(mock.sent[0], ...state));
       expect(receipt('sent')).toEqual([{ kind: 'receipt', providerId, reference, status: 'sent' }]);
       expect(receipt('delivered')).toMatchObject([{ providerId, status: 'delivered' }]);
       expect(receipt('read')).toMatchObject([{ providerId, status: 'read' }]);
-      for (const reason of standIn.rejections) {
+      for (const reason of mock.rejections) {
         const events = receipt('failed', reason);
         expect(events).toMatchObject([{ providerId, status: 'failed', failure: { kind: 'rejected', reason } }]);
         expect(events[0].failure.cause).not.toContain(ADA.slice(1));
@@ -115,24 +115,24 @@ describe.each(providerNames)('%s', (provider) => {
     ['empty', { kind: 'sent' }, 1],
     ['huge', { kind: 'sent' }, 1],
   ])('classifies the fault %s', async (fault, outcome, accepted) => {
-    const { standIn, send } = await connect(provider);
-    standIn.failNext(fault);
+    const { mock, send } = await connect(provider);
+    mock.failNext(fault);
     expect(await send()).toMatchObject(outcome);
-    expect(standIn.sent).toHaveLength(accepted);
+    expect(mock.sent).toHaveLength(accepted);
     expect((await send()).kind).toBe('sent');
   });
 
   it("classifies each refusal, and keeps the provider's own words out of the cause", async () => {
-    const { standIn, send } = await connect(provider);
-    for (const reason of standIn.rejections) {
-      standIn.fault = () => reason;
+    const { mock, send } = await connect(provider);
+    for (const reason of mock.rejections) {
+      mock.fault = () => reason;
       expect(await send()).toEqual({ kind: 'rejected', reason, cause: expect.not.stringContaining('Refused') });
     }
   });
 
   it('tells a call that never left from one that got no answer', async () => {
-    const { standIn, send } = await connect(provider, { http: loopbackHttp(300) });
-    standIn.failNext('stall');
+    const { mock, send } = await connect(provider, { http: loopbackHttp(300) });
+    mock.failNext('stall');
     expect((await send()).kind).toBe(unanswered);
     const gone = await serve(() => {});
     gone.close();
@@ -155,11 +155,11 @@ describe.each(providerNames)('%s', (provider) => {
   if (provider === 'webhook') return;
 
   it('checks its credentials without sending', async () => {
-    const { standIn, adapter, channel } = await connect(provider);
+    const { mock, adapter, channel } = await connect(provider);
     expect(await adapter.check(channel)).toEqual({ kind: 'ok' });
-    standIn.fault = 'unauthorized';
+    mock.fault = 'unauthorized';
     expect((await adapter.check(channel)).kind).toBe('unauthorized');
-    expect(standIn.sent).toEqual([]);
+    expect(mock.sent).toEqual([]);
   });
 
   it("does not take a portal's page for an accepted message", async () => {
@@ -177,12 +177,12 @@ it.each(['line', 'webhook'])('%s refuses a template, having none', async (provid
 });
 
 it('LINE delivers once when a send is repeated after a lost answer', async () => {
-  const { standIn, send } = await connect('line');
+  const { mock, send } = await connect('line');
   const reference = randomUUID();
-  standIn.failNext('drop');
+  mock.failNext('drop');
   await send(undefined, { reference });
-  expect(await send(undefined, { reference })).toEqual({ kind: 'sent', providerId: standIn.sent[0].id });
-  expect(standIn.sent).toHaveLength(1);
+  expect(await send(undefined, { reference })).toEqual({ kind: 'sent', providerId: mock.sent[0].id });
+  expect(mock.sent).toHaveLength(1);
 });
 
 it('keeps a number out of the cause when it comes as the code', async () => {

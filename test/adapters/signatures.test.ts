@@ -191,10 +191,10 @@ const packageChecks = {
 };
 
 it.each(Object.keys(packageChecks))('%s: the adapter and the package accept the same webhooks', async (provider) => {
-  const { standIn, read } = await connect(provider);
+  const { mock, read } = await connect(provider);
   const property = fc.asyncProperty(anyText, async (text) => {
-    const webhook = standIn.compose({ from: ADA, text });
-    expect(await packageChecks[provider](webhook, standIn.channelSettings)).toBe(true);
+    const webhook = mock.compose({ from: ADA, text });
+    expect(await packageChecks[provider](webhook, mock.channelSettings)).toBe(true);
     expect(read(webhook)[0].content.text).toBe(text);
   });
   await fc.assert(property, runs);
@@ -211,13 +211,13 @@ it('signs Standard Webhooks that the reference library accepts under either key 
 
 describe('Vonage', () => {
   it('insists on HS256, a time and the hash of the body', async () => {
-    const { standIn, verify } = await connect('vonage');
+    const { mock, verify } = await connect('vonage');
     const claims = {
       iat: Math.floor(Date.now() / 1000),
       payload_hash: createHash('sha256').update('{}').digest('hex'),
     };
     const check = async (changes, alg = 'HS256') => {
-      const key = Buffer.from(standIn.channelSettings.signatureSecret);
+      const key = Buffer.from(mock.channelSettings.signatureSecret);
       const token = await new SignJWT({ ...claims, ...changes }).setProtectedHeader({ alg }).sign(key);
       return verify({ body: '{}', headers: { authorization: `Bearer ${token}` } });
     };

@@ -37,16 +37,16 @@ export function requestOf({ url = WEBHOOK_URL, headers = {}, body = '', received
   return { url, headers, body: Buffer.from(body), receivedAt };
 }
 
-/** An adapter facing its provider's stand-in. */
+/** An adapter facing its provider's mock. */
 export async function connect(provider, { settings = {}, ...overrides } = {}) {
-  const standIn = await startProvider(provider, { webhookUrl: WEBHOOK_URL });
-  onTestFinished(() => standIn.close());
+  const mock = await startProvider(provider, { webhookUrl: WEBHOOK_URL });
+  onTestFinished(() => mock.close());
   const adapter = builtInAdapters[provider];
-  const channel = channelOf(provider, { ...standIn.channelSettings, ...settings }, overrides);
-  const route = (transport = standIn.transports[0]) => ({
+  const channel = channelOf(provider, { ...mock.channelSettings, ...settings }, overrides);
+  const route = (transport = mock.transports[0]) => ({
     transport,
-    from: standIn.businessOf(transport),
-    to: standIn.addressOf(ADA, transport),
+    from: mock.businessOf(transport),
+    to: mock.addressOf(ADA, transport),
   });
   const verify = (webhook) => adapter.verify(requestOf(webhook), channel);
   const read = (webhook) => {
@@ -54,13 +54,13 @@ export async function connect(provider, { settings = {}, ...overrides } = {}) {
     return adapter.parse(requestOf(webhook), channel);
   };
   return {
-    standIn,
+    mock,
     adapter,
     channel,
     route,
     verify,
     read,
-    readBody: (body) => read(standIn.sign(typeof body === 'string' ? body : JSON.stringify(body))),
+    readBody: (body) => read(mock.sign(typeof body === 'string' ? body : JSON.stringify(body))),
     send: (content = { type: 'text', text: 'It ships today.' }, more = {}) =>
       adapter.send({ ...route(more.transport), reference: randomUUID(), content, ...more }, channel),
   };

@@ -1,5 +1,5 @@
 import { startDirectLine, type SandboxDirectLine } from '../../src/sandbox/directline/index.js';
-import { startProvider, type SentMessage, type StandIn } from '../../src/sandbox/providers/index.js';
+import { startProvider, type SentMessage, type MockProvider } from '../../src/sandbox/providers/index.js';
 import type { Ledger } from './checker.js';
 import type { Dice } from './random.js';
 
@@ -9,7 +9,7 @@ const AGENT_DELAY_MS = 300;
 export class Outside {
   readonly ledger: Ledger = { customers: new Map(), disturbances: [] };
   directLine: SandboxDirectLine;
-  provider: StandIn;
+  provider: MockProvider;
   /** Markers of the posts that the bot is to act on and then fail. */
   readonly failingPosts = new Set<string>();
   firstArrivals = 0;

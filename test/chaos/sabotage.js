@@ -16,17 +16,17 @@ function wrap({ prototype }, method, replacement) {
 
 export const sabotages = {
   async 'acknowledge-before-commit'() {
-    wrap(await ingest(), 'take', async (take, ...args) => {
+    wrap(await ingest(), 'store', async (store, ...args) => {
       sleep(500)
-        .then(() => take(...args))
+        .then(() => store(...args))
         .catch(() => {});
       return ['stored'];
     });
   },
 
   async 'forget-webhook-ids'() {
-    wrap(await ingest(), 'take', (take, channel, events, ...rest) =>
-      take(
+    wrap(await ingest(), 'store', (store, channel, events, ...rest) =>
+      store(
         channel,
         events.map((event) => ({ ...event, id: randomUUID() })),
         ...rest,

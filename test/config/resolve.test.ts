@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { builtInAdapters } from '../../adapters/index.js';
-import { defaultPhrases } from '../../src/config/phrases.js';
 import { resolveSettings } from '../../src/config/resolve.js';
 import { parseStore } from '../../src/config/store-url.js';
+import { defaultPhrases } from '../../src/content/language/phrases.js';
 import { config, faultsOf, hookSecret } from './support.js';
 
 const day = 86_400_000;

@@ -8,26 +8,25 @@ import { bytesAt, linkIn, menu, openDesk } from '../support/replies.js';
 describe.each(providerNames)('%s', (provider) => {
   test('carries any script both ways, once, past forgeries, redeliveries and its own echoes', async () => {
     const desk = await startDesk({ provider });
-    const standIn = desk.provider;
-    for (const transport of standIn.transports) {
-      const from = transport === standIn.transports[0] ? ADA : '+447700900777';
+    const mock = desk.provider;
+    for (const transport of mock.transports) {
+      const from = transport === mock.transports[0] ? ADA : '+447700900777';
       const text = 'Grüße, 你好 😀 a+b&c=d';
-      const webhook = standIn.compose({ from, transport, text });
-      expect(await standIn.deliver({ ...webhook, body: webhook.body.replace('Gr', 'Xr') })).toBe(401);
-      for (const status of await Promise.all([standIn.deliver(webhook), standIn.deliver(webhook)]))
-        expect(status).toBe(200);
+      const webhook = mock.compose({ from, transport, text });
+      expect(await mock.deliver({ ...webhook, body: webhook.body.replace('Gr', 'Xr') })).toBe(401);
+      for (const status of await Promise.all([mock.deliver(webhook), mock.deliver(webhook)])) expect(status).toBe(200);
       await expect.poll(() => desk.customerGot(from)).toEqual([`You said: ${text}`]);
 
-      const [reply] = standIn.sentTo(from);
-      expect(reply).toMatchObject({ transport, from: standIn.businessOf(transport) });
-      if (standIn.hasEchoes) expect(await standIn.echo(reply)).toBe(200);
-      if (standIn.hasReceipts) expect(await standIn.receipt(reply, 'delivered')).toBeOneOf([200, 204]);
+      const [reply] = mock.sentTo(from);
+      expect(reply).toMatchObject({ transport, from: mock.businessOf(transport) });
+      if (mock.hasEchoes) expect(await mock.echo(reply)).toBe(200);
+      if (mock.hasReceipts) expect(await mock.receipt(reply, 'delivered')).toBeOneOf([200, 204]);
       await desk.drained();
       expect(desk.botGot(from, transport)).toEqual([text]);
     }
-    const unsigned = { ...standIn.sign('{}'), headers: {} };
-    expect(await standIn.deliver(unsigned)).toBe(provider === 'vonage' ? 503 : 401);
-    expect(await standIn.deliver(standIn.sign('{"cut'))).toBe(400);
+    const unsigned = { ...mock.sign('{}'), headers: {} };
+    expect(await mock.deliver(unsigned)).toBe(provider === 'vonage' ? 503 : 401);
+    expect(await mock.deliver(mock.sign('{"cut'))).toBe(400);
   });
 
   test('carries a long reply, a file each way and a menu', async () => {
@@ -54,23 +53,23 @@ describe.each(providerNames)('%s', (provider) => {
 
   test('retries what may pass, gives up on what cannot, and goes on', async () => {
     const desk = await openDesk({ provider, timing: { receiptWait: 20 } });
-    const standIn = desk.provider;
-    standIn.retryAfterSeconds = 0;
+    const mock = desk.provider;
+    mock.retryAfterSeconds = 0;
     const passing = ['down', 'throttled', 'unauthorized', 'html', 'empty', 'huge'];
     for (const fault of passing) {
-      standIn.failNext(fault);
+      mock.failNext(fault);
       await desk.say(fault);
     }
     expect(desk.customerGot()).toEqual(passing);
 
     // Only LINE's retry key keeps an unanswered send from arriving twice.
-    standIn.failNext('drop');
+    mock.failNext('drop');
     await desk.say('drop');
     expect(desk.customerGot().slice(passing.length)).toEqual(provider === 'line' ? ['drop'] : ['drop', 'drop']);
 
-    const refusals = standIn.rejections.filter((reason) => reason !== 'opted_out');
+    const refusals = mock.rejections.filter((reason) => reason !== 'opted_out');
     for (const reason of refusals) {
-      standIn.failNext(reason);
+      mock.failNext(reason);
       desk.chat.say('refused');
     }
     expect((await desk.say('after')).text).toBe('after');

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { copyStore } from '../../src/store/copy.js';
-import { backUpSqlite } from '../../src/store/sqlite.js';
+import { backUpSqlite } from '../../src/store/sqlite/database.js';
 import { ADA, BEN, startDesk, startNode } from '../support/desk.js';
 import { newStore, postgresUrl, queryStore, tempFolder } from '../support/stores.js';
 import { newSqliteStore, open, runStoreCommand } from './support.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { canFillDisk } from '../chaos/relay-process.js';
+import { startLine } from '../relay/ownership/line.js';
 import { ADA, startDesk } from '../support/desk.js';
-import { startLine } from '../cluster/line.js';
 import { newStore, postgresUrl } from '../support/stores.js';
 import { startProcess, writeTo } from './support.js';
 

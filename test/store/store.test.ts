@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { advanceMark, markOf } from '../../src/store/marks.js';
 import { STORE_VERSION } from '../../src/store/migrations.js';
-import { firstSight } from '../../src/store/seen.js';
+import { markSeen } from '../../src/store/seen.js';
 import { StoreError } from '../../src/store/sql.js';
 import { freePort } from '../support/postgres.js';
 import { newStore, postgresUrl, queryStore, tempFolder } from '../support/stores.js';
@@ -44,7 +44,7 @@ test.each([
 
 test('of many writes that race for one id, one wins', async () => {
   const db = await open(await newStore());
-  const firsts = await Promise.all(Array.from({ length: 30 }, () => db.write((tx) => firstSight(tx, 'test', 'id'))));
+  const firsts = await Promise.all(Array.from({ length: 30 }, () => db.write((tx) => markSeen(tx, 'test', 'id'))));
   expect(firsts.filter(Boolean)).toHaveLength(1);
 });
 
@@ -80,7 +80,7 @@ describe.skipIf(postgresUrl)('SQLite', () => {
   test('writes that arrive together share a commit', async () => {
     const store = newSqliteStore();
     const db = await open(store);
-    db.scrub();
+    db.truncateLog();
     await Promise.all(Array.from({ length: 100 }, (_, index) => db.write((tx) => mark(tx, `m${index}`))));
     // In the log, only the last frame of a commit states the database's size.
     const log = readFileSync(`${store.slice('sqlite:'.length)}-wal`);

@@ -19,8 +19,8 @@ export const quickTiming = {
   echoWait: 150,
   receiptWait: 300,
   botErrorRetries: [20, 20, 20],
-  lookAgain: 50,
-  lastRead: 200,
+  rereadDelay: 50,
+  finalReadDelay: 200,
   fileDeadline: 2000,
   sweep: 50,
   heartbeat: 100,
@@ -48,7 +48,7 @@ export async function startNode(config, { timing, logs = [], port = 0 } = {}) {
 }
 
 /**
- * A support desk: the real relay between a provider's stand-in and the sandbox Direct Line, with one bot, `support`,
+ * A support desk: the real relay between a provider's mock and the sandbox Direct Line, with one bot, `support`,
  * and one channel, `care`. When the test ends, its log is checked for leaks and unexpected errors.
  */
 export async function startDesk({

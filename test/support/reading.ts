@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { defaultPhrases } from '../../src/config/phrases.js';
+import { defaultPhrases } from '../../src/content/language/phrases.js';
 
 export const UNDELIVERED = defaultPhrases.undelivered;
 

@@ -1,11 +1,11 @@
 import { DirectLine, type Activity as LibraryActivity } from 'botframework-directlinejs';
 import { Subject } from 'rxjs';
 import type { BotSettings } from '../../config/settings.js';
+import type { PostedActivity } from '../../content/to-bot/activity.js';
 import { activitySchema, type Activity } from '../../directline/activity.js';
 import type { DirectLineClient, ThreadKey } from '../../directline/client.js';
-import { faultOf, type Fault } from '../../directline/faults.js';
+import { classifyFailure, type CallFailure } from '../../directline/errors.js';
 import type { Upload } from '../../directline/multipart.js';
-import type { PostedActivity } from '../../translate/inbound-activity.js';
 import { installBrowserGlobals } from './browser.js';
 
 /** Microsoft's advice for an interactive client, and the least that the library takes. */
@@ -30,7 +30,7 @@ export class Connection {
   #restarting = false;
   #closed = false;
   #lastNotice = '';
-  #postFault: Fault | undefined;
+  #postFault: CallFailure | undefined;
 
   static async open(bot: BotSettings, client: DirectLineClient): Promise<Connection> {
     const host = await client.host();
@@ -49,7 +49,7 @@ export class Connection {
   ) {
     this.#abortCalls = installBrowserGlobals({
       requestFailed: (method, result) => {
-        const fault = faultOf(result, !bot.secret);
+        const fault = classifyFailure(result, !bot.secret);
         if (method === 'POST') this.#postFault = fault;
         else if (!this.#giveUpOn(fault)) this.#pollAfresh(`${fault.cause} Reading again.`);
       },
@@ -66,7 +66,7 @@ export class Connection {
   }
 
   /** Posts once, and gives the fault if there was one. */
-  async post(activity: PostedActivity, files: Upload[] = []): Promise<Fault | undefined> {
+  async post(activity: PostedActivity, files: Upload[] = []): Promise<CallFailure | undefined> {
     const seenBefore = this.#seen.size;
     // The library uploads with FormData, which xhr2 cannot send.
     const outcome = files.length ? await this.client.post(this.thread, activity, files) : await this.#post(activity);
@@ -92,7 +92,7 @@ export class Connection {
   }
 
   /** The library reports most failures as a success with the id "retry", so the request's own fate decides. */
-  #post(activity: PostedActivity): Promise<Fault | undefined> {
+  #post(activity: PostedActivity): Promise<CallFailure | undefined> {
     this.#postFault = undefined;
     return new Promise((resolve) => {
       const fail = () => resolve(this.#postFault ?? { kind: 'unknown', cause: 'Direct Line did not confirm it.' });
@@ -163,7 +163,7 @@ export class Connection {
     this.#after(outcome.token.refreshAt - Date.now(), () => void this.#refreshToken());
   }
 
-  #giveUpOn({ kind, cause }: Fault): boolean {
+  #giveUpOn({ kind, cause }: CallFailure): boolean {
     if (kind !== 'gone' && kind !== 'unauthorized') return false;
     this.activities$.error(new Error(`The conversation cannot go on. ${cause}`));
     return true;
@@ -179,5 +179,5 @@ export class Connection {
   }
 }
 
-const cannotStart = (bot: BotSettings, { cause }: Fault) =>
+const cannotStart = (bot: BotSettings, { cause }: CallFailure) =>
   new Error(`Could not start a conversation with the bot "${bot.name}". ${cause}`);

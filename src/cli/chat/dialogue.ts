@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { contextFor } from '../../config/context.js';
+import { envelopeFor, fitActivity, toActivity, type Envelope } from '../../content/to-bot/activity.js';
+import { replyPrefix } from '../../content/to-customer/reply-prefix.js';
 import type { Activity, BotInput } from '../../directline/activity.js';
 import { isEcho } from '../../directline/echo.js';
-import type { Fault } from '../../directline/faults.js';
+import type { CallFailure } from '../../directline/errors.js';
 import type { Upload } from '../../directline/multipart.js';
-import { envelopeFor, fit, toActivity, type Envelope } from '../../translate/inbound-activity.js';
-import { replyPrefix } from '../../translate/reply-prefix.js';
 import type { Connection } from './connection.js';
 import { drawMessage } from './draw.js';
 import { readUpload } from './file.js';
@@ -21,7 +22,7 @@ const HELP = `Write as the customer. Answer a menu by number or by label.
 //text      send text that starts with a slash
 Ctrl+D leaves without telling the bot.`;
 
-const VERDICTS: Partial<Record<Fault['kind'], string>> = {
+const VERDICTS: Partial<Record<CallFailure['kind'], string>> = {
   'bot-error': 'The bot is down, failed or was too slow.',
   unknown: 'The message may not have arrived.',
 };
@@ -121,7 +122,7 @@ export class Dialogue {
       const waiting = [...inputs];
       for (let input = waiting.shift(); input; input = waiting.shift()) {
         const envelope = this.#envelope(input);
-        const [first, rest] = fit(input, envelope) ?? [input];
+        const [first, rest] = fitActivity(input, envelope) ?? [input];
         if (rest) waiting.unshift(rest);
         const fault = await this.connection.post(toActivity(first, envelope), files);
         if (!fault) continue;
@@ -150,7 +151,7 @@ export class Dialogue {
       channel: { name: channel.name, provider: channel.adapter.name, transport },
       message: { text },
     };
-    return envelopeFor(address, channel, scope, marker);
+    return envelopeFor(address, contextFor(channel, scope), marker);
   }
 
   #receive(activity: Activity): void {

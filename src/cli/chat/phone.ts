@@ -1,9 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import type { Choice, OutboundContent } from '../../../adapters/contract.js';
-import { abandonPrompt, answerPrompt, type CustomerInput, type Progress, type Prompt } from '../../cards/prompt.js';
+import {
+  abandonPrompt,
+  answerPrompt,
+  type CustomerInput,
+  type Progress,
+  type Prompt,
+} from '../../content/dialog/prompt.js';
+import type { Audience } from '../../content/language/audience.js';
+import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity, BotInput } from '../../directline/activity.js';
-import type { Audience } from '../../translate/audience.js';
-import { renderActivity } from '../../translate/outbound.js';
 
 /** What to show the customer, and what to tell the bot. */
 export interface Step {

@@ -1,8 +1,8 @@
-import { presets } from '../../cards/index.js';
-import { defaultPhrases } from '../../config/phrases.js';
 import type { BotSettings, ChannelSettings, Settings } from '../../config/settings.js';
 import { suggest } from '../../config/suggest.js';
-import type { Audience } from '../../translate/audience.js';
+import { presets } from '../../content/index.js';
+import type { Audience } from '../../content/language/audience.js';
+import { defaultPhrases } from '../../content/language/phrases.js';
 import { UsageError } from '../errors.js';
 
 export interface ChatOptions {

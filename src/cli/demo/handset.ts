@@ -1,6 +1,6 @@
 import { filter, map, type Observable } from 'rxjs';
 import type { OutboundContent } from '../../../adapters/contract.js';
-import type { SentMessage, StandIn, Webhook, Writing } from '../../sandbox/providers/index.js';
+import type { SentMessage, MockProvider, Webhook, Writing } from '../../sandbox/providers/index.js';
 import { drawMessage } from '../chat/draw.js';
 import type { Stage } from './stage.js';
 
@@ -26,7 +26,7 @@ export class Handset {
   readonly received$: Observable<SentMessage>;
 
   constructor(
-    readonly provider: StandIn,
+    readonly provider: MockProvider,
     readonly channel: string,
     readonly transport: string,
     readonly number: string,

@@ -47,7 +47,7 @@ async function play(stage: Stage, { output }: Streams, leaving: Promise<unknown>
 
 async function interact(stage: Stage, streams: Streams, leaving: Promise<unknown>): Promise<void> {
   const simulator = serveSimulator(stage);
-  streams.output.write(`The relay is running between stand-ins for its providers and for Direct Line.
+  streams.output.write(`The relay is running between mocks for its providers and for Direct Line.
 Nothing leaves this machine, and nothing is kept.
 
   Simulator    ${simulator.url}

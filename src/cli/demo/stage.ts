@@ -10,7 +10,7 @@ import { resolveSettings } from '../../config/resolve.js';
 import { listen } from '../../http/server.js';
 import { demoBot } from '../../sandbox/demo-bot.js';
 import { startDirectLine, type SandboxDirectLine } from '../../sandbox/directline/index.js';
-import { providerNames, startProvider, type StandIn } from '../../sandbox/providers/index.js';
+import { providerNames, startProvider, type MockProvider } from '../../sandbox/providers/index.js';
 
 const HOST = '127.0.0.1';
 /** Someone is watching, so the end of an outage is noticed within moments. */
@@ -20,7 +20,7 @@ const CONTEXT = { conversation: { Product: 'Parcels', Transport: '{{channel.tran
 const logLine = z.object({ msg: z.string().catch(''), cause: z.string().optional().catch(undefined) });
 export type Warning = z.infer<typeof logLine>;
 
-/** The real relay between stand-ins for every provider and for Direct Line, all on free loopback ports. */
+/** The real relay between mocks for every provider and for Direct Line, all on free loopback ports. */
 export interface Stage {
   url: string;
   adminToken: string;
@@ -28,7 +28,7 @@ export interface Stage {
   app: Express;
   directLine: SandboxDirectLine;
   /** By the provider's name, which is also its channel's. */
-  providers: ReadonlyMap<string, StandIn>;
+  providers: ReadonlyMap<string, MockProvider>;
   /** The warnings and errors of the relay's log. */
   warnings$: Observable<Warning>;
   close(): Promise<void>;
@@ -55,7 +55,7 @@ export async function startStage(botUrl?: string): Promise<Stage> {
     undo.push(() => server.close());
     const url = `http://${HOST}:${server.port}`;
 
-    const providers = new Map<string, StandIn>();
+    const providers = new Map<string, MockProvider>();
     for (const name of providerNames) {
       const provider = await startProvider(name, { webhookUrl: `${url}/webhooks/${name}`, receipts: true });
       undo.push(() => provider.close());

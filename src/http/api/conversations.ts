@@ -1,9 +1,9 @@
+import { endConversation, sendEvent } from '../../relay/operator/conversation-commands.js';
 import { noSuchConversation } from '../../relay/operator/refused.js';
-import { endConversation, sendEvent } from '../../relay/operator/steering.js';
-import { capabilitiesOf, type Services } from '../../relay/services.js';
-import { HOUR } from '../../relay/timing.js';
+import { capabilitiesOf, type Services } from '../../relay/runtime/services.js';
+import { HOUR } from '../../relay/runtime/timing.js';
+import { findConversation, listConversations } from '../../store/conversation-search.js';
 import { addressesOf, type Conversation } from '../../store/conversations.js';
-import { findConversation, listConversations } from '../../store/directory.js';
 import { messagesAfter, messagesBefore } from '../../store/history.js';
 import { listedBy, type ListName } from '../../store/lists.js';
 import { openPrompts } from '../../store/prompts.js';

@@ -1,6 +1,6 @@
 import { eraseCustomer } from '../../relay/operator/erase.js';
-import { channelNamed, Refused } from '../../relay/operator/refused.js';
-import type { Services } from '../../relay/services.js';
+import { channelNamed, RefusedError } from '../../relay/operator/refused.js';
+import type { Services } from '../../relay/runtime/services.js';
 import { addAllToList, EVERY_BUSINESS, listEntries, removeFromList, type ListName } from '../../store/lists.js';
 import { fromCursor, toPage, twoTexts } from './paging.js';
 import { route, type Route } from './route.js';
@@ -69,7 +69,7 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       problems: { 404: 'The address is not listed, or there is no such channel.' },
       async handle({ params: { channel, address } }, { services }) {
         const [entry] = await listEntries(services.db, { ...listOf(services, channel), address }, 1);
-        if (!entry) throw new Refused('missing', 'address', `It is not among the ${words}.`);
+        if (!entry) throw new RefusedError('missing', 'address', `It is not among the ${words}.`);
         return viewListEntry(entry);
       },
     }),

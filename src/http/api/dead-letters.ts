@@ -1,4 +1,4 @@
-import { discard, mendBatch, mendOne, retry } from '../../relay/operator/mending.js';
+import { discard, applyToDeadLetters, applyToDeadLetter, retry } from '../../relay/operator/dead-letters.js';
 import { deadLettersBefore } from '../../store/history.js';
 import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
 import { route, type Route } from './route.js';
@@ -8,14 +8,20 @@ import { viewCustomer, viewMessage } from './views.js';
 
 const MISSING = { 404: 'There is no such dead letter.' };
 
-const inBatches = (remedy: typeof retry, names: Pick<Route, 'id' | 'method' | 'path' | 'summary'>) =>
+const inBatches = (action: typeof retry, names: Pick<Route, 'id' | 'method' | 'path' | 'summary'>) =>
   route({
     ...names,
     takes: { query: deadLetterQuery },
     status: 200,
     answer: batch,
     async handle({ query: { limit, cursor, ...filter } }, processor) {
-      const { count, rest } = await mendBatch(processor, remedy, filter, limit, fromCursor(cursor, twoNumbers));
+      const { count, rest } = await applyToDeadLetters(
+        processor,
+        action,
+        filter,
+        limit,
+        fromCursor(cursor, twoNumbers),
+      );
       return { count, next: toCursor(rest) };
     },
   });
@@ -57,7 +63,7 @@ export const deadLetterRoutes = [
     answer: accepted,
     problems: { ...MISSING, 409: 'Its channel is no longer in the settings.' },
     async handle({ params: { id } }, processor) {
-      await mendOne(processor, retry, id);
+      await applyToDeadLetter(processor, retry, id);
       return { id };
     },
   }),
@@ -70,6 +76,6 @@ export const deadLetterRoutes = [
     status: 204,
     answer: undefined,
     problems: MISSING,
-    handle: ({ params }, processor) => mendOne(processor, discard, params.id),
+    handle: ({ params }, processor) => applyToDeadLetter(processor, discard, params.id),
   }),
 ];

@@ -1,6 +1,6 @@
 import { Router, type RequestHandler } from 'express';
-import { ChannelGone } from '../../relay/conversations.js';
-import { Refused } from '../../relay/operator/refused.js';
+import { ChannelRemovedError } from '../../relay/conversation/conversations.js';
+import { RefusedError } from '../../relay/operator/refused.js';
 import type { Processor } from '../../relay/processor.js';
 import { requireAdminToken } from '../admin-token.js';
 import { Problem } from '../problem.js';
@@ -71,8 +71,8 @@ function serve(entry: Route, processor: Processor): RequestHandler {
 }
 
 function asProblem(error: unknown): unknown {
-  if (error instanceof ChannelGone) return new Problem(409, `${error.message} Put it back first.`);
-  if (!(error instanceof Refused)) return error;
+  if (error instanceof ChannelRemovedError) return new Problem(409, `${error.message} Put it back first.`);
+  if (!(error instanceof RefusedError)) return error;
   return fieldProblem(REFUSAL_STATUS[error.kind], { field: error.field, detail: error.message });
 }
 

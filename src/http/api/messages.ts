@@ -1,5 +1,5 @@
-import { CardError, expandCard, renderCard, validateCard } from '../../cards/index.js';
-import { asActivity, audienceFor } from '../../cards/render.js';
+import { CardError, expandCard, renderCard, validateCard } from '../../content/index.js';
+import { asActivity, audienceFor } from '../../content/to-customer/preview.js';
 import { progressOf, sendProactive } from '../../relay/operator/proactive.js';
 import { fieldProblem } from './input.js';
 import { route } from './route.js';

@@ -1,8 +1,8 @@
-import type { Health } from '../../relay/health.js';
-import { SECOND } from '../../relay/timing.js';
-import { liveNodes } from '../../store/nodes.js';
+import type { Health } from '../../relay/runtime/health.js';
+import { SECOND } from '../../relay/runtime/timing.js';
 import type { Direction } from '../../store/message-model.js';
-import { deadLetterCounts, queueFigures, type QueueFigures } from '../../store/messages.js';
+import { deadLetterCounts, queueStats, type QueueStats } from '../../store/messages.js';
+import { liveNodes } from '../../store/nodes.js';
 import { route } from './route.js';
 import { status } from './schemas-responses.js';
 import { isoTime } from './views.js';
@@ -19,7 +19,7 @@ export const statusRoute = route({
   answer: status,
   async handle(_, { services: { db, bots, channels, replyTimes }, conversations }) {
     const [queued, dead, nodes] = await Promise.all([
-      queueFigures(db),
+      queueStats(db),
       deadLetterCounts(db),
       db.dialect === 'postgres' ? liveNodes(db) : [{ id: 'local', load: conversations.owned.size }],
     ]);
@@ -49,7 +49,7 @@ export const statusRoute = route({
 
 const viewHealth = ({ report }: Health) => ({ ...report, since: isoTime(report.since) });
 
-function queueOf(figures: QueueFigures[], direction: Direction) {
+function queueOf(figures: QueueStats[], direction: Direction) {
   const own = figures.filter((figure) => figure.direction === direction);
   return {
     depth: own.reduce((sum, { depth }) => sum + depth, 0),

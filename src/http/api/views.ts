@@ -1,5 +1,5 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
-import { wordsOf } from '../../relay/inbound/interpret.js';
+import { messageText } from '../../relay/inbound/interpret.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
 import type { InboundRow, Message } from '../../store/message-model.js';
@@ -75,7 +75,7 @@ export function viewContent(content: OutboundContent): Content {
 
 function viewInbound(message: InboundRow): Content {
   const { body } = message;
-  const text = wordsOf(message);
+  const text = messageText(message);
   if (body.from === 'relay') return { type: body.input.type, text, event: body.input.name };
   const { content } = body;
   if (content.type !== 'files') return { type: content.type, text };

@@ -1,7 +1,7 @@
 import { businessesOf } from '../../store/conversations.js';
 import { advanceMark, markOf } from '../../store/marks.js';
-import type { Channel, Services } from '../services.js';
-import { DAY, MINUTE, SECOND } from '../timing.js';
+import type { Channel, Services } from '../runtime/services.js';
+import { DAY, MINUTE, SECOND } from '../runtime/timing.js';
 import type { Ingest } from './ingest.js';
 
 /** Covers a list that lags, and clocks that differ. What is listed twice is dropped as a redelivery. */
@@ -38,12 +38,12 @@ export async function catchUp(
   }
 
   const settled = Math.max(startedAt, now - WEBHOOK_GRACE);
-  const intakes = await ingest.take(
+  const results = await ingest.store(
     channel,
     outcome.messages.filter(({ sentAt = since }) => sentAt >= since && sentAt <= settled),
   );
   await db.write((tx) => advanceMark(tx, `caught up ${name}`, settled));
-  const count = intakes.filter((intake) => intake === 'stored').length;
+  const count = results.filter((intake) => intake === 'stored').length;
   if (count === 0) return;
   metrics.recovered.inc({ channel: name }, count);
   log.warn({ channel: name, count }, 'recovered messages whose webhooks never came');

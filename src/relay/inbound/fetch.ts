@@ -1,9 +1,9 @@
 import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
 import type { FetchedFile, InboundRow } from '../../store/message-model.js';
-import { downloadPatiently, keepFile, mediaType } from '../files.js';
-import type { Live } from '../live.js';
-import type { Services } from '../services.js';
+import { downloadPatiently, keepFile, mediaType } from '../conversation/files.js';
+import type { Live } from '../conversation/owned.js';
+import type { Services } from '../runtime/services.js';
 
 /** Direct Line takes uploads of 4 MB. This leaves room for the activity whichever way it counts a megabyte. */
 export const MAX_UPLOAD_BYTES = 4_000_000;
@@ -44,7 +44,7 @@ async function fetchName(services: Services, live: Live): Promise<string | undef
     );
     return name && cleanText(name);
   } catch (error) {
-    services.report(error, { channel: channel.settings.name });
+    services.reportError(error, { channel: channel.settings.name });
     return undefined;
   }
 }
@@ -55,7 +55,7 @@ async function fetchFile(services: Services, live: Live, message: InboundRow, fi
     try {
       return (await settings.adapter.download?.(file, view)) ?? asLink(file.source);
     } catch (error) {
-      services.report(error, { channel: settings.name });
+      services.reportError(error, { channel: settings.name });
       return { kind: 'unavailable', cause: 'the adapter threw an error' };
     }
   };

@@ -3,20 +3,20 @@ import { clean } from '../../../adapters/kit/clean.js';
 import type { Contact } from '../../store/conversations.js';
 import { listedBy } from '../../store/lists.js';
 import { insertMessage, releaseHeld } from '../../store/messages.js';
-import { firstSight } from '../../store/seen.js';
+import { markSeen } from '../../store/seen.js';
 import type { Sql } from '../../store/sql.js';
-import type { Conversations } from '../conversations.js';
-import type { Edit } from '../edit.js';
-import { applyKeyword } from '../opt-outs.js';
+import { applyKeyword } from '../conversation/consent.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Edit } from '../conversation/update.js';
 import { takeReceipt } from '../outbound/receipts.js';
-import type { Channel, Services } from '../services.js';
-import { MINUTE } from '../timing.js';
+import type { Channel, Services } from '../runtime/services.js';
+import { MINUTE } from '../runtime/timing.js';
 import { lockCustomer, lockKnownCustomer } from './customers.js';
 
 /** Far longer than any real one, and well within what an index takes. */
 const MAX_KEY_LENGTH = 512;
 
-export type Intake = 'stored' | 'duplicate' | 'blocked' | 'receipt' | 'unreadable';
+export type IngestResult = 'stored' | 'duplicate' | 'blocked' | 'receipt' | 'unreadable';
 
 /** Commits what a provider has told us. It never waits for the bot, and any node can do it. */
 export class Ingest {
@@ -26,7 +26,7 @@ export class Ingest {
   ) {}
 
   /** Resolves once every event is durable. `relayUrl` is where the provider called, if no `publicUrl` says. */
-  async take(channel: Channel, events: InboundEvent[], relayUrl?: string): Promise<Intake[]> {
+  async store(channel: Channel, events: InboundEvent[], relayUrl?: string): Promise<IngestResult[]> {
     this.#noteSkipped(channel, events);
     // One customer's events keep their order. Different customers' can share a commit.
     const last = new Map<string, Promise<unknown>>();
@@ -48,7 +48,11 @@ export class Ingest {
     this.services.log.warn({ channel, count: causes.length, causes: [...new Set(causes)] }, 'items of a batch skipped');
   }
 
-  async #takeOne(channel: Channel, event: InboundMessage | Receipt, relayUrl: string | undefined): Promise<Intake> {
+  async #takeOne(
+    channel: Channel,
+    event: InboundMessage | Receipt,
+    relayUrl: string | undefined,
+  ): Promise<IngestResult> {
     const { name } = channel.settings;
     const keys = event.kind === 'message' ? [event.id, event.business, ...addressesIn(event)] : [event.providerId];
     if (keys.some((key) => key.length > MAX_KEY_LENGTH)) {
@@ -67,12 +71,12 @@ export class Ingest {
     const { address, aliases, phone } = event.customer;
     const { transport, id: lastMessageId } = event;
     const contact = { address, phone, name: event.customer.name, transport, relayUrl, lastMessageId };
-    let intake: Intake = 'stored';
+    let intake: IngestResult = 'stored';
     await this.conversations.amendFound(
       async (tx) => {
         // One round trip to PostgreSQL, at the price of a needless lock for a message that is turned away.
         const [isNew, blocked, known] = await Promise.all([
-          firstSight(tx, `webhook ${name}`, event.id),
+          markSeen(tx, `webhook ${name}`, event.id),
           isBlocked(tx, name, event),
           lockKnownCustomer(tx, name, event.business, address, aliases),
         ]);

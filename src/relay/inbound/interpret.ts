@@ -1,11 +1,12 @@
 import type { InboundContent } from '../../../adapters/contract.js';
+import { excerpt } from '../../content/text/excerpt.js';
+import { describeContent, missingFileNotice, plainMessage } from '../../content/to-bot/describe.js';
+import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { FetchedFile, InboundRow, Message, Post } from '../../store/message-model.js';
 import { findQuoted, saveBody } from '../../store/messages.js';
-import { describe, excerpt, missingFileNotice, plain } from '../../translate/inbound-content.js';
-import { textOf } from '../dead-letters.js';
-import type { Edit } from '../edit.js';
-import { mediaUrl } from '../files.js';
-import { readAsAnswer, readAsTap, type Reading } from '../prompts.js';
+import { mediaUrl } from '../conversation/files.js';
+import { readAsAnswer, readAsTap, type Reading } from '../conversation/prompts.js';
+import type { Edit } from '../conversation/update.js';
 import { MAX_UPLOAD_BYTES } from './fetch.js';
 
 const HIDDEN_ANSWER = '[hidden]';
@@ -20,7 +21,7 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
   const referred = referredId === undefined ? undefined : await findQuoted(edit.tx, edit.conversation.id, referredId);
   if (content.type === 'edit' && referred && 'secret' in referred.body) {
     await hide(edit, message);
-    return [describe({ ...content, text: HIDDEN_ANSWER })];
+    return [describeContent({ ...content, text: HIDDEN_ANSWER })];
   }
 
   const tap = body.consent ? undefined : tapIn(content, referred);
@@ -30,9 +31,9 @@ export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]
   if (reading.secret) await hide(edit, message);
   if (reading.taken) return reading.toBot;
 
-  const about = referred && wordsOf(referred);
+  const about = referred && messageText(referred);
   const [first, ...rest] =
-    content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describe(content, about)];
+    content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describeContent(content, about)];
   if (referred?.direction === 'out' && referred.body.from === 'bot') first.replyToId = referred.origin;
   if (body.quotes !== undefined) {
     first.channelData = { ...first.channelData, quoted: { id: body.quotes, text: about && excerpt(about) } };
@@ -63,7 +64,7 @@ function postsOfFiles(
     file.kind === 'missing' ? missingFileNotice(file.name, file.tooLarge ? edit.channel.maxFileSize : undefined) : [],
   );
   const text = [caption, ...notices].filter(Boolean).join('\n');
-  let post: Post = text ? plain(text) : { type: 'message' };
+  let post: Post = text ? plainMessage(text) : { type: 'message' };
   const posts: [Post, ...Post[]] = [post];
   let uploadBytes = 0;
   for (const file of files) {
@@ -86,9 +87,9 @@ function postsOfFiles(
 }
 
 /** What a stored message says, if it says anything. */
-export function wordsOf(message: Message): string | undefined {
-  if (message.direction === 'out') return textOf(message.body.content);
+export function messageText(message: Message): string | undefined {
+  if (message.direction === 'out') return outboundText(message.body.content);
   if (message.body.from === 'relay') return message.body.input.text;
   const { content } = message.body;
-  return content.type === 'files' ? content.caption : describe(content).text;
+  return content.type === 'files' ? content.caption : describeContent(content).text;
 }

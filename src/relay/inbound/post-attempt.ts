@@ -1,17 +1,18 @@
-import type { Outcome } from '../../directline/faults.js';
+import { contextFor } from '../../config/context.js';
+import { envelopeFor, fitActivity, toActivity, type PostedActivity } from '../../content/to-bot/activity.js';
+import { missingFileNotice, plainMessage } from '../../content/to-bot/describe.js';
+import type { Outcome } from '../../directline/errors.js';
 import type { Thread } from '../../store/conversations.js';
 import { deleteFile, findFile, hasFile } from '../../store/files.js';
 import type { InboundRow, Post } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
-import { envelopeFor, fit, toActivity, type PostedActivity } from '../../translate/inbound-activity.js';
-import { missingFileNotice, plain } from '../../translate/inbound-content.js';
-import { bury, requeue, retryLater } from '../dead-letters.js';
-import type { Edit } from '../edit.js';
-import { mediaUrl } from '../files.js';
-import type { Bot } from '../services.js';
-import { closeIfEnded, closeThread, endReasonOf, forgetThread } from '../threads.js';
-import { MAX_UNKNOWN_TRIES } from '../timing.js';
-import { interpret, wordsOf } from './interpret.js';
+import { bury, requeue, retryLater } from '../conversation/dead-letters.js';
+import { mediaUrl } from '../conversation/files.js';
+import { closeIfEnded, closeThread, endReasonOf, forgetThread } from '../conversation/threads.js';
+import type { Edit } from '../conversation/update.js';
+import type { Bot } from '../runtime/services.js';
+import { MAX_UNKNOWN_TRIES } from '../runtime/timing.js';
+import { interpret, messageText } from './interpret.js';
 
 // The transactions before and after one post.
 
@@ -66,10 +67,10 @@ export async function beginPost(edit: Edit, message: InboundRow): Promise<Begun>
 
   const marker = `${message.id}.${message.attempts + 1}`;
   const raw = message.body.from === 'customer' ? message.body.raw : undefined;
-  const scope = { message: { text: wordsOf(message) }, raw, ...edit.scope };
-  const envelope = envelopeFor(conversation.userId, edit.channel, scope, marker);
+  const scope = { message: { text: messageText(message) }, raw, ...edit.scope };
+  const envelope = envelopeFor(conversation.userId, contextFor(edit.channel, scope), marker);
   const post = await withoutExpiredFiles(edit, next);
-  const [fitted, rest] = fit(post, envelope) ?? [];
+  const [fitted, rest] = fitActivity(post, envelope) ?? [];
   if (!fitted) {
     await bury(edit, message, 'too_large', 'The activity is over 28 KB even without its text. Shorten the context.');
     await closeIfOurEnding(edit, message);
@@ -98,7 +99,7 @@ async function withoutExpiredFiles(edit: Edit, post: Post): Promise<Post> {
   for (const token of post.uploads ?? []) if (await hasFile(edit.tx, token)) uploads.push(token);
   if (uploads.length === (post.uploads?.length ?? 0)) return post;
   const text = [post.text, missingFileNotice(undefined)].filter(Boolean).join('\n');
-  return { ...post, ...plain(text), uploads };
+  return { ...post, ...plainMessage(text), uploads };
 }
 
 /** One row of the failure table for each outcome. */

@@ -1,17 +1,17 @@
-import { asSetback, type Outcome } from '../../directline/faults.js';
+import { asRetryable, type Outcome } from '../../directline/errors.js';
 import { findFile } from '../../store/files.js';
 import { isDue, type InboundRow } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
-import type { Conversations } from '../conversations.js';
-import { bury, retryLater } from '../dead-letters.js';
-import type { Edit } from '../edit.js';
-import type { Live } from '../live.js';
+import type { Conversations } from '../conversation/conversations.js';
+import { bury, retryLater } from '../conversation/dead-letters.js';
+import type { Live } from '../conversation/owned.js';
+import { openThread } from '../conversation/threads.js';
+import type { Edit } from '../conversation/update.js';
 import type { Reader } from '../reading/reader.js';
-import { NOW, type Next, type Worker } from '../scheduling/lane.js';
-import type { Leave, Pool } from '../scheduling/pool.js';
-import { startRun } from '../scheduling/run.js';
-import type { Services } from '../services.js';
-import { openThread } from '../threads.js';
+import type { Services } from '../runtime/services.js';
+import { startRun } from '../scheduling/batch.js';
+import type { Leave, Pool } from '../scheduling/semaphore.js';
+import { NOW, type Next, type Worker } from '../scheduling/work-queue.js';
 import { fetchFor, needsFetching } from './fetch.js';
 import {
   beginPost,
@@ -110,7 +110,7 @@ export class Poster implements Worker<Live> {
     if ('unreached' in started) bot.posts.pause(this.services.timing.firstRetry);
     // A start that went astray leaves only an empty conversation, so it is always safe to repeat.
     await this.#record(live, message, (edit, current) =>
-      retryLater(edit, { ...current, attempts: current.attempts + 1 }, asSetback(started)),
+      retryLater(edit, { ...current, attempts: current.attempts + 1 }, asRetryable(started)),
     );
   }
 

@@ -1,13 +1,13 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
-import { CardError, expandCard } from '../../cards/index.js';
-import { brokenLimit } from '../../cards/limits.js';
-import { asActivity } from '../../cards/render.js';
+import { brokenLimit } from '../../content/document/limits.js';
+import { CardError, expandCard } from '../../content/index.js';
+import type { Audience } from '../../content/language/audience.js';
+import { excerpt } from '../../content/text/excerpt.js';
+import { outboundText } from '../../content/to-customer/plain-text.js';
+import { asActivity } from '../../content/to-customer/preview.js';
+import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity, Attachment, BotInput } from '../../directline/activity.js';
-import type { Audience } from '../../translate/audience.js';
-import { excerpt } from '../../translate/inbound-content.js';
-import { renderActivity } from '../../translate/outbound.js';
-import { textOf } from '../dead-letters.js';
-import { Refused } from './refused.js';
+import { RefusedError } from './refused.js';
 
 /** Leaves room for the context within an activity's 28 KB. */
 export const MAX_EVENT_VALUE_BYTES = 20_000;
@@ -41,7 +41,7 @@ export async function compose(writing: Writing, audience: Audience): Promise<Act
 async function attachmentOf(card: object, data: unknown): Promise<Attachment> {
   const expanded = await (data === undefined ? Promise.resolve(card) : expandCard(card, data)).catch(
     (error: unknown) => {
-      throw error instanceof CardError ? new Refused('invalid', 'card', error.message) : error;
+      throw error instanceof CardError ? new RefusedError('invalid', 'card', error.message) : error;
     },
   );
   try {
@@ -50,24 +50,24 @@ async function attachmentOf(card: object, data: unknown): Promise<Attachment> {
   } catch (error) {
     if (!(error instanceof CardError)) throw error;
   }
-  throw new Refused('invalid', 'card', 'Give one card, such as { "type": "AdaptiveCard", "body": [...] }.');
+  throw new RefusedError('invalid', 'card', 'Give one card, such as { "type": "AdaptiveCard", "body": [...] }.');
 }
 
 function requireReadable(attachment: Attachment, field: string, audience: Audience): Attachment {
   const broken = brokenLimit(attachment.content);
-  if (broken) throw new Refused('invalid', field, `The card ${broken}.`);
+  if (broken) throw new RefusedError('invalid', field, `The card ${broken}.`);
   const { messages } = renderActivity({ type: 'message', attachments: [attachment] }, audience, { promptId: '' });
   // A picture that is a data: URL shows only once it has been hosted.
   const showsSomething =
-    messages.some((part) => textOf(part) !== audience.phrases.cardUnavailable) ||
+    messages.some((part) => outboundText(part) !== audience.phrases.cardUnavailable) ||
     JSON.stringify(attachment).includes('"data:');
   if (showsSomething) return attachment;
-  throw new Refused('invalid', field, 'The card has nothing to show. POST /cards/preview lists its faults.');
+  throw new RefusedError('invalid', field, 'The card has nothing to show. POST /cards/preview lists its faults.');
 }
 
 /** Tells the bot what the customer was sent, so that their answer makes sense. */
 export function announcement(messageId: string, parts: OutboundContent[]): BotInput {
-  const text = parts.map(textOf).join('\n');
+  const text = parts.map(outboundText).join('\n');
   const choices = parts.flatMap((part) => ('choices' in part ? part.choices.map(({ label }) => label) : []));
   const files = parts.flatMap((part) =>
     part.type === 'file' ? [{ url: part.url, contentType: part.contentType, name: part.name }] : [],

@@ -2,8 +2,8 @@ import type { Conversation } from '../../store/conversations.js';
 import { eraseConversation, forgetListedAddress, lockAllOfCustomer } from '../../store/erasure.js';
 import { insertJob, type JobBody } from '../../store/jobs.js';
 import type { Processor } from '../processor.js';
-import type { Services } from '../services.js';
-import { channelNamed, Refused } from './refused.js';
+import type { Services } from '../runtime/services.js';
+import { channelNamed, RefusedError } from './refused.js';
 
 /** Removes a customer from the store and has the bot told. It also works on a channel that is gone from the settings. */
 export async function eraseCustomer(processor: Processor, channel: string, address: string): Promise<void> {
@@ -20,7 +20,7 @@ export async function eraseCustomer(processor: Processor, channel: string, addre
   });
   if (erased.length === 0 && !wasListed) {
     channelNamed(services, channel, 'missing');
-    throw new Refused('missing', 'address', 'Nothing is stored under this address. Give it as the provider does.');
+    throw new RefusedError('missing', 'address', 'Nothing is stored under this address. Give it as the provider does.');
   }
 
   // An owner on another node lets go when it next tries to change the conversation.
@@ -28,7 +28,7 @@ export async function eraseCustomer(processor: Processor, channel: string, addre
     const live = conversations.owned.get(id);
     if (live) conversations.drop(live);
   }
-  db.scrub();
+  db.truncateLog();
   jobCues.next();
   log.info({ channel, conversationIds: erased.map(({ id }) => id) }, 'customer erased');
 }

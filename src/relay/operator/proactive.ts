@@ -1,22 +1,22 @@
 import type { Template } from '../../../adapters/contract.js';
+import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity } from '../../directline/activity.js';
 import { toConversation } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import type { Message } from '../../store/message-model.js';
 import { findMessage, partsOf } from '../../store/messages.js';
 import type { Sql, Transaction } from '../../store/sql.js';
-import { renderActivity } from '../../translate/outbound.js';
+import { releaseDue } from '../background/due-messages.js';
+import { queueRendered } from '../conversation/prompts.js';
 import { lockCustomer, lockKnownCustomer } from '../inbound/customers.js';
 import type { Processor } from '../processor.js';
-import { queueRendered } from '../prompts.js';
 import { hostFiles, unreachableLinks } from '../reading/bot-files.js';
-import { audienceOf, type Channel, type Services } from '../services.js';
-import { DAY } from '../timing.js';
-import { releaseDue } from '../waiting.js';
+import { audienceOf, type Channel, type Services } from '../runtime/services.js';
+import { DAY } from '../runtime/timing.js';
 import { announcement, compose, type Writing } from './compose.js';
-import { Once } from './once.js';
+import { Once } from './idempotency.js';
 import { findRecipient, type Addressing, type Recipient } from './recipient.js';
-import { channelNamed, Refused } from './refused.js';
+import { channelNamed, RefusedError } from './refused.js';
 
 const FURTHEST_AHEAD = 366 * DAY;
 
@@ -37,12 +37,16 @@ export async function sendProactive(processor: Processor, request: Proactive, ke
   const channel = channelNamed(services, request.channel, 'invalid');
   const dueAt = request.sendAt === undefined ? 0 : Date.parse(request.sendAt);
   const delay = Math.max(0, dueAt - Date.now());
-  if (delay > FURTHEST_AHEAD) throw new Refused('invalid', 'sendAt', 'Give a time at most a year ahead.');
+  if (delay > FURTHEST_AHEAD) throw new RefusedError('invalid', 'sendAt', 'Give a time at most a year ahead.');
   const recipient = await findRecipient(services.db, channel.settings, request);
   const { transport } = recipient.contact;
   const audience = audienceOf(channel.settings, transport);
   if (template && audience.capabilities.windowHours === undefined)
-    throw new Refused('not_allowed', 'template', `Templates are WhatsApp's, and this goes by ${transport}. Send text.`);
+    throw new RefusedError(
+      'not_allowed',
+      'template',
+      `Templates are WhatsApp's, and this goes by ${transport}. Send text.`,
+    );
 
   const activity = await compose(request, audience);
   const fileSizes = await hostInlineFiles(services, channel, recipient, activity, delay);
@@ -51,7 +55,7 @@ export async function sendProactive(processor: Processor, request: Proactive, ke
     ? { messages: [{ type: 'template', ...template } as const] }
     : renderActivity(activity, audience, { promptId, fileSizes });
   if (rendered.messages.length === 0)
-    throw new Refused('invalid', 'text', 'Nothing is left to send once the markup is read. Give some text.');
+    throw new RefusedError('invalid', 'text', 'Nothing is left to send once the markup is read. Give some text.');
 
   const whenIdle = request.when === 'idle' || undefined;
   const waits = whenIdle ?? delay > 0;
@@ -89,7 +93,7 @@ async function hostInlineFiles(
 ): Promise<Map<string, number> | undefined> {
   const links = unreachableLinks(activity);
   if (links.length > 0 && (services.settings.publicUrl ?? recipient.contact.relayUrl) === undefined) {
-    throw new Refused('not_allowed', 'attachments', 'A data: URL needs a link to be served at. Set publicUrl.');
+    throw new RefusedError('not_allowed', 'attachments', 'A data: URL needs a link to be served at. Set publicUrl.');
   }
   const row = links.length > 0 ? await services.db.write((tx) => lockRecipient(tx, channel, recipient)) : undefined;
   if (!row) return undefined;
@@ -99,7 +103,7 @@ async function hostInlineFiles(
   const sizes = await hostFiles(services, { ...channel, settings }, toConversation(row), links);
   if (sizes.size === links.length) return sizes;
   const detail = `A data: URL is empty, or holds more than the channel's maxFileSize of ${maxFileSize} bytes.`;
-  throw new Refused('invalid', 'attachments', detail);
+  throw new RefusedError('invalid', 'attachments', detail);
 }
 
 /** From the part that is furthest behind to the one furthest on. */
@@ -116,7 +120,8 @@ function stageOf({ status, progress }: Message): Stage {
 /** How far a message has come, and the part that says so. One that went as plain text counts by that text. */
 export async function progressOf(sql: Sql, id: string): Promise<{ status: Stage; part: Message }> {
   const message = await findMessage(sql, id);
-  if (!message) throw new Refused('missing', 'id', 'There is no such message. It may be past retention, or erased.');
+  if (!message)
+    throw new RefusedError('missing', 'id', 'There is no such message. It may be past retention, or erased.');
   const isWhole = message.origin === id || message.status === 'replaced';
   const parts = isWhole ? await partsOf(sql, message.conversationId, message.origin ?? id) : [];
   const rank = (part: Message) => STAGES.indexOf(stageOf(part));

@@ -1,10 +1,10 @@
 import { phoneOf } from '../../../adapters/kit/reading.js';
-import type { Contact, Conversation } from '../../store/conversations.js';
-import { conversationsOf, spellingsOf } from '../../store/directory.js';
-import { comparable } from '../../store/lists.js';
-import type { Sql } from '../../store/sql.js';
 import type { ChannelSettings } from '../../config/settings.js';
-import { Refused } from './refused.js';
+import { addressVariants, conversationsOf } from '../../store/conversation-search.js';
+import type { Contact, Conversation } from '../../store/conversations.js';
+import { normalizeAddress } from '../../store/lists.js';
+import type { Sql } from '../../store/sql.js';
+import { RefusedError } from './refused.js';
 
 export interface Addressing {
   to: string;
@@ -26,14 +26,16 @@ export async function findRecipient(sql: Sql, channel: ChannelSettings, request:
   const { to, from, transport } = request;
   const transports = Object.keys(channel.adapter.transports);
   if (transport !== undefined && !transports.includes(transport))
-    throw new Refused('invalid', 'transport', `This channel has only: ${transports.join(', ')}.`);
+    throw new RefusedError('invalid', 'transport', `This channel has only: ${transports.join(', ')}.`);
 
   const known = await conversationsOf(sql, to, channel.name);
-  const latest = known.find(({ business }) => from === undefined || comparable(business) === comparable(from));
+  const latest = known.find(
+    ({ business }) => from === undefined || normalizeAddress(business) === normalizeAddress(from),
+  );
   if (latest?.heardAt) {
     if (transport !== undefined && transport !== latest.contact.transport) {
       const detail = `The customer last wrote by ${latest.contact.transport}, and is answered that way. Leave this out.`;
-      throw new Refused('not_allowed', 'transport', detail);
+      throw new RefusedError('not_allowed', 'transport', detail);
     }
     return { business: latest.business, contact: latest.contact, aliases: [] };
   }
@@ -41,7 +43,7 @@ export async function findRecipient(sql: Sql, channel: ChannelSettings, request:
   if (!channel.allowFirstContact) {
     const [field, whom] = known.some(({ heardAt }) => heardAt) ? ['from', 'that address'] : ['to', 'this channel'];
     const detail = `This customer has never written to ${whom}. To write first, set allowFirstContact on the channel.`;
-    throw new Refused('not_allowed', field, detail);
+    throw new RefusedError('not_allowed', field, detail);
   }
   return firstContact(channel, request, latest);
 }
@@ -51,7 +53,7 @@ function firstContact(channel: ChannelSettings, request: Addressing, earlier: Co
   const business = earlier?.business ?? request.from ?? channel.from;
   if (business === undefined) {
     const detail = 'A first contact needs a business address. Give it here, or as "from" in the channel\'s settings.';
-    throw new Refused('invalid', 'from', detail);
+    throw new RefusedError('invalid', 'from', detail);
   }
   const transports = Object.keys(channel.adapter.transports);
   const isWhatsApp = (request.template !== undefined || to.startsWith('whatsapp:')) && transports.includes('whatsapp');
@@ -59,5 +61,5 @@ function firstContact(channel: ChannelSettings, request: Addressing, earlier: Co
     request.transport ?? (isWhatsApp ? 'whatsapp' : (earlier?.contact.transport ?? transports[0] ?? ''));
   const phone = ['sms', 'whatsapp'].includes(transport) ? phoneOf(to.replace(/^whatsapp:/, '')) : undefined;
   // The answer must find this conversation, whether or not the provider writes the plus.
-  return { business, contact: { address: to, transport, phone }, aliases: spellingsOf(to) };
+  return { business, contact: { address: to, transport, phone }, aliases: addressVariants(to) };
 }

@@ -1,7 +1,7 @@
-import type { Channel, Services } from '../services.js';
+import type { Channel, Services } from '../runtime/services.js';
 
 /** An operator's request cannot be carried out. The message names the cause and the fix. */
-export class Refused extends Error {
+export class RefusedError extends Error {
   constructor(
     readonly kind: 'invalid' | 'missing' | 'conflict' | 'not_allowed',
     /** The part of the request that is at fault. */
@@ -12,11 +12,11 @@ export class Refused extends Error {
   }
 }
 
-export function channelNamed({ channels }: Services, name: string, kind: Refused['kind']): Channel {
+export function channelNamed({ channels }: Services, name: string, kind: RefusedError['kind']): Channel {
   const channel = channels.get(name);
   if (channel) return channel;
-  throw new Refused(kind, 'channel', `There is no such channel. Use one of: ${[...channels.keys()].join(', ')}.`);
+  throw new RefusedError(kind, 'channel', `There is no such channel. Use one of: ${[...channels.keys()].join(', ')}.`);
 }
 
 export const noSuchConversation = () =>
-  new Refused('missing', 'id', 'There is no such conversation. It may have been erased.');
+  new RefusedError('missing', 'id', 'There is no such conversation. It may have been erased.');

@@ -1,14 +1,14 @@
 import type { Failure, RejectionReason } from '../../../adapters/contract.js';
+import { countSegments } from '../../content/text/sms-segments.js';
+import { asPlainText, outboundText } from '../../content/to-customer/plain-text.js';
 import type { OutboundRow, Status } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
-import { asPlainText } from '../../translate/outbound.js';
-import { countSegments } from '../../translate/sms-segments.js';
-import { bury, requeue, retryLater, textOf } from '../dead-letters.js';
-import type { Edit } from '../edit.js';
-import { optOut } from '../opt-outs.js';
-import { queueParts, unask } from '../prompts.js';
-import { audienceOf, capabilitiesOf } from '../services.js';
-import { hold } from './window.js';
+import { optOut } from '../conversation/consent.js';
+import { bury, requeue, retryLater } from '../conversation/dead-letters.js';
+import { queueParts, unask } from '../conversation/prompts.js';
+import type { Edit } from '../conversation/update.js';
+import { hold } from '../conversation/window.js';
+import { audienceOf, capabilitiesOf } from '../runtime/services.js';
 
 // What follows from a send's success or failure, whether the answer or a receipt brings the news.
 
@@ -42,7 +42,7 @@ async function accepted(edit: Edit, { id, body, attempts, progress, channel }: O
   edit.afterCommit(() => {
     if (body.from !== 'operator') replyTimes.replied(edit.conversation.id);
     if (!sms || body.content.type === 'file') return;
-    const { encoding, segments } = countSegments(textOf(body.content));
+    const { encoding, segments } = countSegments(outboundText(body.content));
     metrics.smsSegments.inc({ channel, encoding }, segments);
   });
 }

@@ -4,8 +4,8 @@ import { keepEarlyReceipt, lockProviderId, takeEarlyReceipts } from '../../store
 import type { Message, OutboundRow } from '../../store/message-model.js';
 import { findMessage, findSent, reread, saveMessage } from '../../store/messages.js';
 import type { Transaction } from '../../store/sql.js';
-import type { Conversations } from '../conversations.js';
-import type { Edit } from '../edit.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Edit } from '../conversation/update.js';
 import { advanceStatus, fail } from './delivery.js';
 
 /** A send that is accepted may be billed though it then fails, so such sends are not repeated for a whole day. */
@@ -76,7 +76,7 @@ async function applyFailure(
   if (!provisional) return fail(edit, message, failure);
   // The code says what to do, so the message is an open attempt again until that has had time to come.
   progress.provisional = failure;
-  Object.assign(message, { status: 'sending', dueAt: Date.now() + edit.services.timing.codeWait });
+  Object.assign(message, { status: 'sending', dueAt: Date.now() + edit.services.timing.errorCodeWait });
   await saveMessage(edit.tx, message);
   edit.wakes.add('out');
 }

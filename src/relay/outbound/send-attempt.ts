@@ -1,15 +1,15 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
 import type { OutboundRow } from '../../store/message-model.js';
 import { reread, saveMessage } from '../../store/messages.js';
-import { bury, requeue } from '../dead-letters.js';
-import type { Edit } from '../edit.js';
-import { hasOptedOut } from '../opt-outs.js';
-import { ask } from '../prompts.js';
-import { capabilitiesOf } from '../services.js';
-import { MAX_UNKNOWN_TRIES } from '../timing.js';
+import { hasOptedOut } from '../conversation/consent.js';
+import { bury, requeue } from '../conversation/dead-letters.js';
+import { ask } from '../conversation/prompts.js';
+import type { Edit } from '../conversation/update.js';
+import { hold, isWindowShut } from '../conversation/window.js';
+import { capabilitiesOf } from '../runtime/services.js';
+import { MAX_UNKNOWN_TRIES } from '../runtime/timing.js';
 import { advanceStatus, fail } from './delivery.js';
 import { applyEarlyReceipts } from './receipts.js';
-import { hold, isWindowShut } from './window.js';
 
 // The transactions before and after one send.
 

@@ -1,15 +1,15 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
 import { isDue } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext } from '../../store/messages.js';
-import type { Conversations } from '../conversations.js';
-import type { Edit } from '../edit.js';
-import type { Live } from '../live.js';
-import type { Ownership } from '../ownership/ownership.js';
-import { NOW, type Next, type Worker } from '../scheduling/lane.js';
-import type { Pool } from '../scheduling/pool.js';
-import { startRun } from '../scheduling/run.js';
-import { capabilitiesOf, type Services } from '../services.js';
-import { SECOND } from '../timing.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Live } from '../conversation/owned.js';
+import type { Ownership } from '../conversation/ownership.js';
+import type { Edit } from '../conversation/update.js';
+import { capabilitiesOf, type Services } from '../runtime/services.js';
+import { SECOND } from '../runtime/timing.js';
+import { startRun } from '../scheduling/batch.js';
+import type { Pool } from '../scheduling/semaphore.js';
+import { NOW, type Next, type Worker } from '../scheduling/work-queue.js';
 import { beginSend, settleOpenSend, settleSend, type SendAttempt } from './send-attempt.js';
 
 /** Providers show the indicator for some 20 s, or until the next message. */
@@ -64,7 +64,7 @@ export class Sender implements Worker<Live> {
     if (Date.now() - (this.#typedAt.get(live) ?? 0) < TYPING_GAP_MS) return;
     this.#typedAt.set(live, Date.now());
     const show = async () => settings.adapter.typing?.({ transport, from: business, to: address, lastMessageId }, view);
-    show().catch(this.services.report);
+    show().catch(this.services.reportError);
   }
 
   /** When `awaitReceipt` and `sendRate` let the next message go. */
@@ -105,7 +105,7 @@ export class Sender implements Worker<Live> {
     try {
       return await channel.settings.adapter.send(request, channel.view);
     } catch (error) {
-      this.services.report(error, { channel: channel.settings.name, messageId: request.reference });
+      this.services.reportError(error, { channel: channel.settings.name, messageId: request.reference });
       return { kind: 'unknown', cause: 'The adapter threw an error.' };
     }
   }

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
 import type { Conversation } from '../../store/conversations.js';
-import * as leases from '../../store/leases.js';
 import type { SharedStore, Transaction } from '../../store/sql.js';
-import type { Conversations } from '../conversations.js';
-import type { Live } from '../live.js';
-import { Chores } from '../scheduling/chores.js';
-import type { Services } from '../services.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Live } from '../conversation/owned.js';
+import type { Ownership } from '../conversation/ownership.js';
+import type { Services } from '../runtime/services.js';
+import { Chores } from '../scheduling/periodic-tasks.js';
 import { Lease } from './lease.js';
-import type { Ownership } from './ownership.js';
+import * as leases from '../../store/leases.js';
 
 const BATCH = 500;
 /** A node keeps this much more than its share before it gives any away, so that conversations do not shuttle. */
@@ -36,7 +36,7 @@ export class Cluster implements Ownership {
     private readonly db: SharedStore,
   ) {
     this.#lease = new Lease(db.reserved, services.timing.lease);
-    this.#chores = new Chores(services.report);
+    this.#chores = new Chores(services.reportError);
   }
 
   get node(): string {
@@ -57,7 +57,7 @@ export class Cluster implements Ownership {
   }
 
   flagForOwner(tx: Transaction, { id, owner }: Conversation): Promise<void> | undefined {
-    return owner === undefined || owner === this.node ? undefined : leases.nudge(tx, id);
+    return owner === undefined || owner === this.node ? undefined : leases.flagChanged(tx, id);
   }
 
   wakeOwnerOf({ owner }: Conversation): void {
@@ -101,11 +101,11 @@ export class Cluster implements Ownership {
 
   async stop(callsEnded: Promise<unknown>): Promise<void> {
     this.#stopping = true;
-    const { report, timing } = this.services;
+    const { reportError, timing } = this.services;
     this.#chores.on(timer(0, timing.heartbeat / 10), () => this.#giveAway(Infinity));
     await callsEnded;
     await this.#chores.stop();
-    await this.#resign().catch(report);
+    await this.#resign().catch(reportError);
   }
 
   async #resign(): Promise<void> {
@@ -135,7 +135,7 @@ export class Cluster implements Ownership {
     for (let more = true; more && this.volunteer() !== undefined;) {
       let taken: Conversation[] = [];
       try {
-        await this.db.write(async (tx) => (taken = await leases.takeNudged(tx, this.node, BATCH)));
+        await this.db.write(async (tx) => (taken = await leases.takeFlagged(tx, this.node, BATCH)));
       } catch (error) {
         for (const { id } of taken) this.doubt(id);
         throw error;

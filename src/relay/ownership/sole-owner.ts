@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { activeConversations } from '../../store/conversations.js';
-import type { Conversations } from '../conversations.js';
-import type { Services } from '../services.js';
-import type { Ownership } from './ownership.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Ownership } from '../conversation/ownership.js';
+import type { Services } from '../runtime/services.js';
 
 /** Small enough that webhooks are answered between pages. */
 const PAGE = 250;
@@ -38,7 +38,7 @@ export class SoleOwner implements Ownership {
   }
 
   async #load(conversations: Conversations): Promise<void> {
-    const { db, stopping, report } = this.services;
+    const { db, stopping, reportError } = this.services;
     for (let afterId: number | undefined = 0; afterId !== undefined && !stopping.signal.aborted;) {
       await nextTurn();
       try {
@@ -46,7 +46,7 @@ export class SoleOwner implements Ownership {
         for (const claimed of page) conversations.adopt(claimed);
         afterId = page.at(-1)?.conversation.id;
       } catch (error) {
-        report(error);
+        reportError(error);
         await new Promise((resolve) => setTimeout(resolve, this.services.timing.sweep));
       }
     }

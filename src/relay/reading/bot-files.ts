@@ -1,8 +1,8 @@
 import { downloadFile } from '../../../adapters/kit/download.js';
 import type { Activity } from '../../directline/activity.js';
 import type { Conversation } from '../../store/conversations.js';
-import { downloadPatiently, keepFile, mediaType, mediaUrl, type Download } from '../files.js';
-import type { Channel, Services } from '../services.js';
+import { downloadPatiently, keepFile, mediaType, mediaUrl, type Download } from '../conversation/files.js';
+import type { Channel, Services } from '../runtime/services.js';
 
 /** Where attachments and cards keep the address of a file. */
 const LINK_KEYS = new Set(['contentUrl', 'url', 'downloadUrl']);

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import type { BotSettings } from '../../config/settings.js';
+import { renderActivity, wasShortened } from '../../content/to-customer/render.js';
+import { replyPrefix } from '../../content/to-customer/reply-prefix.js';
 import type { Activity, ActivitySet } from '../../directline/activity.js';
 import { isEcho, markerOf } from '../../directline/echo.js';
 import type { Thread } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
-import { renderActivity, wasShortened } from '../../translate/outbound.js';
-import { replyPrefix } from '../../translate/reply-prefix.js';
-import type { Edit } from '../edit.js';
-import { closeOpenPrompts, queueRendered } from '../prompts.js';
-import { closeIfEnded, findThread, noteRead } from '../threads.js';
+import { closeOpenPrompts, queueRendered } from '../conversation/prompts.js';
+import { closeIfEnded, findThread, noteRead } from '../conversation/threads.js';
+import type { Edit } from '../conversation/update.js';
 
 const handoffStatus = z.object({ state: z.enum(['accepted', 'failed', 'completed']) });
 

@@ -1,17 +1,17 @@
 import { isEcho } from '../../directline/echo.js';
-import type { Fault } from '../../directline/faults.js';
-import type { Conversations } from '../conversations.js';
-import type { Live } from '../live.js';
-import type { Leave } from '../scheduling/pool.js';
-import type { Bot, Services } from '../services.js';
-import { findThread, forgetThread } from '../threads.js';
-import { HOUR } from '../timing.js';
+import type { CallFailure } from '../../directline/errors.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Live } from '../conversation/owned.js';
+import { findThread, forgetThread } from '../conversation/threads.js';
+import type { Bot, Services } from '../runtime/services.js';
+import { HOUR } from '../runtime/timing.js';
+import type { Leave } from '../scheduling/semaphore.js';
 import { hostFiles, unreachableLinks } from './bot-files.js';
-import type { Doorbell } from './doorbells.js';
 import { freshIn, takePage, type Page } from './page.js';
+import type { Doorbell } from './streams.js';
 
 export interface ReadResult {
-  fault?: Fault;
+  fault?: CallFailure;
   /** The read has shown everything that the stream announced. */
   shownByStream?: boolean;
 }

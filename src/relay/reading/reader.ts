@@ -1,16 +1,16 @@
-import { asSetback, type Fault } from '../../directline/faults.js';
+import { asRetryable, type CallFailure } from '../../directline/errors.js';
 import type { Thread } from '../../store/conversations.js';
 import { headOfQueue } from '../../store/messages.js';
-import type { Conversations } from '../conversations.js';
-import type { Errand, Live } from '../live.js';
-import { NOW, type Lane, type Next, type Worker } from '../scheduling/lane.js';
-import type { Leave, Pool } from '../scheduling/pool.js';
-import type { Bot, Services } from '../services.js';
-import { findThread, forgetThread, queueEnd } from '../threads.js';
-import { waitAfter } from '../timing.js';
-import { Doorbells } from './doorbells.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { Errand, Live } from '../conversation/owned.js';
+import { findThread, forgetThread, queueEnd } from '../conversation/threads.js';
+import type { Bot, Services } from '../runtime/services.js';
+import { waitAfter } from '../runtime/timing.js';
+import type { Leave, Pool } from '../scheduling/semaphore.js';
+import { NOW, type Lane, type Next, type Worker } from '../scheduling/work-queue.js';
+import { isIdle, nextIdleRead, readPeriod } from './polling.js';
 import { readThread } from './read-thread.js';
-import { isIdle, nextIdleRead, readPeriod } from './routine.js';
+import { Doorbells } from './streams.js';
 
 type Retries = WeakMap<Live, { at: number; failures: number }>;
 
@@ -115,7 +115,7 @@ export class Reader implements Worker<Live> {
 
     // Rings that came during the read are answered if the read showed their activities.
     if (shownByStream && bell?.announced.size === 0) live.errand = undefined;
-    else if (errand?.looks) live.errand ??= { at: Date.now() + services.timing.lookAgain, looks: errand.looks - 1 };
+    else if (errand?.looks) live.errand ??= { at: Date.now() + services.timing.rereadDelay, looks: errand.looks - 1 };
     if (!live.errand) bell?.announced.clear();
     await this.#endIfSilent(live, bot);
   }
@@ -167,7 +167,7 @@ export class Reader implements Worker<Live> {
     this.plan(live);
   }
 
-  #backOff(live: Live, fault: Fault, earlierFailures = live.errand?.failures ?? 0): Errand {
+  #backOff(live: Live, fault: CallFailure, earlierFailures = live.errand?.failures ?? 0): Errand {
     const failures = earlierFailures + 1;
     const at = this.#retryAt(fault, failures);
     const mustWait = fault.kind === 'unauthorized' || (fault.kind === 'retry' && fault.afterMs !== undefined);
@@ -177,14 +177,14 @@ export class Reader implements Worker<Live> {
     return live.errand;
   }
 
-  #putOff(retries: Retries, live: Live, fault: Fault, message: string): void {
+  #putOff(retries: Retries, live: Live, fault: CallFailure, message: string): void {
     const failures = (retries.get(live)?.failures ?? 0) + 1;
     retries.set(live, { failures, at: this.#retryAt(fault, failures) });
     this.services.log[failures === 1 ? 'warn' : 'debug']({ conversationId: live.id, cause: fault.cause }, message);
   }
 
-  #retryAt(fault: Fault, failures: number): number {
-    return Date.now() + waitAfter(asSetback(fault), failures, this.services.timing);
+  #retryAt(fault: CallFailure, failures: number): number {
+    return Date.now() + waitAfter(asRetryable(fault), failures, this.services.timing);
   }
 
   #next(live: Live): Next {
@@ -206,7 +206,7 @@ export class Reader implements Worker<Live> {
     const first = this.#firstUrls.get(live);
     const url = first?.threadId === thread.id ? first.url : undefined;
     if (url !== undefined) this.#firstUrls.delete(live);
-    this.#doorbells.fit(live, bot, thread.id, url);
+    this.#doorbells.fitActivity(live, bot, thread.id, url);
   }
 
   #readAt(live: Live, thread: Thread, { settings }: Bot, now: number): number {

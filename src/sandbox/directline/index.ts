@@ -19,7 +19,7 @@ export type DirectLineOptions = Partial<Settings>;
 
 const HOST = '127.0.0.1';
 
-/** Starts a stand-in for Direct Line 3.0 and Copilot Studio's token endpoint on a free loopback port. */
+/** Starts a mock for Direct Line 3.0 and Copilot Studio's token endpoint on a free loopback port. */
 export async function startDirectLine(options: DirectLineOptions = {}): Promise<SandboxDirectLine> {
   const given = Object.entries<unknown>(options).filter(([, value]) => value !== undefined);
   const sandbox = new SandboxDirectLine();

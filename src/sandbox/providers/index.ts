@@ -1,14 +1,14 @@
 import { bird } from './bird.js';
 import { line } from './line.js';
 import { messagebird } from './messagebird.js';
-import { StandIn } from './stand-in.js';
+import { MockProvider } from './mock.js';
 import { twilio } from './twilio.js';
-import type { StandInOptions } from './types.js';
+import type { MockProviderOptions } from './types.js';
 import { vonage } from './vonage.js';
 import { webhook } from './webhook.js';
 import { whatsapp } from './whatsapp.js';
 
-export type { StandIn };
+export type { MockProvider };
 export type * from './types.js';
 
 const dialects = { messagebird, bird, twilio, whatsapp, vonage, line, webhook };
@@ -17,7 +17,7 @@ export type ProviderName = keyof typeof dialects;
 
 export const providerNames = Object.keys(dialects) as ProviderName[];
 
-/** Starts a provider's stand-in on a free loopback port. */
-export function startProvider(name: ProviderName, options: StandInOptions = {}): Promise<StandIn> {
-  return StandIn.start(dialects[name], options);
+/** Starts a provider's mock on a free loopback port. */
+export function startProvider(name: ProviderName, options: MockProviderOptions = {}): Promise<MockProvider> {
+  return MockProvider.start(dialects[name], options);
 }

@@ -12,7 +12,7 @@ export type Fault = Refusal | 'html' | 'stall' | 'drop' | 'empty' | 'huge';
 
 export type ReceiptStatus = 'sent' | 'delivered' | 'read' | 'failed';
 
-export interface StandInOptions {
+export interface MockProviderOptions {
   webhookUrl?: string;
   deliverTo?: string;
   /** Reports each accepted message as delivered, where the provider has receipts. */

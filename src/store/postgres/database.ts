@@ -107,7 +107,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
     }).pipe(retry({ delay: 1000 }));
   }
 
-  scrub(): void {
+  truncateLog(): void {
     // The server's own vacuum and log recycling do this.
   }
 

@@ -24,7 +24,7 @@ const READY_MADE = {
   end: { type: 'endOfConversation', text: 'This conversation has ended. Goodbye!' },
 } satisfies Record<string, Draft>;
 
-/** Plays the page's commands on the stage, and reports what the stand-ins see. It never looks inside the relay. */
+/** Plays the page's commands on the stage, and reports what the mocks see. It never looks inside the relay. */
 export class Simulation {
   readonly feed = new Feed();
   readonly handsets: Handset[];
@@ -132,7 +132,7 @@ export class Simulation {
       accepted = saidOn(message);
       this.feed.put(handset.id, { kind: 'phone', mine: false, said: accepted });
     });
-    // A stand-in reports a call right after the message that it accepted in it.
+    // A mock reports a call right after the message that it accepted in it.
     handset.provider.events$.subscribe((event) => {
       if (event.type !== 'call' || !event.body.includes(recipient)) return;
       const { method, path, body, status } = event;

@@ -1,0 +1,112 @@
+import type { Activity, Attachment } from '../../directline/activity.js';
+import { apart, paragraph } from '../document/blocks.js';
+import { brokenLimit, fullAllowance, limits, type Allowance } from '../document/limits.js';
+import type { Block, Document, Option } from '../document/model.js';
+import type { Audience } from '../language/audience.js';
+import { folded } from '../language/wording.js';
+import { readMarkdown } from '../markdown/blocks.js';
+import { cutPoint } from '../text/split.js';
+import { readAdaptiveCard } from './adaptive/card.js';
+import { Draft, type DraftOption } from './draft.js';
+import { isObject, objectOf, parsed, textOf, type Json } from './json.js';
+import { readBasicCard, readButtons, readFileConsent, readMessageCard, readReceipt } from './rich-cards.js';
+
+const CARD_TYPE = /^application\/vnd\.microsoft\.(?:teams\.)?(?:card\.)?(.+)$/;
+const PICTURE_LINE = /^!\[([^[\]\n]*)\]\((https?:\/\/[^\s()]+)\)[ \t]*$/im;
+const MAX_CONTEXT = 40;
+
+/** Reads all that an activity says and offers: its text, its files and cards, and its suggested actions. */
+export function readActivity(activity: Activity, audience: Audience): Document {
+  const draft = new Draft(audience);
+  const allowance = fullAllowance();
+  const parts = [readText(activity, draft)];
+  let anyUnread = false;
+
+  for (const attachment of activity.attachments ?? []) {
+    // Teams repeats the text as an attachment.
+    if (attachment.contentType === 'text/html' && !attachment.contentUrl && activity.text) continue;
+    const blocks = readAttachment(attachment, draft, allowance);
+    if (blocks) parts.push(withFewPictures(blocks));
+    else anyUnread = true;
+  }
+  const suggested = activity.suggestedActions?.actions;
+  if (!brokenLimit(suggested, allowance)) parts.push(readButtons(suggested, draft));
+
+  const substitute = textOf(activity.summary) ?? (textOf(activity.text) ? undefined : audience.phrases.cardUnavailable);
+  if (anyUnread && substitute !== activity.text) parts.push(paragraph(substitute));
+  for (const section of draft.sections)
+    if (section.parent !== undefined) section.blocks = withFewPictures(section.blocks);
+  for (const block of parts.flatMap(apart)) draft.blocks.push(block);
+  return { sections: draft.sections, options: distinct(draft.options), fields: draft.fields };
+}
+
+function readText({ text = '', textFormat }: Activity, draft: Draft): Block[] {
+  const kept = text.slice(0, cutPoint(text, limits.characters));
+  const notice = paragraph(kept === text ? undefined : draft.audience.phrases.shortened);
+  if (textFormat?.toLowerCase() === 'plain') return [...paragraph(kept), ...notice];
+  // A picture on a line of its own is sent as one. `split` gives each text, then a picture's description and link.
+  const pieces = kept.includes('```') ? [kept] : kept.split(PICTURE_LINE);
+  const blocks = pieces.flatMap((piece, index) => {
+    if (index % 3 === 0) return paragraph(readMarkdown(piece, draft.audience));
+    return index % 3 === 1 ? draft.picture(pieces[index + 1], textOf(piece)) : [];
+  });
+  return [...withFewPictures(blocks), ...notice];
+}
+
+/** Gives nothing for an attachment that has nothing to show or offer. */
+function readAttachment(attachment: Attachment, draft: Draft, allowance: Allowance): Block[] | undefined {
+  const { contentUrl, name, contentType = '' } = attachment;
+  const kind = CARD_TYPE.exec(contentType.trim().toLowerCase())?.[1];
+  if (contentUrl && !kind) return draft.file(contentUrl, { contentType, name });
+
+  const content = kind ? parsed(attachment.content) : attachment.content;
+  if (kind === 'file.info' || kind === 'file.download.info') {
+    const { downloadUrl, fileType } = objectOf(content);
+    const fileName = name ?? (textOf(fileType) && `file.${String(fileType)}`);
+    return draft.file(textOf(downloadUrl) ?? contentUrl, { name: fileName });
+  }
+
+  const offered = draft.options.length;
+  let blocks: Block[] = [];
+  if (!brokenLimit(content, allowance)) {
+    if (isObject(content)) blocks = readCard(kind, content, name, draft);
+    else if (contentType.startsWith('text/')) blocks = paragraph(draft.markdown(content));
+  }
+  if (blocks.length > 0 || draft.options.length > offered) return blocks;
+  const fallbackText = textOf(objectOf(content).fallbackText)?.slice(0, limits.characters);
+  return fallbackText ? paragraph(draft.markdown(fallbackText)) : undefined;
+}
+
+function readCard(kind: string | undefined, card: Json, name: string | undefined, draft: Draft): Block[] {
+  if (kind === 'adaptive' || card.type === 'AdaptiveCard') return readAdaptiveCard(card, draft);
+  if (kind === 'o365connector' || card['@type'] === 'MessageCard') return readMessageCard(card, draft);
+  if (kind === 'receipt') return readReceipt(card, draft);
+  if (kind === 'file.consent') return readFileConsent(card, name, draft);
+  // Other data is meant for a client's own code, not for the customer.
+  return kind ? readBasicCard(card, draft) : [];
+}
+
+function withFewPictures(blocks: Block[]): Block[] {
+  let pictures = 0;
+  return blocks.map((block) => {
+    const isPicture = block.type === 'file' && block.contentType.startsWith('image/');
+    return isPicture && ++pictures > limits.picturesPerCard ? { ...block, asLink: true } : block;
+  });
+}
+
+/** Options of one label become one if they do the same, and are otherwise named by what they stand under. */
+function distinct(drafts: DraftOption[]): Option[] {
+  const nameOf = ({ section, label }: Option) => `${section} ${folded(label)}`;
+  const seen = new Set<string>();
+  const contexts = new Map<string, Set<string | undefined>>();
+  const kept = drafts.filter((option) => {
+    const key = nameOf(option) + JSON.stringify(option.action);
+    if (seen.has(key)) return false;
+    contexts.set(nameOf(option), (contexts.get(nameOf(option)) ?? new Set<string | undefined>()).add(option.context));
+    return seen.add(key);
+  });
+  return kept.map(({ context, ...option }) => {
+    if (!context || contexts.get(nameOf(option))?.size === 1) return option;
+    return { ...option, label: `${option.label} (${context.slice(0, cutPoint(context, MAX_CONTEXT)).trim()})` };
+  });
+}

@@ -1,0 +1,72 @@
+import type { BotInput } from '../../directline/activity.js';
+import { imBack, submission } from '../cards/bot-input.js';
+import { paragraph } from '../document/blocks.js';
+import type { Field, FormProgress, Progress, Prompt, Submit } from '../document/model.js';
+import { labelled, oneLine, plain } from '../document/rich.js';
+import { askQuestion, isSecret, shownValue, type Question } from './question.js';
+import type { Dialogue, Turn } from './turn.js';
+
+export type InForm = Progress & { form: FormProgress };
+
+function submitOf(prompt: Prompt, option: number): Submit | undefined {
+  const action = prompt.options[option]?.action;
+  return action?.type === 'submit' ? action : undefined;
+}
+
+/** Of several inputs with one id, only the outermost card's last one counts, even if it is left empty. */
+function collectedBy(submit: Submit | undefined, { fields }: Prompt): Pick<Question, 'field' | 'index'>[] {
+  const indexed = fields.map((field, index) => ({ field, index }));
+  const innermostFirst = submit?.cards
+    .toReversed()
+    .flatMap((card) => indexed.filter(({ field }) => field.card === card));
+  const byId = new Map(innermostFirst?.map((entry) => [entry.field.id, entry]));
+  return [...byId.values()].sort((a, b) => a.index - b.index);
+}
+
+/** The fields that are asked before an option is submitted, in the card's order. Hidden ones give their default. */
+export function questionsOf(prompt: Prompt, option: number, { shown = [] }: Progress): Question[] {
+  const visible = new Set(shown);
+  for (let at = prompt.options[option]?.section; at !== undefined; at = prompt.sections[at]?.parent) visible.add(at);
+  const showable = new Set(prompt.options.flatMap(({ action }) => (action.type === 'show' ? action.sections : [])));
+  // Web Chat would not submit until such a field had been shown and filled in.
+  const blocksSubmit = ({ required, value, section }: Field) =>
+    required && value === undefined && showable.has(section);
+  return collectedBy(submitOf(prompt, option), prompt)
+    .filter(({ field }) => visible.has(field.section) || blocksSubmit(field))
+    .map((question, at, all) => ({ ...question, option, number: at + 1, total: all.length }));
+}
+
+export function presentQuestion(prompt: Prompt, progress: InForm): Question | undefined {
+  return questionsOf(prompt, progress.form.option, progress).find(({ index }) => !(index in progress.form.answers));
+}
+
+/** Asks the first question that has no answer, or submits. `fault` says why it is asked again. */
+export function continueForm(progress: InForm, dialogue: Dialogue, fault?: string): Turn {
+  const question = presentQuestion(dialogue.prompt, progress);
+  if (!question) return submitForm(progress.form, dialogue);
+  const { blocks, ask } = askQuestion(question, progress, dialogue);
+  return { blocks: [...paragraph(fault), ...blocks], ask, progress };
+}
+
+function submitForm({ option, answers }: FormProgress, { prompt, audience }: Dialogue): Turn {
+  const submit = submitOf(prompt, option);
+  if (!submit) return { blocks: [] };
+  const set = collectedBy(submit, prompt).flatMap(({ field, index }) => {
+    const value = index in answers ? answers[index] : field.value;
+    return value ? [{ field, value }] : [];
+  });
+  const inputs = Object.fromEntries(set.map(({ field, value }) => [field.id, value]));
+  return { blocks: [], toBot: [submission(submit, inputs, audience)] };
+}
+
+/** What was typed into a form that will not be submitted, as a text that an agent can read. Passwords are left out. */
+export function typedSoFar({ answers, misses = [] }: FormProgress, { prompt, audience }: Dialogue): BotInput[] {
+  const lines = prompt.fields.flatMap((field, index) => {
+    const value = answers[index];
+    if (!value || isSecret(field)) return [];
+    const name = oneLine(field.label) || (field.placeholder ?? field.id);
+    return [plain(labelled(name, shownValue(field, value, audience)))];
+  });
+  const text = [...(lines.length > 0 ? [audience.phrases.unfinishedForm, ...lines] : []), ...misses.filter(Boolean)];
+  return text.length > 0 ? [imBack(text.join('\n'))] : [];
+}

@@ -1,0 +1,12 @@
+// The public `directline-relay/cards`.
+
+export type { Choice, OutboundContent } from '../../adapters/contract.js';
+export type { Phrases } from './language/phrases.js';
+export type { Audience } from './language/audience.js';
+export type { Rendered } from './to-customer/render.js';
+export { CardError } from './cards/errors.js';
+export { expandCard } from './cards/expand.js';
+export { type ChannelKind, presets } from './to-customer/presets.js';
+export { type Answered, answerPrompt, type CustomerInput, type Progress, type Prompt } from './dialog/prompt.js';
+export { audienceFor, type PreviewOptions, renderCard } from './to-customer/preview.js';
+export { type Finding, validateCard } from './cards/validate.js';

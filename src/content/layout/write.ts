@@ -1,0 +1,71 @@
+import type { Capabilities, Choice, OutboundContent } from '../../../adapters/contract.js';
+import { limits } from '../document/limits.js';
+import type { Block, FileBlock } from '../document/model.js';
+import { labelled, plain, writeRich } from '../document/rich.js';
+import type { Audience } from '../language/audience.js';
+import { withoutDataUrls } from '../text/links.js';
+import { writeAsk, writeText, type Ask } from './write-choices.js';
+
+export type FileSizes = ReadonlyMap<string, number>;
+
+const MAX_FILE_NAME = 240;
+/** Of a reply that is cut short, so many messages are kept for its question. */
+const MAX_ENDING = 5;
+
+/** The one renderer: blocks, and the question after them, as messages that fit the channel. */
+export function write(blocks: Block[], ask: Ask | undefined, audience: Audience, sizes?: FileSizes): OutboundContent[] {
+  const { capabilities, phrases } = audience;
+  const clean = (text: string) => withoutDataUrls(text, phrases.fileUnavailable);
+  const messages: OutboundContent[][] = [];
+  let text = '';
+  const add = (line: string, gap = false) => (text += (text && (gap ? '\n\n' : '\n')) + withoutBlankEnds(clean(line)));
+
+  for (const block of blocks) {
+    if (block.type === 'text') {
+      add(writeRich(block.text, capabilities.markup), block.gap);
+      continue;
+    }
+    const captionLimit = captionLimitOf(block, capabilities, sizes?.get(block.url));
+    if (captionLimit === undefined) {
+      add(fileAsLine(block));
+      continue;
+    }
+    // The text just before a file is its caption, where the kind of file takes one.
+    const isCaption = text !== '' && text.length <= captionLimit;
+    const caption = isCaption ? text : clean(block.alt ?? '');
+    const name = clean(block.name ?? '');
+    const file: OutboundContent = {
+      type: 'file',
+      url: block.url,
+      contentType: block.contentType,
+      ...(name && name.length <= MAX_FILE_NAME && { name }),
+      ...(caption && caption.length <= captionLimit && { caption }),
+    };
+    messages.push(isCaption ? [] : writeText(text, capabilities), [file]);
+    text = '';
+  }
+
+  const cleanChoice = (choice: Choice) => ({ ...choice, label: clean(choice.label) });
+  const cleanAsk = ask && { ...ask, choices: ask.choices.map(cleanChoice), hints: ask.hints.map(clean) };
+  messages.push(cleanAsk ? writeAsk(text, cleanAsk, audience) : writeText(text, capabilities));
+  return withinLimit(messages.flat(), ask ? MAX_ENDING : 0, audience);
+}
+
+/** Keeps the indent of a first line, which a list may need. */
+const withoutBlankEnds = (text: string) => text.replace(/^\n+/, '').trimEnd();
+
+export const fileAsLine = ({ name, alt, url }: Pick<FileBlock, 'name' | 'alt' | 'url'>): string =>
+  plain(labelled(name ?? alt, url));
+
+/** Nothing, if the file has to go as a link. */
+function captionLimitOf(file: FileBlock, { media = [] }: Capabilities, bytes = 0): number | undefined {
+  if (file.asLink) return undefined;
+  return media.find(({ types, maxBytes }) => types.includes(file.contentType) && bytes <= maxBytes)?.captionLimit;
+}
+
+function withinLimit(messages: OutboundContent[], ending: number, audience: Audience): OutboundContent[] {
+  if (messages.length <= limits.messages) return messages;
+  const notice = writeText(audience.phrases.shortened, audience.capabilities).slice(0, MAX_ENDING);
+  const beginning = messages.slice(0, limits.messages - notice.length - ending);
+  return [...beginning, ...notice, ...messages.slice(messages.length - ending)];
+}

@@ -1,0 +1,80 @@
+import type { BotInput } from '../../directline/activity.js';
+import { cutPoint } from '../text/split.js';
+
+/** Omnichannel takes 28 KB a message, metadata included. */
+export const MAX_ACTIVITY_BYTES = 28_000;
+/** Context goes with every activity, so one long value must not crowd out the message. */
+const MAX_CONTEXT_VALUE = 1000;
+const MAX_NAME = 256;
+/** With less room than this, splitting would make confetti. */
+const MIN_TEXT_PART = 200;
+
+/** Who is speaking and in what context: the same for every part of a message. */
+export interface Envelope {
+  from: { id: string; name?: string | undefined; role: 'user' };
+  locale: string;
+  channelData: Record<string, unknown>;
+}
+
+export type PostedActivity = BotInput & Envelope;
+
+/** What the bot is told about a customer, with the channel's templates already filled in. */
+export interface CustomerContext {
+  name: string | undefined;
+  locale: string;
+  channelType: string;
+  conversation: Record<string, string>;
+  customer: Record<string, string>;
+}
+
+export function envelopeFor(userId: string, context: CustomerContext, clientActivityId: string): Envelope {
+  const { name, locale, channelType } = context;
+  return {
+    from: { id: userId, name: name && shorten(name, MAX_NAME), role: 'user' },
+    locale,
+    channelData: {
+      channeltype: channelType,
+      clientActivityID: clientActivityId,
+      conversationcontext: shortenValues(context.conversation),
+      customercontext: shortenValues(context.customer),
+    },
+  };
+}
+
+export function toActivity(input: BotInput, envelope: Envelope): PostedActivity {
+  // On Node 20, adding keys after a spread costs thirty times as much as this.
+  const channelData = Object.assign({}, input.channelData, envelope.channelData);
+  return Object.assign({}, input, envelope, { channelData });
+}
+
+/**
+ * Cuts an input so that its first piece fits in an activity; the second, if any, is the rest of its text.
+ * Gives nothing when it is too large whatever its text.
+ */
+export function fitActivity<Input extends BotInput>(input: Input, envelope: Envelope): [Input, BotInput?] | undefined {
+  const text = input.text ?? '';
+  const fits = (length: number) =>
+    length < MAX_ACTIVITY_BYTES &&
+    Buffer.byteLength(JSON.stringify(toActivity({ ...input, text: text.slice(0, length) }, envelope))) <
+      MAX_ACTIVITY_BYTES;
+  if (fits(text.length)) return [input];
+  if (!fits(MIN_TEXT_PART)) return undefined;
+
+  let [longest, tooLong] = [MIN_TEXT_PART, Math.min(text.length, MAX_ACTIVITY_BYTES)];
+  while (tooLong - longest > 1) {
+    const middle = (longest + tooLong) >> 1;
+    if (fits(middle)) longest = middle;
+    else tooLong = middle;
+  }
+  const cut = cutPoint(text, longest);
+  return [
+    { ...input, text: text.slice(0, cut) },
+    { type: input.type, text: text.slice(cut), textFormat: input.textFormat },
+  ];
+}
+
+function shortenValues(values: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shorten(value, MAX_CONTEXT_VALUE)]));
+}
+
+const shorten = (text: string, limit: number) => (text.length > limit ? text.slice(0, cutPoint(text, limit)) : text);

@@ -1,0 +1,28 @@
+import type { OutboundContent } from '../../../adapters/contract.js';
+import type { Audience } from '../language/audience.js';
+import { isShortcut } from '../layout/choice-ids.js';
+import { fileAsLine } from '../layout/write.js';
+import { writeNumbered, writeText } from '../layout/write-choices.js';
+
+/** The same content as text alone, for when a provider refuses it. Its numbers answer the same prompt. */
+export function asPlainText(content: OutboundContent, audience: Audience): OutboundContent[] {
+  switch (content.type) {
+    case 'buttons':
+    case 'list': {
+      const choices = content.choices
+        .filter(({ id }) => !isShortcut(id))
+        .map(({ id, label, description }) => ({ id, label: description ?? label }));
+      return writeNumbered(content.text, { choices, hints: [], apart: true }, audience);
+    }
+    case 'file':
+      return writeText(`${content.caption ?? ''}\n${fileAsLine(content)}`, audience.capabilities);
+    default:
+      return [content];
+  }
+}
+
+/** What an outgoing message says, for quoting it. */
+export function outboundText(content: OutboundContent): string {
+  if (content.type === 'template') return `template ${content.name}`;
+  return content.type === 'file' ? (content.caption ?? content.name ?? content.contentType) : content.text;
+}

@@ -1,0 +1,62 @@
+import { randomUUID } from 'node:crypto';
+import { activitySchema, type Activity } from '../../directline/activity.js';
+import { CardError } from '../cards/errors.js';
+import { expandCard } from '../cards/expand.js';
+import { isObject } from '../cards/json.js';
+import type { Audience } from '../language/audience.js';
+import { defaultPhrases, type Phrases } from '../language/phrases.js';
+import { presets, type ChannelKind } from './presets.js';
+import { renderActivity, type Rendered } from './render.js';
+
+export interface PreviewOptions {
+  channel: ChannelKind;
+  /** Default `en-US`. */
+  locale?: string;
+  /** Default `UTC`. */
+  timeZone?: string;
+  phrases?: Partial<Phrases>;
+}
+
+/** The audience that `renderCard` writes for, to go on from there with `answerPrompt`. */
+export function audienceFor({ channel, locale = 'en-US', timeZone = 'UTC', phrases }: PreviewOptions): Audience {
+  if (!Object.hasOwn(presets, channel)) {
+    throw new CardError(`Unknown channel "${channel}". Use one of: ${Object.keys(presets).join(', ')}.`);
+  }
+  if (!isKnown(locale, 'UTC')) throw new CardError(`Unknown locale "${locale}". Use a tag such as en-GB.`);
+  if (!isKnown('en', timeZone))
+    throw new CardError(`Unknown time zone "${timeZone}". Use a name such as Europe/Paris.`);
+  return { capabilities: presets[channel], locale, timeZone, phrases: { ...defaultPhrases, ...phrases } };
+}
+
+function isKnown(locale: string, timeZone: string): boolean {
+  try {
+    new Intl.DateTimeFormat(locale, { timeZone });
+    return Intl.DateTimeFormat.supportedLocalesOf(locale).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** What a customer gets for a card, an attachment or a whole activity. With `data`, it is expanded as a template first. */
+export async function renderCard(source: unknown, options: PreviewOptions & { data?: unknown }): Promise<Rendered> {
+  const audience = audienceFor(options);
+  const expanded = options.data === undefined ? source : await expandCard(source, options.data);
+  return renderActivity(asActivity(expanded), audience, { promptId: randomUUID() });
+}
+
+export function asActivity(source: unknown): Activity {
+  if (isObject(source)) {
+    const carrying = (attachment: unknown) => activitySchema.parse({ type: 'message', attachments: [attachment] });
+    const card = (kind: string) => carrying({ contentType: `application/vnd.microsoft.${kind}`, content: source });
+    if (source.type === 'AdaptiveCard' || Array.isArray(source.body)) return card('card.adaptive');
+    if (source['@type'] === 'MessageCard') return card('teams.card.o365connector');
+    if ('contentType' in source) return carrying(source);
+    if (source.type === undefined && ['title', 'buttons', 'images'].some((key) => key in source)) {
+      return card('items' in source || 'total' in source ? 'card.receipt' : 'card.hero');
+    }
+    if (source.type === 'message' || ['text', 'attachments', 'suggestedActions'].some((key) => key in source)) {
+      return activitySchema.parse(source);
+    }
+  }
+  throw new CardError('Expected a card ("type": "AdaptiveCard"), an attachment or an activity ("type": "message").');
+}

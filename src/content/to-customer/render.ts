@@ -1,0 +1,64 @@
+import type { OutboundContent } from '../../../adapters/contract.js';
+import type { Activity } from '../../directline/activity.js';
+import { readActivity } from '../cards/read-activity.js';
+import { openingTurn } from '../dialog/menu.js';
+import { paragraph } from '../document/blocks.js';
+import type { Block, Progress, Prompt } from '../document/model.js';
+import type { Audience } from '../language/audience.js';
+import { write, type FileSizes } from '../layout/write.js';
+
+export interface Rendered {
+  messages: OutboundContent[];
+  /** Present when the messages offer choices or ask a question. */
+  prompt?: Prompt;
+  /** Present when a form starts at once. */
+  progress?: Progress;
+}
+
+export interface RenderOptions {
+  promptId: string;
+  /** Plain text to put before the first text, such as an agent's name. */
+  prefix?: string;
+  /** In bytes, by URL. A file that is too large for the channel goes as a link. */
+  fileSizes?: FileSizes;
+}
+
+/** Turns a bot's activity into messages that fit the channel. It never throws. */
+export function renderActivity(activity: Activity, audience: Audience, options: RenderOptions): Rendered {
+  try {
+    return render(activity, audience, options);
+  } catch {
+    // One activity that cannot be read must not stop a conversation.
+    const text = [activity.text, activity.summary].find(Boolean) ?? audience.phrases.cardUnavailable;
+    return { messages: write(prefixed(paragraph(text), options.prefix), undefined, audience) };
+  }
+}
+
+/** Whether an activity was more than one reply may become, and has lost its end. */
+export function wasShortened({ messages }: Rendered, { phrases }: Audience): boolean {
+  if (phrases.shortened === '') return false;
+  const isNotice = (message: OutboundContent) => message.type === 'text' && message.text.endsWith(phrases.shortened);
+  return messages.some(isNotice);
+}
+
+function render(activity: Activity, audience: Audience, { promptId, prefix, fileSizes }: RenderOptions): Rendered {
+  const { sections, options, fields } = readActivity(activity, audience);
+  const [visible, ...hidden] = sections;
+  const blocks = visible?.blocks ?? [];
+  if (!options.some(({ section }) => section === 0)) {
+    return { messages: blocks.length > 0 ? write(prefixed(blocks, prefix), undefined, audience, fileSizes) : [] };
+  }
+  // What has been sent need not be stored.
+  const unsent = [{ blocks: [] }, ...hidden];
+  const prompt: Prompt = { version: 1, id: promptId, activityId: activity.id, sections: unsent, options, fields };
+  const turn = openingTurn(blocks, { prompt, audience });
+  const messages = write(prefixed(turn.blocks, prefix), turn.ask, audience, fileSizes);
+  return { messages, prompt, ...(turn.progress?.form && { progress: turn.progress }) };
+}
+
+function prefixed(blocks: Block[], prefix: string | undefined): Block[] {
+  if (!prefix) return blocks;
+  const [first, ...rest] = blocks;
+  if (first?.type !== 'text') return [...paragraph(prefix), ...blocks];
+  return [{ type: 'text', text: [/\s$/.test(prefix) ? prefix : `${prefix} `, first.text] }, ...rest];
+}

@@ -1,0 +1,21 @@
+import type { BotSettings } from '../../config/settings.js';
+import type { Thread } from '../../store/conversations.js';
+import { DAY } from '../runtime/timing.js';
+
+/** Idle reads fall on whole steps of this, so that the process wakes once for many of them. */
+const IDLE_GRID_MS = 250;
+
+export const isIdle = (thread: Thread, bot: BotSettings, now: number) => now - thread.activeAt >= bot.poll.idleAfter;
+
+/** The time between reads that nothing has asked for. */
+export function readPeriod(thread: Thread, bot: BotSettings, hasSocket: boolean, now: number): number {
+  const { interval, idleInterval } = bot.poll;
+  if (!isIdle(thread, bot, now)) return hasSocket ? idleInterval : interval;
+  return now - thread.activeAt >= DAY ? 10 * idleInterval : idleInterval;
+}
+
+/** `jitter` is near 1, and keeps idle conversations from all being read at once. */
+export function nextIdleRead(readAt: number, period: number, jitter: number): number {
+  const grid = Math.min(IDLE_GRID_MS, period / 20);
+  return Math.floor((readAt + period * jitter) / grid) * grid;
+}

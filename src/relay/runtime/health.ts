@@ -1,0 +1,60 @@
+import { advanceMark } from '../../store/marks.js';
+import type { Services } from './services.js';
+import { HOUR, MINUTE } from './timing.js';
+
+export interface HealthReport {
+  name: string;
+  /** `idle` until the first call. */
+  state: 'idle' | 'ok' | 'failing' | 'refused';
+  cause?: string | undefined;
+  /** When the state began. */
+  since: number;
+}
+
+/** Outcomes that show that the other side is there and takes our credentials. */
+const ANSWERS = new Set(['ok', 'sent', 'listed', 'rejected', 'gone']);
+
+/** How this node's calls to one bot or one provider are going. It counts them, and raises the credentials alarm. */
+export class Health {
+  report: HealthReport;
+  #alarmedAt = 0;
+
+  constructor(
+    private readonly services: Services,
+    private readonly side: 'directline' | 'provider',
+    private readonly name: string,
+  ) {
+    this.report = { name, state: 'idle', since: Date.now() };
+    services.metrics.credentialsRefused.set({ side, name }, 0);
+  }
+
+  record<Outcome extends { kind: string; cause?: string }>(call: string, outcome: Outcome): Outcome {
+    const { side, name } = this;
+    const { kind, cause } = outcome;
+    this.services.metrics.calls.inc({ side, name, call, outcome: kind });
+
+    const state = ANSWERS.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
+    if (state !== this.report.state) {
+      this.report = { name, state, since: Date.now() };
+      this.services.metrics.credentialsRefused.set({ side, name }, Number(state === 'refused'));
+    }
+    if (state !== 'ok') this.report.cause = cause;
+    if (state === 'refused' && Date.now() - this.#alarmedAt > MINUTE) this.#raiseAlarm(cause);
+    return outcome;
+  }
+
+  #raiseAlarm(cause: string | undefined): void {
+    const { side, name, services } = this;
+    this.#alarmedAt = Date.now();
+    services.alarm('credentials_refused', { side, name, cause }, 'credentials refused; messages are kept and retried');
+    if (!services.notifier.wants('credentials.refused')) return;
+    services.db
+      .write(async (tx) => {
+        // The mark is shared, so that neither several nodes nor a restart repeat the notification within the hour.
+        if (await advanceMark(tx, `refused ${side} ${name}`, Date.now(), HOUR)) {
+          await services.notifier.store(tx, 'credentials.refused', { side, name, cause });
+        }
+      })
+      .then(() => services.jobCues.next(), services.reportError);
+  }
+}

@@ -1,0 +1,253 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { Subject } from 'rxjs';
+import { Agent, request } from 'undici';
+import { lastSegment, type Answer, type Call, type Dialect, type Host } from './dialect.js';
+import type {
+  CustomerFile,
+  Draft,
+  Fault,
+  ProviderEvent,
+  ReceiptStatus,
+  Refusal,
+  Rejection,
+  SentMessage,
+  MockProviderOptions,
+  Webhook,
+  Writing,
+} from './types.js';
+
+const WEBHOOK_TIMEOUT_MS = 15_000;
+const REMEMBERED_SENDERS = 10_000;
+const NOT_FOUND: Answer = { status: 404, json: { message: 'Not found' } };
+const GATEWAY_PAGE: Answer = {
+  status: 502,
+  headers: { 'content-type': 'text/html' },
+  body: '<html><body><h1>502 Bad Gateway</h1></body></html>',
+};
+
+/** A provider on loopback: it signs webhooks, takes messages, hosts files, and fails on request. */
+export class MockProvider {
+  /** What webhooks are signed for and sent to. */
+  webhookUrl: string | undefined;
+  /** Where they are sent instead, as by a proxy. The query is kept. */
+  deliverTo: string | undefined;
+  /** Holds for every send until it is unset. `down`, `throttled` and `unauthorized` hold for all other calls too. */
+  fault: Fault | ((message: Draft) => Fault | undefined) | undefined;
+  retryAfterSeconds = 1;
+
+  readonly origin: string;
+  readonly sent: SentMessage[] = [];
+
+  private readonly events = new Subject<ProviderEvent>();
+  readonly events$ = this.events.asObservable();
+
+  private readonly dialect: Dialect;
+  private readonly nextFaults: Fault[] = [];
+  private readonly files = new Map<string, { file: CustomerFile; readyAt: number }>();
+  private readonly senders = new Map<string, string>();
+  private readonly agent = new Agent({ headersTimeout: WEBHOOK_TIMEOUT_MS });
+
+  static async start(dialect: (host: Host) => Dialect, options: MockProviderOptions): Promise<MockProvider> {
+    const server = createServer({ keepAliveTimeout: 60_000 }).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    return new MockProvider(server, dialect, options);
+  }
+
+  private constructor(
+    private readonly server: Server,
+    dialect: (host: Host) => Dialect,
+    private readonly options: MockProviderOptions,
+  ) {
+    this.origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    this.webhookUrl = options.webhookUrl;
+    this.deliverTo = options.deliverTo;
+    this.dialect = dialect({
+      origin: this.origin,
+      webhookUrl: () => this.webhookUrl,
+      serveFile: (id) => this.serveFile(id),
+      redirectToFile: (id) => ({ status: 302, headers: { location: `/storage/${id}?X-Amz-Signature=sandbox` } }),
+      fileOf: (id) => this.files.get(id)?.file,
+      typingTo: (to) => this.events.next({ type: 'typing', to }),
+      typingAfter: (messageId) => {
+        const to = this.senders.get(messageId);
+        if (to) this.events.next({ type: 'typing', to });
+      },
+    });
+    server.on('request', (incoming, response) => {
+      this.serve(incoming, response).catch(() => response.destroy());
+    });
+  }
+
+  get transports(): readonly string[] {
+    return this.dialect.transports;
+  }
+
+  /** Ready to go under `channels.<name>`. */
+  get channelSettings(): Record<string, unknown> {
+    return { ...this.dialect.settings };
+  }
+
+  /** The reasons for which this provider has a code. Any other is given as its general failure. */
+  get rejections(): readonly Rejection[] {
+    return this.dialect.rejections;
+  }
+
+  get hasReceipts(): boolean {
+    return this.dialect.receiptBody !== undefined;
+  }
+
+  get hasEchoes(): boolean {
+    return this.dialect.echoBody !== undefined;
+  }
+
+  /** A customer's address as this provider writes it. */
+  addressOf(customer: string, transport = this.dialect.transports[0]): string {
+    return this.dialect.addressOf(customer, transport);
+  }
+
+  /** The business that customers write to unless they name another. */
+  businessOf(transport = this.dialect.transports[0]): string {
+    return this.dialect.businessOf(transport);
+  }
+
+  sentTo(customer: string): SentMessage[] {
+    return this.sent.filter(({ to, transport }) => to === this.addressOf(customer, transport));
+  }
+
+  /** These come before the standing `fault`, one per send. */
+  failNext(fault: Fault, count = 1): void {
+    for (let added = 0; added < count; added++) this.nextFaults.push(fault);
+  }
+
+  /** The signed webhook for a customer's message. The provider now has the message, delivered or not. */
+  compose(writing: Writing): Webhook {
+    const { transport = this.dialect.transports[0], id = this.dialect.newId(), sentAt = Date.now() } = writing;
+    const from = this.addressOf(writing.from, transport);
+    const to = writing.to ?? this.businessOf(transport);
+    const file = writing.file && { ...writing.file, id: randomUUID() };
+    if (file) this.files.set(file.id, { file, readyAt: Date.now() + (file.readyAfterMs ?? 0) });
+    if (this.senders.size >= REMEMBERED_SENDERS) this.senders.clear();
+    this.senders.set(id, from);
+    return this.sign(this.dialect.messageBody({ ...writing, transport, id, sentAt, from, to, file }));
+  }
+
+  /** Signs any body as the provider would, now or at another time. */
+  sign(body: string, { url = this.webhookUrl, at = Date.now() } = {}): Webhook {
+    if (!url) throw new Error("Set the mock's webhookUrl before it signs a webhook.");
+    return { url, headers: this.dialect.sign(url, body, at), body };
+  }
+
+  /** Makes one attempt. Gives the status of the answer, or 0 if there was none. */
+  async deliver(webhook: Webhook): Promise<number> {
+    const { url, headers, body } = webhook;
+    const target = this.deliverTo ? this.deliverTo.replace(/\?.*/, '') + new URL(url).search : url;
+    const status = await request(target, { method: 'POST', headers, body, dispatcher: this.agent })
+      .then(async (answer) => {
+        await answer.body.dump();
+        return answer.statusCode;
+      })
+      .catch(() => 0);
+    this.events.next({ type: 'webhook', webhook, status });
+    return status;
+  }
+
+  write(writing: Writing): Promise<number> {
+    return this.deliver(this.compose(writing));
+  }
+
+  composeReceipt(message: SentMessage, status: ReceiptStatus, reason: Rejection = 'other'): Webhook {
+    if (!this.dialect.receiptBody) throw new Error('This provider has no receipts.');
+    return this.sign(this.dialect.receiptBody(message, status, reason), { url: message.callbackUrl });
+  }
+
+  receipt(message: SentMessage, status: ReceiptStatus, reason?: Rejection): Promise<number> {
+    return this.deliver(this.composeReceipt(message, status, reason));
+  }
+
+  composeEcho(message: SentMessage): Webhook {
+    if (!this.dialect.echoBody) throw new Error('This provider has no echoes.');
+    return this.sign(this.dialect.echoBody(message));
+  }
+
+  echo(message: SentMessage): Promise<number> {
+    return this.deliver(this.composeEcho(message));
+  }
+
+  async close(): Promise<void> {
+    this.events.complete();
+    const closed = new Promise((resolve) => this.server.close(resolve));
+    this.server.closeAllConnections();
+    await Promise.all([closed, this.agent.destroy()]);
+  }
+
+  private async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { method = 'GET', url: path = '/', headers } = incoming;
+    const url = new URL(path, this.origin);
+    const call = { method, url, route: `${method} ${url.pathname}`, headers, body: await text(incoming) };
+    const answer = this.answer(call);
+    const status = typeof answer === 'string' ? 0 : answer.status;
+    this.events.next({ type: 'call', method, path, body: call.body, status });
+    if (answer === 'stall') return;
+    if (answer === 'drop') {
+      response.destroy();
+      return;
+    }
+    const isJson = answer.json !== undefined;
+    response.writeHead(status, { ...(isJson && { 'content-type': 'application/json' }), ...answer.headers });
+    response.end(isJson ? JSON.stringify(answer.json) : answer.body);
+  }
+
+  private answer(call: Call): Answer | 'stall' | 'drop' {
+    if (call.route.startsWith('GET /storage/')) {
+      return call.headers.authorization ? { status: 400 } : this.serveFile(lastSegment(call));
+    }
+    if (!this.dialect.isAuthorized(call)) return this.refuse('unauthorized');
+    if (this.dialect.isSend(call)) return this.answerSend(call);
+    const { fault } = this;
+    if (fault === 'down' || fault === 'throttled' || fault === 'unauthorized') return this.refuse(fault);
+    return this.dialect.answer(call) ?? NOT_FOUND;
+  }
+
+  private answerSend(call: Call): Answer | 'stall' | 'drop' {
+    let draft: Draft;
+    try {
+      draft = this.dialect.readSend(call);
+    } catch {
+      return this.refuse('content');
+    }
+    const fault = this.nextFaults.shift() ?? (typeof this.fault === 'function' ? this.fault(draft) : this.fault);
+    if (fault === 'stall') return fault;
+    if (fault === 'html') return GATEWAY_PAGE;
+    if (fault && fault !== 'drop' && fault !== 'empty' && fault !== 'huge') return this.refuse(fault);
+
+    const answer = this.dialect.repeated?.(draft) ?? this.accept({ ...draft, id: this.dialect.newId() });
+    if (fault === 'empty') return { ...answer, json: undefined };
+    if (fault === 'huge') return { ...answer, json: { padding: 'x'.repeat(3_000_000) } };
+    return fault ?? answer;
+  }
+
+  private accept(message: SentMessage): Answer {
+    this.sent.push(message);
+    this.events.next({ type: 'sent', message });
+    if (this.webhookUrl) {
+      if (this.options.echoes && this.hasEchoes) void this.echo(message);
+      if (this.options.receipts && this.hasReceipts) void this.receipt(message, 'delivered');
+    }
+    return this.dialect.accept(message);
+  }
+
+  private refuse(refusal: Refusal): Answer {
+    const answer = this.dialect.refuse(refusal);
+    return refusal === 'throttled' ? { ...answer, headers: { 'retry-after': String(this.retryAfterSeconds) } } : answer;
+  }
+
+  private serveFile(id: string): Answer {
+    const hosted = this.files.get(id);
+    if (!hosted || Date.now() < hosted.readyAt) return NOT_FOUND;
+    return { status: 200, headers: { 'content-type': hosted.file.contentType }, body: hosted.file.bytes };
+  }
+}

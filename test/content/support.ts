@@ -1,0 +1,125 @@
+import { readdirSync } from 'node:fs';
+import { answerPrompt, audienceFor, expandCard } from '../../src/content/index.js';
+import { renderActivity } from '../../src/content/to-customer/render.js';
+import { activitySchema } from '../../src/directline/activity.js';
+import { dataFolder, dataPath, readData } from '../support/data.js';
+
+export const CHANNELS = ['sms', 'whatsapp', 'line'];
+export const PROMPT_ID = '0b0e7b0c-6a0f-4c57-9d0a-3f1f6f0c2a11';
+export const NOW = new Date('2027-01-15T23:30:00Z');
+
+export const card = (body, actions = [], more = {}) => ({
+  type: 'AdaptiveCard',
+  version: '1.5',
+  body,
+  actions,
+  ...more,
+});
+export const text = (words, more = {}) => ({ type: 'TextBlock', text: words, ...more });
+export const submit = (title, data, more = {}) => ({ type: 'Action.Submit', title, data, ...more });
+export const attached = (kind, content) => ({ contentType: `application/vnd.microsoft.card.${kind}`, content });
+export const suggesting = (words, labels) => ({
+  text: words,
+  suggestedActions: { actions: labels.map((title, at) => ({ type: 'imBack', title, value: `value ${at + 1}` })) },
+});
+
+export const wordsOf = (messages) =>
+  messages
+    .flatMap((m) => [m.text, m.caption, m.url, ...(m.choices ?? []).map((c) => c.description ?? c.label)])
+    .filter(Boolean)
+    .join('\n');
+
+const stored = (value) => value && JSON.parse(JSON.stringify(value));
+
+/** A customer's side of one activity. All state passes through JSON at each step, as it does over a restart. */
+export function phone(source, channel = 'sms', { executeAs, prefix, fileSizes, capabilities, ...options } = {}) {
+  const audience = { ...audienceFor({ channel, ...options }), executeAs, ...(capabilities && { capabilities }) };
+  const given = source.type === 'AdaptiveCard' ? { attachments: [attached('adaptive', source)] } : source;
+  const activity = activitySchema.parse({ id: 'a1', ...given });
+  const rendered = renderActivity(activity, audience, { promptId: PROMPT_ID, prefix, fileSizes });
+  const chat = {
+    audience,
+    prompt: stored(rendered.prompt),
+    progress: stored(rendered.progress),
+    messages: rendered.messages,
+    toBot: [],
+    get shown() {
+      return wordsOf(chat.messages);
+    },
+    get value() {
+      return chat.toBot.at(-1)?.value;
+    },
+    answer(input) {
+      chat.last = answerPrompt(chat.prompt, chat.progress, input, audience, NOW);
+      chat.progress = stored(chat.last.progress);
+      chat.messages = chat.last.messages;
+      chat.toBot.push(...stored(chat.last.toBot));
+      return chat;
+    },
+    type: (...texts) => texts.reduce((_, typed) => chat.answer({ text: typed }), chat),
+    button: (label) => chat.messages.flatMap(({ choices = [] }) => choices).find((choice) => choice.label === label),
+    tap: (button) => chat.answer({ choiceId: (button.id ? button : chat.button(button)).id }),
+  };
+  return chat;
+}
+
+/** The ways in which messages break a channel's limits. */
+export function breaches(messages, { textLimit, buttons, list, media = [] }) {
+  const within = (words, limit) => words.trim() !== '' && words.length <= limit;
+  const fits = (m) => {
+    if (m.type === 'text') return within(m.text, textLimit);
+    if (m.type === 'file') {
+      const kind = media.find(({ types }) => types.includes(m.contentType));
+      return kind && /^https?:/i.test(m.url) && (m.caption === undefined || within(m.caption, kind.captionLimit));
+    }
+    const limits = m.type === 'buttons' ? buttons : list;
+    const labels = m.choices.map(({ label }) => label);
+    return (
+      limits &&
+      within(m.text, limits.textLimit) &&
+      labels.length > 0 &&
+      labels.length <= limits.max &&
+      new Set(labels).size === labels.length &&
+      labels.every((label) => within(label, limits.labelLimit)) &&
+      m.choices.every(
+        ({ id, description }) => /^[!-~]{1,100}$/.test(id) && !(description?.length > limits.descriptionLimit),
+      )
+    );
+  };
+  return [...messages.filter((m) => !fits(m)), ...(messages.length > 50 ? ['too many messages'] : [])];
+}
+
+/** Microsoft's 60 sample cards, and its 6 templates filled with their data. */
+export async function samples() {
+  if (!dataFolder) return [];
+  const read = (file) => readData('adaptive-cards', 'samples', file);
+  const files = readdirSync(dataPath('adaptive-cards', 'samples'), { recursive: true }).sort();
+  return Promise.all(
+    files
+      .filter((file) => file.endsWith('.json') && !file.endsWith('.data.json'))
+      .map(async (file) => [
+        file,
+        file.includes('.template.')
+          ? await expandCard(read(file), read(file.replace('.template.', '.data.')))
+          : read(file),
+      ]),
+  );
+}
+
+/** An answer that a field accepts: what a customer types, and the value that a browser's control would hold. */
+export function answerFor(field) {
+  if (field.kind === 'toggle') return { typed: 'Yes', value: field.on };
+  if (field.kind === 'choice') {
+    const [first, last] = [field.choices[0], field.choices.at(-1)];
+    if (field.multiple) return { typed: `${field.choices.length}, 1`, value: `${first.value},${last.value}` };
+    return { typed: last.label.toUpperCase(), value: last.value };
+  }
+  const bound = field.min ?? field.max;
+  if (bound) return { typed: bound, value: bound };
+  if (field.kind === 'number') return { typed: '1,5', value: '1.5' };
+  if (field.kind === 'date') return { typed: '3 Feb 2027', value: '2027-02-03' };
+  if (field.kind === 'time') return { typed: '2pm', value: '14:00' };
+  const texts = ['Example, Ada', 'ada@example.com', '5550100123', '555-010-0123', '555.010.0123', 'Ada', '12345'];
+  const typed = texts.find((t) => new RegExp(field.regex ?? '').test(t) && !(t.length > field.maxLength));
+  return { typed, value: typed };
+}

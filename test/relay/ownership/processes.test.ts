@@ -1,0 +1,48 @@
+import pg from 'pg';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { startProcess, writeTo } from '../../store/support.js';
+import { ADA, BEN } from '../../support/desk.js';
+import { startCluster } from './support.js';
+
+// Real processes, with the lease that users get.
+vi.setConfig({ testTimeout: 120_000 });
+const afterTheLease = { timeout: 45_000 };
+
+test("a dead node's conversations move, and so do those of one frozen inside its transactions", async () => {
+  const desk = await startCluster();
+  const [doomed, frozen] = await Promise.all([
+    startProcess(desk.config, desk.logs),
+    startProcess(desk.config, desk.logs),
+  ]);
+  await desk.exchange(doomed, [BEN], 'one');
+  await desk.exchange(frozen, [ADA], 'one');
+
+  // Holding Ada's row lines up the node's whole pool behind it. Each gets the lock in turn once the node is frozen.
+  const holder = new pg.Client(desk.config.store);
+  await holder.connect();
+  onTestFinished(() => holder.end());
+  await holder.query(`begin; select from conversations where user_id = '${ADA}' for update`);
+  const bodies = Array.from({ length: 10 }, () => desk.provider.compose({ from: ADA, text: 'caught' }).body);
+  const deliver = (body, node) => desk.provider.deliver(desk.provider.sign(body, { url: `${node.url}/webhooks/care` }));
+  const caught = bodies.map((body) => deliver(body, frozen));
+  const waiting = "select from pg_locks where relation = 'seen'::regclass and mode = 'RowExclusiveLock'";
+  await expect.poll(() => desk.query(waiting)).toHaveLength(10);
+  frozen.freeze();
+  await doomed.kill();
+  await holder.query('commit');
+
+  const heir = await desk.addNode();
+  for (const conversation of desk.directLine.conversations) conversation.say('two');
+  // Were each of the ten to keep the lock for its two idle seconds, they would outlast the lease.
+  await expect.poll(() => desk.query(`select from nodes where dead`), afterTheLease).toHaveLength(3);
+  expect(await desk.query(waiting)).toEqual([]);
+  for (const from of [ADA, BEN]) await expect.poll(() => desk.customerGot(from)).toEqual(['You said: one', 'two']);
+
+  frozen.thaw();
+  expect(await Promise.all(caught)).not.toContain(500);
+  for (const body of bodies) expect(await deliver(body, heir)).toBe(200);
+  await expect.poll(() => writeTo(desk, frozen, ADA, 'three')).toBe(200);
+  await expect.poll(() => desk.customerGot().at(-1)).toBe('You said: three');
+  expect(desk.botGot()).toEqual(['one', ...bodies.map(() => 'caught'), 'three']);
+  expect(await frozen.stop()).toBe(0);
+});
