@@ -1,13 +1,12 @@
 FROM node:24-bookworm-slim AS build
-# better-sqlite3 is compiled where there is no prebuilt binary for the platform.
-RUN apt-get update && apt-get install -y --no-install-recommends g++ make python3 && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 COPY package.json package-lock.json ./
-RUN npm ci --ignore-scripts
+# The SQLite driver for this Node ships its binaries. The optional one is for Node before 22.14.
+RUN npm ci --ignore-scripts --omit=optional
 COPY tsconfig.json ./
 COPY adapters adapters
 COPY src src
-RUN npm run build && npm prune --omit=dev --ignore-scripts && npm rebuild better-sqlite3
+RUN npm run build && npm prune --ignore-scripts --omit=dev --omit=optional
 
 FROM node:24-bookworm-slim
 ENV NODE_ENV=production RELAY_CONFIG=/etc/directline-relay/relay.yaml

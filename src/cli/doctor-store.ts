@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type Sqlite from 'better-sqlite3';
 import type { StoreSettings } from '../config/settings.js';
 import { STORE_VERSION } from '../store/migrations.js';
+import { sqliteDriver, SqliteDriverError } from '../store/sqlite/driver.js';
 import type { Finding } from './doctor-checks.js';
 
 const ADVICE = {
@@ -10,19 +10,20 @@ const ADVICE = {
   postgres: 'Check the host, database, user and password in the "store" setting.',
 };
 
-/** Only looks. Opening the store as the relay does would create it, migrate it and lock a starting relay out. */
+/** Changes nothing. Opening the store as the relay does would create it, migrate it and lock a starting relay out. */
 export async function checkStore(store: StoreSettings): Promise<Finding> {
   try {
-    return await (store.kind === 'sqlite' ? checkSqlite(store.path) : checkPostgres(store.url));
+    return store.kind === 'sqlite' ? checkSqlite(store.path) : await checkPostgres(store.url);
   } catch (error) {
+    if (error instanceof SqliteDriverError) return { verdict: 'FAIL', text: error.problem, advice: error.advice };
     const cause = error instanceof Error ? error.message : 'unknown error';
     const text = store.kind === 'sqlite' ? `${store.path} cannot be used: ${cause}.` : `${cause}.`;
     return { verdict: 'FAIL', text, advice: ADVICE[store.kind] };
   }
 }
 
-async function checkSqlite(path: string): Promise<Finding> {
-  const { default: Driver } = await import('better-sqlite3');
+function checkSqlite(path: string): Finding {
+  const Sqlite = sqliteDriver();
   let folder = dirname(path);
   while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
   if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
@@ -30,26 +31,27 @@ async function checkSqlite(path: string): Promise<Finding> {
   if (!existsSync(path)) return { verdict: 'ok', text: `${path} will be created at the first start.` };
   accessSync(path, constants.R_OK | constants.W_OK);
 
-  // With a log beside the store, a writable connection would fold it in on closing.
-  // Without one, a read-only connection would leave an empty one behind.
-  const db = new Driver(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
+  // If the store has a WAL file, a writable connection would checkpoint it on closing.
+  // If it has none, a read-only connection would leave an empty one behind.
+  const db = new Sqlite(path, { readonly: existsSync(`${path}-wal`), fileMustExist: true });
   try {
     const migrated = db.prepare("select 1 from sqlite_master where name = 'migrations'").get();
     const version = migrated ? Number(db.prepare('select max(version) from migrations').pluck().get()) : 0;
-    return judgeFormat(path, version, isLocked(Driver, `${path}.lock`) ? 'is in use by a running relay' : 'is ready');
+    return checkFormat(path, version, isLocked(`${path}.lock`) ? 'is in use by a running relay' : 'is ready');
   } finally {
     db.close();
   }
 }
 
-function isLocked(Driver: typeof Sqlite, lockPath: string): boolean {
+function isLocked(lockPath: string): boolean {
   if (!existsSync(lockPath)) return false;
-  const lock = new Driver(lockPath, { readonly: true, timeout: 0 });
+  const Sqlite = sqliteDriver();
+  const lock = new Sqlite(lockPath, { readonly: true, timeout: 0 });
   try {
     lock.pragma('schema_version');
     return false;
   } catch (error) {
-    if (error instanceof Driver.SqliteError && error.code === 'SQLITE_BUSY') return true;
+    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') return true;
     throw error;
   } finally {
     lock.close();
@@ -75,13 +77,13 @@ async function checkPostgres(url: string): Promise<Finding> {
     const latest = server.migrated
       ? await db.one<{ version: number | null }>`select max(version) as version from migrations`
       : undefined;
-    return judgeFormat(name, latest?.version ?? 0, 'is ready');
+    return checkFormat(name, latest?.version ?? 0, 'is ready');
   } finally {
     await db.close();
   }
 }
 
-function judgeFormat(name: string, version: number, state: string): Finding {
+function checkFormat(name: string, version: number, state: string): Finding {
   if (version > STORE_VERSION) {
     const text = `${name} has format ${version}, which is newer than this relay's ${STORE_VERSION}.`;
     return { verdict: 'FAIL', text, advice: 'Upgrade the relay.' };

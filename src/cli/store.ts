@@ -2,18 +2,18 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Settings } from '../config/settings.js';
 import { copyStore, type CopyProgress } from '../store/copy.js';
-import { backUpSqlite } from '../store/sqlite/database.js';
+import { backUpSqlite } from '../store/sqlite/backup.js';
 import { UsageError } from './errors.js';
 
-const PROGRESS_GAP_MS = 1000;
+const PROGRESS_INTERVAL_MS = 1000;
 
-const count = (number: number) => number.toLocaleString('en-US');
+const formatCount = (number: number) => number.toLocaleString('en-US');
 
 export function backUp({ store }: Settings, file: string): void {
   if (store.kind !== 'sqlite') throw new UsageError('This store is on PostgreSQL. Back it up with pg_dump.');
   const destination = resolve(file);
   backUpSqlite(store.path, destination);
-  console.log(`Wrote ${destination} (${count(statSync(destination).size)} bytes).`);
+  console.log(`Wrote ${destination} (${formatCount(statSync(destination).size)} bytes).`);
 }
 
 export async function copy({ store }: Settings, url: string): Promise<void> {
@@ -24,9 +24,9 @@ export async function copy({ store }: Settings, url: string): Promise<void> {
 
   let shownAt = Date.now();
   await copyStore(store.path, url, ({ table, copied, total }: CopyProgress) => {
-    if (copied < total && Date.now() - shownAt < PROGRESS_GAP_MS) return;
+    if (copied < total && Date.now() - shownAt < PROGRESS_INTERVAL_MS) return;
     shownAt = Date.now();
-    console.log(`${table}: ${count(copied)} of ${count(total)} rows`);
+    console.log(`${table}: ${formatCount(copied)} of ${formatCount(total)} rows`);
   });
   console.log('Copied. Set "store" to the PostgreSQL URL, and do not start a relay on the SQLite file again.');
 }

@@ -2,7 +2,8 @@ import { anyNodeAlive } from './leases.js';
 import { migrate } from './migrations.js';
 import { PostgresDatabase } from './postgres/database.js';
 import { StoreError, type Transaction, type Value } from './sql.js';
-import { requireStore, SqliteDatabase } from './sqlite/database.js';
+import { SqliteDatabase } from './sqlite/database.js';
+import { requireStore } from './sqlite/errors.js';
 
 const ROWS_PER_INSERT = 500;
 /** The tables that a relay writes to even if no customer ever has. */
@@ -45,7 +46,7 @@ export async function copyStore(path: string, url: string, report: (progress: Co
   }
 }
 
-/** Asked of the store itself, so that no table of a later format can be left out. */
+/** Read from the schema, so that no table of a later format can be left out. */
 async function tablesOf(source: SqliteDatabase): Promise<Table[]> {
   const names = await source.all<{ name: string }>`
     select name from sqlite_schema where type = 'table' and name <> 'migrations' and name not like 'sqlite%'`;
@@ -75,7 +76,7 @@ async function copyRows(
   { name: table, columns }: Table,
   report: (progress: CopyProgress) => void,
 ): Promise<void> {
-  // Conversations arrive without an owner, for the nodes to share out.
+  // Conversations arrive without an owner, for the nodes to claim.
   const names = columns.map(({ name }) => name).filter((name) => table !== 'conversations' || name !== 'owner');
   const placeholders = `(${names.map(() => '?').join()})`;
   // A file can be many megabytes.
@@ -87,20 +88,20 @@ async function copyRows(
   report({ table, copied: 0, total });
   for (let copied = 0, after: Value = 0; copied < total;) {
     const rows: Record<string, Value>[] = await source.unprepared(
-      `select rowid as place, * from ${table} where rowid > ? order by rowid limit ?`,
+      `select rowid as source_rowid, * from ${table} where rowid > ? order by rowid limit ?`,
       [after, pageSize],
     );
     await tx.unprepared(
       `insert into ${table} (${names.join()}) values ${rows.map(() => placeholders).join()}`,
       rows.flatMap((row) => names.map((name) => row[name])),
     );
-    after = rows.at(-1)?.place;
+    after = rows.at(-1)?.source_rowid;
     copied += rows.length;
     report({ table, copied, total });
   }
 }
 
-/** Goes on from the highest number ever given out, so that not even an erased conversation's id comes again. */
+/** Continues from the highest id ever assigned, so that not even an erased conversation's id is reused. */
 async function continueSequence(source: SqliteDatabase, tx: Transaction, { name, columns }: Table): Promise<void> {
   const counter = await source.one<{ seq: number }>`select seq from sqlite_sequence where name = ${name}`;
   const key = columns.find(({ pk }) => pk === 1)?.name;

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { sqliteDriver } from '../../src/store/sqlite/driver.js';
 import { ADA, startDesk } from '../support/desk.js';
 
 const HOUR = 3_600_000;
@@ -46,9 +46,9 @@ test.each([
   ],
   ['nesting of 500,000 levels', 400, 'unreadable', (_, provider) => provider.sign(nested(500_000))],
   ['an unknown channel', 404, 'unknown_channel', (good) => ({ ...good, url: good.url.replace('care', 'constructor') })],
-])('a webhook with %s gets %i, and nothing is stored', async (_, status, outcome, spoil) => {
+])('a webhook with %s gets %i, and nothing is stored', async (_, status, outcome, corrupt) => {
   const desk = await startDesk();
-  const { url, headers, body } = spoil(desk.provider.compose({ from: ADA, text: 'Hello' }), desk.provider);
+  const { url, headers, body } = corrupt(desk.provider.compose({ from: ADA, text: 'Hello' }), desk.provider);
   const answer = await fetch(url, { method: 'POST', headers, body });
 
   expect(answer.status).toBe(status);
@@ -68,12 +68,12 @@ test('a body over 4 MB gets 413: unread if its length is declared, and also when
   await expectNothingStoredAndStillWorking(desk);
 });
 
-test('exactly 4 MB and exactly 64 levels are taken', async () => {
+test('exactly 4 MB and exactly 64 levels are accepted', async () => {
   const desk = await startDesk();
   const { body } = desk.provider.compose({ from: ADA, text: 'Hello' });
-  const fullest = body.replace('{', `{"extra":${nested(63)},`).padEnd(LIMIT);
+  const largest = body.replace('{', `{"extra":${nested(63)},`).padEnd(LIMIT);
 
-  expect(await desk.provider.deliver(desk.provider.sign(fullest))).toBe(200);
+  expect(await desk.provider.deliver(desk.provider.sign(largest))).toBe(200);
   await expect.poll(() => desk.botGot()).toEqual(['Hello']);
 });
 
@@ -88,7 +88,7 @@ test('a body that is cut inside a character reads as it would in one piece', asy
   await expect.poll(() => desk.botGot()).toEqual(['Grüße 📦']);
 });
 
-test('a request that breaks off stores nothing', async () => {
+test('an aborted request stores nothing', async () => {
   const desk = await startDesk();
   const { url, headers, body } = desk.provider.compose({ from: ADA, text: 'Hello' });
   const outgoing = request(url, { method: 'POST', agent: false, headers: { ...headers, expect: '100-continue' } });
@@ -114,7 +114,7 @@ test('a redelivery is acknowledged and dropped: at once, later, and after a rest
   expect(await desk.metric('relay_webhooks_total', { outcome: 'duplicate' })).toBe(1);
 });
 
-test('either key of a list is accepted, and none that has been taken off it', async () => {
+test('either key of a list is accepted, and none that has been removed from it', async () => {
   const desk = await startDesk();
   const { care } = desk.config.channels;
   const [inUse, other] = [care.signingKey, 'another-signing-key'];
@@ -130,9 +130,10 @@ test('while the store cannot commit, webhooks get 503 and the relay is alive but
   const desk = await startDesk();
   const status = async (path) => (await fetch(desk.url + path)).status;
   expect([await status('/healthz'), await status('/readyz')]).toEqual([200, 200]);
-  const rival = new Sqlite(desk.config.store.slice('sqlite:'.length));
-  onTestFinished(() => void rival.close());
-  rival.exec('begin immediate');
+  const Sqlite = sqliteDriver();
+  const otherWriter = new Sqlite(desk.config.store.slice('sqlite:'.length));
+  onTestFinished(() => void otherWriter.close());
+  otherWriter.exec('begin immediate');
 
   expect(await desk.provider.write({ from: ADA, text: 'Hello' })).toBe(503);
   expect(await (await fetch(`${desk.url}/readyz`)).json()).toMatchObject({
@@ -142,7 +143,7 @@ test('while the store cannot commit, webhooks get 503 and the relay is alive but
   expect(await status('/healthz')).toBe(200);
   expect(await desk.metric('relay_webhooks_total', { outcome: 'store_down' })).toBe(1);
 
-  rival.exec('rollback');
+  otherWriter.exec('rollback');
   expect(await status('/readyz')).toBe(200);
   await expectNothingStoredAndStillWorking(desk);
 });

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Installs the package outside the checkout and uses it as a stranger would.
+# Installs the package outside the checkout and uses it as a user would.
 #   check.sh        from `npm pack` of the current build
-#   check.sh git    from a git+file:// URL of the last commit, which compiles SQLite afresh and takes some minutes
+#   check.sh git    from a git+file:// URL of the last commit, which may compile SQLite and take some minutes
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 root=$(cd "$here/../.." && pwd)
@@ -18,8 +18,10 @@ if [ "${1:-}" = git ]; then
 else
   (cd "$root" && npm pack --ignore-scripts --loglevel=error --pack-destination "$work" >/dev/null)
   npm install --ignore-scripts --prefer-offline --loglevel=error ./directline-relay-*.tgz "${tools[@]}"
-  # The checkout has just compiled this same addon, which takes longer than all the rest.
-  cp -r "$root/node_modules/better-sqlite3/build" node_modules/better-sqlite3/
+  # Node before 22.14 needs better-sqlite3 12 compiled. That takes minutes, so the checkout's build is reused.
+  if [ "$(node -p process.versions.napi)" -lt 10 ]; then
+    cp -r "$root/node_modules/better-sqlite3/build" node_modules/better-sqlite3/
+  fi
 fi
 
 npx directline-relay demo </dev/null

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { copyStore } from '../../src/store/copy.js';
-import { backUpSqlite } from '../../src/store/sqlite/database.js';
+import { backUpSqlite } from '../../src/store/sqlite/backup.js';
 import { ADA, BEN, startDesk, startNode } from '../support/desk.js';
 import { newStore, postgresUrl, queryStore, tempFolder } from '../support/stores.js';
 import { newSqliteStore, open, runStoreCommand } from './support.js';
@@ -20,7 +20,7 @@ async function deskOnSqlite() {
   return desk;
 }
 
-async function expectToCarryOn(desk, store) {
+async function expectToResume(desk, store) {
   desk.config.store = store;
   await desk.restart();
   await desk.write('after');
@@ -29,12 +29,12 @@ async function expectToCarryOn(desk, store) {
 }
 
 describe.skipIf(postgresUrl)('store backup', () => {
-  test("a running relay's backup is private, and a relay carries on from it", async () => {
+  test("a running relay's backup is private, and a relay resumes from it", async () => {
     const desk = await deskOnSqlite();
     const file = join(tempFolder(), 'new folder', 'backup.db');
     expect(await runStoreCommand(desk.config, 'backup', file)).toMatchObject({ code: 0, stderr: '' });
     expect(statSync(file).mode & 0o077).toBe(0);
-    await expectToCarryOn(desk, `sqlite:${file}`);
+    await expectToResume(desk, `sqlite:${file}`);
   });
 
   test.each(['precious', ''])('it never overwrites a file (%j)', async (content) => {
@@ -70,7 +70,7 @@ describe.skipIf(postgresUrl)('store backup', () => {
 });
 
 describe.runIf(postgresUrl)('store copy', () => {
-  test('it shows its progress, and conversations carry on with no id given twice', async () => {
+  test('it shows its progress, and conversations resume with no id reused', async () => {
     const desk = await deskOnSqlite();
     await desk.stop();
     await desk.query("update sqlite_sequence set seq = 70 where name = 'conversations'");
@@ -85,7 +85,7 @@ describe.runIf(postgresUrl)('store copy', () => {
     expect(await queryStore(target, messages)).toEqual(await desk.query(messages));
     expect(await queryStore(target, 'select owner, active from conversations')).toEqual([{ owner: null, active: 1 }]);
 
-    await expectToCarryOn(desk, target);
+    await expectToResume(desk, target);
     await desk.write('Hello', BEN);
     expect(await desk.query('select id, user_id from conversations order by id')).toEqual([
       { id: 1, user_id: ADA },
@@ -126,6 +126,6 @@ describe.runIf(postgresUrl)('store copy', () => {
 
     // Longer than an ordinary transaction may sit idle.
     await atSeen(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2500));
-    await expectToCarryOn(desk, target);
+    await expectToResume(desk, target);
   });
 });

@@ -11,14 +11,14 @@ const folder = join(import.meta.dirname, '../fixtures');
 const formats = readdirSync(folder).flatMap((name) => /^(format-\d+)\.db$/.exec(name)?.[1] ?? []);
 
 /** The sandbox cannot be told a conversation's id, so the store is pointed at a new one with a log as long. */
-async function bringBack(directLine, store, { id, userId, activities }) {
+async function recreateThread(directLine, store, { id, userId, activities }) {
   await fetch(`${directLine.url}/v3/directline/conversations`, {
     method: 'POST',
     headers: { authorization: `Bearer ${directLine.secret}`, 'content-type': 'application/json' },
     body: JSON.stringify({ user: { id: userId } }),
   });
   const thread = directLine.conversations.at(-1);
-  while (thread.log.length < activities) thread.say('This was read before the store was put away.');
+  while (thread.log.length < activities) thread.say('This was read before the fixture was written.');
   await queryStore(store, `update conversations set state = replace(state, '"${id}"', '"${thread.id}"')`);
 }
 
@@ -26,10 +26,10 @@ test('the present format has a fixture', () => {
   expect(formats).toContain(`format-${STORE_VERSION}`);
 });
 
-test.each(formats)('a store of %s carries on where it was', { timeout: 90_000 }, async (format) => {
-  const outside = JSON.parse(readFileSync(join(folder, `${format}.json`), 'utf8'));
-  // The clock is set back, or its conversations would in time be over and its files gone.
-  vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true, now: Date.parse(outside.writtenAt) + 60_000 });
+test.each(formats)('a store of %s resumes where it stopped', { timeout: 90_000 }, async (format) => {
+  const mockState = JSON.parse(readFileSync(join(folder, `${format}.json`), 'utf8'));
+  // The clock is set back, or its conversations and files would eventually expire.
+  vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true, now: Date.parse(mockState.writtenAt) + 60_000 });
   onTestFinished(() => void vi.useRealTimers());
   const desk = await startDesk({ bot: null, channelSettings });
   const { directLine, provider } = desk;
@@ -38,7 +38,7 @@ test.each(formats)('a store of %s carries on where it was', { timeout: 90_000 },
   const path = join(tempFolder(), 'relay.db');
   copyFileSync(join(folder, `${format}.db`), path);
   desk.config.store = `sqlite:${path}`;
-  for (const thread of outside.threads) await bringBack(directLine, desk.config.store, thread);
+  for (const thread of mockState.threads) await recreateThread(directLine, desk.config.store, thread);
   if (postgresUrl) await copyStore(path, (desk.config.store = await newStore()), () => {});
   await desk.restart();
 
@@ -47,7 +47,7 @@ test.each(formats)('a store of %s carries on where it was', { timeout: 90_000 },
   const download = await fetch(desk.received(cast.queuedFile)[0].attachments[0].contentUrl);
   expect(Buffer.from(await download.arrayBuffer())).toEqual(FILE.bytes);
 
-  expect(await provider.deliver(provider.sign(outside.acknowledgedWebhook))).toBe(200);
+  expect(await provider.deliver(provider.sign(mockState.acknowledgedWebhook))).toBe(200);
   await desk.write('Leeds', cast.form);
   await expect.poll(() => desk.received(cast.form)).toMatchObject([{ value: { name: 'Zoë 🌷', town: 'Leeds' } }]);
 
@@ -62,7 +62,7 @@ test.each(formats)('a store of %s carries on where it was', { timeout: 90_000 },
 
   directLine.conversationOf(cast.optedOut).say('An offer');
   await expect.poll(() => desk.deadLetters()).toMatchObject([{ reason: 'opted_out' }]);
-  expect(directLine.conversations).toHaveLength(outside.threads.length);
+  expect(directLine.conversations).toHaveLength(mockState.threads.length);
 
   await desk.open('A new customer');
   await desk.drained();

@@ -5,7 +5,7 @@ import { ADA, startDesk } from '../support/desk.js';
 import { newStore, postgresUrl } from '../support/stores.js';
 import { startProcess, writeTo } from './support.js';
 
-async function expectToOutlast(desk, node, setBroken) {
+async function expectToRecover(desk, node, setBroken) {
   const statusOf = async (path) => (await fetch(node.url + path)).status;
   expect(await writeTo(desk, node, ADA, 'before')).toBe(200);
   await expect.poll(() => desk.customerGot()).toEqual(['You said: before']);
@@ -27,23 +27,23 @@ async function expectToOutlast(desk, node, setBroken) {
 }
 
 test.runIf(!postgresUrl && canFillDisk)(
-  'on a full disk webhooks get 503, and afterwards the relay goes on unaided',
+  'on a full disk webhooks get 503, and afterwards the relay recovers by itself',
   { timeout: 90_000 },
   async () => {
     const desk = await startDesk();
     await desk.stop();
     const relay = await startProcess(desk.config);
-    await expectToOutlast(desk, relay, (full) => relay.setDiskFull(full));
+    await expectToRecover(desk, relay, (full) => relay.setDiskFull(full));
   },
 );
 
 test.runIf(postgresUrl)(
-  'while PostgreSQL is away webhooks get 503, and afterwards the relay goes on unaided',
+  'while PostgreSQL is unreachable webhooks get 503, and afterwards the relay recovers by itself',
   async () => {
     const store = await newStore();
     const line = await startLine(store);
     const desk = await startDesk({ settings: { store: line.store } });
     desk.config.store = store;
-    await expectToOutlast(desk, desk, (away) => (away ? line.cut() : line.mend()));
+    await expectToRecover(desk, desk, (down) => (down ? line.cut() : line.mend()));
   },
 );

@@ -22,7 +22,7 @@ describe.runIf(postgresUrl)('on PostgreSQL', () => {
     expect(await times(20, () => db.write(count, 7))).toEqual([...Array(20).keys()]);
   });
 
-  test('a conversation that stays locked holds up no other', async () => {
+  test('a conversation that stays locked blocks no other', async () => {
     const db = await open(await newStore());
     let holding = false;
     let released = false;
@@ -68,7 +68,7 @@ describe.runIf(postgresUrl)('on PostgreSQL', () => {
     expect(await select(db.lookUp)).toEqual(expected);
   });
 
-  test('a look-up that fails does not spoil the next', async () => {
+  test('a look-up that fails does not affect the next', async () => {
     const db = await open(await newStore());
     await expect(db.lookUp.one`select * from nowhere`).rejects.toThrow('does not exist');
     expect(await db.lookUp.one`select null as nothing, true as yes`).toEqual({ nothing: null, yes: true });

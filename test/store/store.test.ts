@@ -23,7 +23,7 @@ test('a write that has resolved is there for another connection', async () => {
 test.each([
   ['no subject', () => undefined],
   ['a subject', (index) => index],
-])('a failing write with %s leaves nothing behind and spoils no other', async (_, subjectOf) => {
+])('a failing write with %s leaves nothing behind and affects no other', async (_, subjectOf) => {
   const store = await newStore();
   const db = await open(store);
   const works = [
@@ -67,7 +67,7 @@ test('a mark moves only forwards, and by its gap', async () => {
   expect(await markOf(db, 'm')).toBe(110);
 });
 
-test('a store newer than the relay is refused, and left free', async () => {
+test('a store newer than the relay is refused, and left unlocked', async () => {
   const store = await newStore();
   await (await open(store)).close();
   await queryStore(store, `insert into migrations (version) values (${STORE_VERSION + 1})`);
@@ -141,14 +141,14 @@ describe.runIf(postgresUrl)('PostgreSQL', () => {
     const db = await open(await newStore());
     const [a, b] = [randomUUID(), randomUUID()];
     let holders = 0;
-    const cross = (first, second) =>
+    const lockBoth = (first, second) =>
       db.write(async (tx) => {
         await Promise.all([tx.lock(first), tx.run`select 1`]);
         for (holders++; holders < 2;) await tx.run`select pg_sleep(0.01)`;
         await tx.lock(second);
         return 'done';
       });
-    expect(await Promise.all([cross(a, b), cross(b, a)])).toEqual(['done', 'done']);
+    expect(await Promise.all([lockBoth(a, b), lockBoth(b, a)])).toEqual(['done', 'done']);
     expect(holders).toBeGreaterThan(2);
   });
 

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
+import { sqliteDriver } from '../../src/store/sqlite/driver.js';
 
 /** Set in the `postgres` project, which runs the store and end-to-end suites a second time. */
 export const postgresUrl = inject('postgresUrl');
@@ -16,7 +17,7 @@ export function tempFolder() {
 
 const pools = new Map();
 
-/** Tests poll the store, and a new connection for each look would cost more than all that they test. */
+/** Tests poll the store, and a new connection for each query would cost more than all that they test. */
 function poolOf(serverUrl) {
   if (!pools.has(serverUrl)) {
     const types = new pg.TypeOverrides();
@@ -40,7 +41,7 @@ export async function newStore(serverUrl = postgresUrl) {
 /** Rows read from outside, while a relay has the store open. */
 export async function queryStore(store, text) {
   if (store.startsWith('sqlite:')) {
-    const { default: Sqlite } = await import('better-sqlite3');
+    const Sqlite = sqliteDriver();
     const db = new Sqlite(store.slice('sqlite:'.length));
     try {
       const statement = db.prepare(text);

@@ -1,9 +1,9 @@
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
-import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { messageOf, StoreError, type Store, type Transaction, type Value } from '../sql.js';
+import { sqliteDriver, type Connection, type Statement } from './driver.js';
+import { cannotOpen } from './errors.js';
+import { lockAgainstOtherProcesses } from './process-lock.js';
 
-/** Bounds how long one commit keeps the event loop. */
+/** Bounds how long one commit blocks the event loop. */
 const MAX_WRITES_PER_COMMIT = 256;
 
 const PRAGMAS = [
@@ -13,14 +13,14 @@ const PRAGMAS = [
   'synchronous = full',
   'secure_delete = on',
   'temp_store = memory',
-  // In KB, and half of the addon's default: the system caches the file as well.
+  // In KB, and half of the driver's default: the operating system caches the file as well.
   'cache_size = -8000',
-  // The same pages change again and again, so a longer log means fewer of them to copy back.
+  // The same pages change again and again, so a longer WAL means fewer of them to copy at a checkpoint.
   'wal_autocheckpoint = 12000',
 ];
 
 interface Prepared {
-  statement: Sqlite.Statement;
+  statement: Statement;
   columns: string[];
 }
 
@@ -34,13 +34,14 @@ interface PendingWrite {
 export class SqliteDatabase implements Store, Transaction {
   readonly dialect = 'sqlite';
   readonly lookUp = this;
-  readonly #connection: Sqlite.Database;
-  readonly #processLock: Sqlite.Database;
+  readonly #connection: Connection;
+  readonly #processLock: Connection;
   readonly #statements = new WeakMap<TemplateStringsArray, Prepared>();
   readonly #pending: PendingWrite[] = [];
   #flushing: Promise<void> | undefined;
 
   constructor(path: string) {
+    const Sqlite = sqliteDriver();
     this.#processLock = lockAgainstOtherProcesses(path);
     try {
       this.#connection = new Sqlite(path, { timeout: 100 });
@@ -52,29 +53,29 @@ export class SqliteDatabase implements Store, Transaction {
   }
 
   all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
-    return attempt(() => {
+    return runQuery(() => {
       const { statement, columns } = this.#prepared(text);
       return statement.all(values).map((row) => toRow(columns, row) as Row);
     });
   }
 
   one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
-    return attempt(() => {
+    return runQuery(() => {
       const { statement, columns } = this.#prepared(text);
       return toRow(columns, statement.get(values)) as Row | undefined;
     });
   }
 
   run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
-    return attempt(() => this.#prepared(text).statement.run(values).changes);
+    return runQuery(() => this.#prepared(text).statement.run(values).changes);
   }
 
   apply(text: TemplateStringsArray, ...values: Value[]): Promise<void> {
-    return attempt(() => void this.#prepared(text).statement.run(values));
+    return runQuery(() => void this.#prepared(text).statement.run(values));
   }
 
   unprepared<Row>(text: string, values: Value[] = []): Promise<Row[]> {
-    return attempt(() => {
+    return runQuery(() => {
       const statement = this.#connection.prepare(toSqlite(text));
       if (statement.reader) return statement.all(values) as Row[];
       statement.run(values);
@@ -123,19 +124,19 @@ export class SqliteDatabase implements Store, Transaction {
   /** Every await here resolves at once, so no other code runs, or reads, in the middle of the transaction. */
   async #commitTogether(writes: PendingWrite[]): Promise<void> {
     const results: unknown[] = [];
-    let culprit: number | undefined;
+    let failedIndex: number | undefined;
     try {
       await this.run`begin immediate`;
       for (const { work } of writes) {
-        culprit = results.length;
+        failedIndex = results.length;
         results.push(await work(this));
       }
-      culprit = undefined;
+      failedIndex = undefined;
       await this.run`commit`;
     } catch (error) {
       if (this.#connection.inTransaction) await this.run`rollback`.catch(() => undefined);
       // Failures are rare, so running the others again costs less than a savepoint for every write would.
-      const failed = culprit === undefined ? writes.splice(0) : writes.splice(culprit, 1);
+      const failed = failedIndex === undefined ? writes.splice(0) : writes.splice(failedIndex, 1);
       for (const { reject } of failed) reject(error);
       this.#pending.unshift(...writes);
       return;
@@ -162,45 +163,12 @@ export class SqliteDatabase implements Store, Transaction {
   }
 }
 
-/** The addon is slow to build objects, so it gives lists. */
+/** The driver is slow to build objects, so statements run in raw mode and return arrays. */
 function toRow(columns: string[], values: unknown): unknown {
   if (!Array.isArray(values)) return undefined;
   const row: Record<string, unknown> = {};
   columns.forEach((column, index) => (row[column] = values[index] as unknown));
   return row;
-}
-
-/** Writes a consistent copy of a store, which a relay may be using. It gets its name only once it is whole. */
-export function backUpSqlite(path: string, destination: string): void {
-  requireStore(path);
-  const partial = `${destination}.${process.pid}.partial`;
-  const refuseToOverwrite = () => {
-    if (existsSync(destination)) throw new Error('it exists already, and a backup never overwrites');
-  };
-  let source: Sqlite.Database | undefined;
-  let file: number | undefined;
-  try {
-    refuseToOverwrite();
-    source = new Sqlite(path, { readonly: true });
-    mkdirSync(dirname(destination), { recursive: true });
-    // It holds customers' messages, so only its owner may read it.
-    file = openSync(partial, 'wx', 0o600);
-    source.prepare('vacuum into ?').run(partial);
-    fsyncSync(file);
-    refuseToOverwrite();
-    renameSync(partial, destination);
-  } catch (error) {
-    if (file !== undefined) rmSync(partial, { force: true });
-    throw new StoreError(`The backup could not be written to ${destination}: ${messageOf(error)}.`);
-  } finally {
-    if (file !== undefined) closeSync(file);
-    source?.close();
-  }
-}
-
-/** For commands that must not make an empty store out of a mistyped path. */
-export function requireStore(path: string): void {
-  if (!existsSync(path)) throw new StoreError(`There is no store at ${path}. Check the "store" setting.`);
 }
 
 function toSqlite(text: string): string {
@@ -212,32 +180,8 @@ function toSqlite(text: string): string {
     .replaceAll(' ilike ', ' like ');
 }
 
-/** The lock is on a file beside the store, so that a backup can still read the store. The system frees it on exit. */
-function lockAgainstOtherProcesses(path: string): Sqlite.Database {
-  let lock: Sqlite.Database | undefined;
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    lock = new Sqlite(`${existsSync(path) ? realpathSync(path) : path}.lock`, { timeout: 0 });
-    lock.exec('pragma journal_mode = memory; begin exclusive');
-    return lock;
-  } catch (error) {
-    lock?.close();
-    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') {
-      throw new StoreError(
-        `The store ${path} is in use by another relay. Stop that one, or use PostgreSQL to run several.`,
-      );
-    }
-    throw cannotOpen(path, error);
-  }
-}
-
-function cannotOpen(path: string, error: unknown): StoreError {
-  return new StoreError(
-    `The store ${path} cannot be opened: ${messageOf(error)}. Check the "store" setting and the folder's permissions.`,
-  );
-}
-
-function attempt<Result>(query: () => Result): Promise<Result> {
+/** Gives a synchronous query the asynchronous interface and the error type of a store. */
+function runQuery<Result>(query: () => Result): Promise<Result> {
   try {
     return Promise.resolve(query());
   } catch (error) {

@@ -1,0 +1,25 @@
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { StoreError } from '../sql.js';
+import { sqliteDriver, type Connection } from './driver.js';
+import { cannotOpen } from './errors.js';
+
+/** The lock is on a file beside the store, so that a backup can still read the store. The OS releases it on exit. */
+export function lockAgainstOtherProcesses(path: string): Connection {
+  const Sqlite = sqliteDriver();
+  let lock: Connection | undefined;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    lock = new Sqlite(`${existsSync(path) ? realpathSync(path) : path}.lock`, { timeout: 0 });
+    lock.exec('pragma journal_mode = memory; begin exclusive');
+    return lock;
+  } catch (error) {
+    lock?.close();
+    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') {
+      throw new StoreError(
+        `The store ${path} is in use by another relay. Stop that one, or use PostgreSQL to run several.`,
+      );
+    }
+    throw cannotOpen(path, error);
+  }
+}
