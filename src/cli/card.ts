@@ -22,7 +22,9 @@ export function addCardCommands(program: Command): void {
 
   command('render', 'show what a customer would get')
     .addOption(
-      new Option('--channel <kind>', 'whom to write for').choices(['sms', 'whatsapp', 'line']).makeOptionMandatory(),
+      new Option('--channel <kind>', 'the transport to render for')
+        .choices(['sms', 'whatsapp', 'line'])
+        .makeOptionMandatory(),
     )
     .option('--locale <tag>', 'for dates', 'en-US')
     .option('--time-zone <name>', 'for times', 'UTC')
@@ -30,10 +32,10 @@ export function addCardCommands(program: Command): void {
       withCard(file, flags, async (source, { renderCard }) => {
         const { channel, locale, timeZone } = flags;
         const { messages } = await renderCard(source, { channel, locale, timeZone });
-        const drawn = messages.map(
-          (message, at) => `--- Message ${at + 1} of ${messages.length} ---\n${draw(message)}`,
+        const formatted = messages.map(
+          (message, at) => `--- Message ${at + 1} of ${messages.length} ---\n${formatMessage(message)}`,
         );
-        print(flags.json ? JSON.stringify({ messages }, null, 2) : drawn.join('\n\n') || 'Nothing would be sent.');
+        print(flags.json ? JSON.stringify({ messages }, null, 2) : formatted.join('\n\n') || 'Nothing would be sent.');
       }),
     );
 
@@ -59,7 +61,7 @@ async function withCard(file: string, { data }: Flags, use: (source: unknown, ca
   }
 }
 
-const FILE_FAULTS: Record<string, string> = {
+const FILE_ERRORS: Record<string, string> = {
   ENOENT: 'There is no such file.',
   EISDIR: 'It is a folder.',
   EACCES: 'Permission is denied.',
@@ -70,7 +72,7 @@ async function readJson(file: string): Promise<unknown> {
     return JSON.parse(await readText(file));
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
-    const reason = error instanceof SyntaxError ? `It is not JSON: ${message}` : (FILE_FAULTS[code] ?? message);
+    const reason = error instanceof SyntaxError ? `It is not JSON: ${message}` : (FILE_ERRORS[code] ?? message);
     throw new UsageError(`Cannot read ${file}. ${reason}`);
   }
 }
@@ -86,7 +88,7 @@ function cardsIn(source: unknown): [string, unknown][] {
   return cards.length > 0 ? cards : [['$', source]];
 }
 
-function draw(message: OutboundContent): string {
+function formatMessage(message: OutboundContent): string {
   switch (message.type) {
     case 'text':
       return message.text;
@@ -103,7 +105,7 @@ function draw(message: OutboundContent): string {
   }
 }
 
-/** A card is someone else's text, so its control characters do not reach the terminal. */
+/** A card is untrusted text, so its control characters are kept from the terminal. */
 function print(text: string): void {
   process.stdout.write(`${text.replace(/[^\P{Cc}\n\t]/gu, '')}\n`);
 }

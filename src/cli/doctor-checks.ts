@@ -4,32 +4,32 @@ import { DirectLineClient } from '../directline/client.js';
 import type { CallFailure } from '../directline/errors.js';
 import { adapterView } from '../relay/runtime/adapter-view.js';
 
-export type Verdict = 'ok' | 'skip' | 'warn' | 'FAIL';
+export type CheckStatus = 'ok' | 'skip' | 'warn' | 'FAIL';
 
 export interface Finding {
-  verdict: Verdict;
+  verdict: CheckStatus;
   text: string;
   /** What to change. */
   advice?: string;
 }
 
 const NOT_PUBLIC = /^(localhost|127(\.\d+){3}|\[::1\]|(.+\.)?example\.(com|org|net))$/;
-/** These settings check what comes in, so they play no part in a call to the provider. */
+/** These settings verify incoming webhooks, so they play no part in a call to the provider. */
 const VERIFYING_KEY = /^(signingKey|signatureSecret|appSecret|verifyToken|channelSecret)$/;
 const CREDENTIAL_KEY = /(key|secret|token|sid|id|password)$/i;
 
-const sentence = (text: string) => (text.endsWith('.') ? text : `${text}.`);
-const counted = (things: object, noun: string) => {
-  const { length } = Object.keys(things);
+const withFullStop = (text: string) => (text.endsWith('.') ? text : `${text}.`);
+const countOf = (entries: object, noun: string) => {
+  const { length } = Object.keys(entries);
   return `${length} ${noun}${length === 1 ? '' : 's'}`;
 };
 const networkAdvice = (key: string, what: string) =>
   `Check the network, HTTPS_PROXY and the ${what} of ${key}, or try again later.`;
 
-/** Wrong settings never get this far, so what is left is what is allowed but doubtful. */
+/** Invalid settings have already failed to load, so this only warns about valid ones that look wrong. */
 export function checkSettings({ bots, channels, warnings, publicUrl, adminToken }: Settings): Finding[] {
   const findings: Finding[] = [
-    { verdict: 'ok', text: `${counted(bots, 'bot')} and ${counted(channels, 'channel')}.` },
+    { verdict: 'ok', text: `${countOf(bots, 'bot')} and ${countOf(channels, 'channel')}.` },
     ...warnings.map((text): Finding => ({ verdict: 'warn', text })),
   ];
   const url = publicUrl === undefined ? undefined : new URL(publicUrl);
@@ -45,7 +45,7 @@ export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
   const failure = ({ kind, cause }: CallFailure): Finding => ({
     verdict: 'FAIL',
     text: cause,
-    // A refusal's cause names the setting itself.
+    // For refused credentials, the cause already names the setting.
     advice:
       kind === 'unauthorized'
         ? undefined
@@ -59,7 +59,7 @@ export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
   if (issued.kind !== 'ok') return failure(issued);
   if (bot.secret) return { verdict: 'ok', text: `${host.baseUrl} accepts the secret.` };
 
-  // The token came from another host, so it has shown nothing yet about a region that was set by hand.
+  // The token endpoint is another host, so only a refresh shows whether a configured baseUrl is the right region.
   const refreshed = bot.baseUrl === undefined ? issued : await client.refresh(issued.token);
   if (refreshed.kind !== 'ok') return failure(refreshed);
   return { verdict: 'ok', text: `The token endpoint gives tokens for ${host.baseUrl}.` };
@@ -73,7 +73,7 @@ export async function checkChannel(
   const { adapter } = channel;
   const key = `channels.${channel.name}`;
   if (!adapter.check) {
-    return { verdict: 'skip', text: `Provider "${adapter.name}" has no call that tries credentials without sending.` };
+    return { verdict: 'skip', text: `Provider "${adapter.name}" has no way to check credentials without sending.` };
   }
 
   let calls = 0;
@@ -87,11 +87,11 @@ export async function checkChannel(
   } catch (error) {
     // The message could quote a credential.
     const text = `The adapter's check threw ${error instanceof Error ? error.name : 'a value'}.`;
-    return { verdict: 'FAIL', text, advice: `Mend the module that ${key}.provider names.` };
+    return { verdict: 'FAIL', text, advice: `Fix the module that ${key}.provider names.` };
   }
 
   if (outcome.kind === 'ok') return { verdict: 'ok', text: `Provider "${adapter.name}" accepts the credentials.` };
-  const text = sentence(outcome.cause);
+  const text = withFullStop(outcome.cause);
   if (outcome.kind === 'unknown' && calls === 0) return { verdict: 'skip', text };
   if (outcome.kind === 'retry' || outcome.kind === 'unknown') {
     return { verdict: 'FAIL', text, advice: networkAdvice(key, 'baseUrl') };

@@ -1,18 +1,23 @@
 import { styleText } from 'node:util';
 import { createHttp } from '../../adapters/kit/http.js';
 import type { Settings } from '../config/settings.js';
-import { checkBot, checkChannel, checkSettings, type Finding, type Verdict } from './doctor-checks.js';
+import { checkBot, checkChannel, checkSettings, type CheckStatus, type Finding } from './doctor-checks.js';
 import { checkStore } from './doctor-store.js';
 
 type Output = NodeJS.WritableStream & { isTTY?: boolean };
 
-const COLOURS = { ok: 'green', skip: 'dim', warn: 'yellow', FAIL: 'red' } as const satisfies Record<Verdict, string>;
-const VERDICT_WIDTH = 6;
+const COLOURS = {
+  ok: 'green',
+  skip: 'dim',
+  warn: 'yellow',
+  FAIL: 'red',
+} as const satisfies Record<CheckStatus, string>;
+const STATUS_WIDTH = 6;
 
-/** The `doctor` command. It sends no message and changes no store. Says whether every check passed. */
+/** The `doctor` command. It sends no message and changes no store. Returns whether every check passed. */
 export async function doctor(settings: Settings, output: Output = process.stdout): Promise<boolean> {
   const print = (line = '') => output.write(`${line}\n`);
-  const paint = (style: Parameters<typeof styleText>[0], text: string) =>
+  const colour = (style: Parameters<typeof styleText>[0], text: string) =>
     output.isTTY ? styleText(style, text) : text;
 
   const client = createHttp();
@@ -25,24 +30,24 @@ export async function doctor(settings: Settings, output: Output = process.stdout
     checks.push([`channels.${channel.name}`, checkChannel(channel, settings.publicUrl, client.http)]);
   }
 
-  // The checks run at once, and each is printed as soon as those before it are done.
+  // The checks run concurrently, and each is printed as soon as those before it are done.
   const width = Math.max(...checks.map(([subject]) => subject.length)) + 2;
   let failed = 0;
   for (const [subject, pending] of checks) {
     const { verdict, text, advice } = await pending;
     if (verdict === 'FAIL') failed++;
-    print(paint(COLOURS[verdict], verdict.padEnd(VERDICT_WIDTH)) + subject.padEnd(width) + text);
-    if (advice) print(' '.repeat(VERDICT_WIDTH + width) + advice);
+    print(colour(COLOURS[verdict], verdict.padEnd(STATUS_WIDTH)) + subject.padEnd(width) + text);
+    if (advice) print(' '.repeat(STATUS_WIDTH + width) + advice);
   }
   await client.close();
 
-  print(paint('bold', '\nWebhook URLs to register'));
+  print(colour('bold', '\nWebhook URLs to register'));
   for (const line of webhookLines(settings)) print(`  ${line}`);
   print();
   print(
     failed > 0
-      ? paint('red', `${failed} ${failed === 1 ? 'check' : 'checks'} failed.`)
-      : 'No check failed. Keys that verify webhooks are put to the test only by the first webhook.',
+      ? colour('red', `${failed} ${failed === 1 ? 'check' : 'checks'} failed.`)
+      : 'No check failed. Keys that verify webhooks are not checked until the first webhook arrives.',
   );
   return failed === 0;
 }

@@ -24,18 +24,18 @@ export function addInitCommand(program: Command): void {
     );
 }
 
-async function init(file: string, named: string | undefined): Promise<void> {
+async function init(file: string, providerOption: string | undefined): Promise<void> {
   if (existsSync(file)) {
     throw new UsageError(`${file} exists, and init never overwrites. Move it, or name another file with --config.`);
   }
-  const provider = (named ?? (await askForProvider())).toLowerCase();
+  const provider = (providerOption ?? (await askForProvider())).toLowerCase();
   if (!providers.includes(provider)) {
     throw new UsageError(`"${provider}" is not a provider. ${suggest(provider, providers)}`);
   }
 
   const example = await readFile(join(examples, `${provider}.yaml`), 'utf8');
   await mkdir(dirname(file), { recursive: true });
-  await writeFile(file, adapt(example, file), { flag: 'wx' });
+  await writeFile(file, settingsFileFrom(example, file), { flag: 'wx' });
   console.log(nextSteps(file, provider, example));
 }
 
@@ -60,7 +60,7 @@ async function askForProvider(): Promise<string> {
 }
 
 /** Points editors at the installed schema, and writes JSON where the file's name asks for it. */
-function adapt(example: string, file: string): string {
+function settingsFileFrom(example: string, file: string): string {
   const schema = relative(dirname(resolve(file)), join(examples, 'relay.schema.json')).replaceAll(sep, '/');
   if (!/\.jsonc?$/i.test(file)) return example.replace('./relay.schema.json', () => schema);
   return `${JSON.stringify({ $schema: schema, ...parse(example) }, null, 2)}\n`;

@@ -11,7 +11,7 @@ const { version } = createRequire(import.meta.url)('directline-relay/package.jso
 const configOption = () =>
   new Option('-c, --config <file>', 'the settings file').env('RELAY_CONFIG').default('relay.yaml');
 
-async function settingsIn(file: string) {
+async function readSettings(file: string) {
   const { loadSettings } = await import('../config/load.js');
   return loadSettings(file, process.env);
 }
@@ -27,14 +27,14 @@ program
   .description('run the relay')
   .addOption(configOption())
   .action(async ({ config }: { config: string }) => {
-    const settings = await settingsIn(config);
+    const settings = await readSettings(config);
     await (await import('./serve.js')).serve(settings);
   });
 
 program
   .command('demo')
   .description('try the relay between mocks for its providers and Direct Line, with no account')
-  .option('--bot <url>', 'put your own Bot Framework bot behind it, by its messaging endpoint')
+  .option('--bot <url>', 'the messaging endpoint of your own Bot Framework bot, to use in place of the demo bot')
   .action(async (options: { bot?: string }) => {
     await (await import('./demo/index.js')).demo(options);
   });
@@ -46,7 +46,7 @@ program
   .description('check settings, store and credentials, and print the webhook URLs')
   .addOption(configOption())
   .action(async ({ config }: { config: string }) => {
-    const settings = await settingsIn(config);
+    const settings = await readSettings(config);
     if (!(await (await import('./doctor.js')).doctor(settings))) process.exitCode = 1;
   });
 
@@ -69,7 +69,7 @@ program
       channel?: string;
       as?: 'sms' | 'whatsapp' | 'line';
     }) => {
-      await (await import('./chat/index.js')).chat(await settingsIn(config), options);
+      await (await import('./chat/index.js')).chat(await readSettings(config), options);
     },
   );
 
@@ -83,7 +83,7 @@ store
   .argument('<file>', 'a new file; an existing one is never overwritten')
   .addOption(configOption())
   .action(async (file: string, { config }: { config: string }) => {
-    (await import('./store.js')).backUp(await settingsIn(config), file);
+    (await import('./store.js')).backUp(await readSettings(config), file);
   });
 
 store
@@ -92,14 +92,14 @@ store
   .requiredOption('--to <url>', 'the postgres:// URL of the database')
   .addOption(configOption())
   .action(async ({ config, to }: { config: string; to: string }) => {
-    await (await import('./store.js')).copy(await settingsIn(config), to);
+    await (await import('./store.js')).copy(await readSettings(config), to);
   });
 
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
-    // commander has printed the help or the fault itself.
+    // commander has printed the help or the error itself.
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
     console.error(error instanceof Error ? error.message : String(error));

@@ -6,10 +6,10 @@ import { keepHeapSmall } from './heap.js';
 import { stopSignal } from './signals.js';
 
 export async function serve(settings: Settings): Promise<void> {
-  const stopAsked = stopSignal();
+  const stopRequested = stopSignal();
   keepHeapSmall([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
   const relay = assembleRelay(settings);
-  // The port first: a relay that cannot have it must not have begun any call.
+  // Listen first, so that a relay whose port is in use fails before it has made any call.
   const server = await listen(relay.listener, settings.server).catch((error: unknown) => {
     throw cannotListen(settings, error);
   });
@@ -20,7 +20,7 @@ export async function serve(settings: Settings): Promise<void> {
       { host, port: server.port, store: settings.store.kind, channels: Object.keys(settings.channels) },
       'listening',
     );
-    relay.log.info({ signal: await stopAsked }, 'stopping');
+    relay.log.info({ signal: await stopRequested }, 'stopping');
   } finally {
     await server.close();
     await relay.stop();

@@ -1,4 +1,4 @@
-/** Resolves on the first SIGTERM or SIGINT. More of them change nothing: npm passes on a Ctrl-C that we get too. */
+/** Resolves on the first SIGTERM or SIGINT. Later ones are ignored, since under npm one Ctrl+C arrives twice. */
 export function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     process.on('SIGTERM', resolve).on('SIGINT', resolve);

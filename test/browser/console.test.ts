@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { listen } from '../../src/http/server.js';
 import { createRelay } from '../../src/index.js';
 import { ADA, ADMIN_TOKEN, BEN, startDesk } from '../support/desk.js';
-import { HOSTILE, scrollsSideways, textOf, textsOf, useBrowser } from './support.js';
+import { MARKUP, scrollsSideways, textOf, textsOf, useBrowser } from './support.js';
 
 const open = useBrowser();
 
@@ -19,7 +19,7 @@ const main = (page) => page.getByRole('main');
 const button = (within, name) => within.getByRole('button', { name, exact: true });
 const goTo = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
 
-/** A desk at which the provider has rejected these replies to Ada. */
+/** A relay whose provider has rejected these replies to Ada. */
 async function deskWithDeadLetters(texts, name = 'Ada Example') {
   const desk = await startDesk({ bot: null });
   const conversation = await desk.open({ text: 'Where is my parcel?', name });
@@ -48,7 +48,7 @@ describe('the console', () => {
     await textOf(page.locator('h1')).toBe('Sign in');
   });
 
-  it('follows health and queues, and says when the relay has gone or its token has changed', async () => {
+  it('follows health and queues, and says when the relay is down or its token has changed', async () => {
     const desk = await startDesk();
     const page = await signIn(`${desk.url}/console`);
     await textOf(main(page)).toContain('No calls yet');
@@ -132,7 +132,7 @@ describe('the console', () => {
     const page = await signIn(`${desk.url}/console#/cards`);
     await textsOf(page.locator('.choice')).toEqual(['Change delivery', 'Talk to an agent']);
     await page.getByLabel('Transport').selectOption('SMS');
-    await textOf(page.locator('.thread')).toMatch(/Parcel PX-20418[^]*2\. Talk to an agent/);
+    await textOf(page.locator('.message-list')).toMatch(/Parcel PX-20418[^]*2\. Talk to an agent/);
 
     await page.getByLabel('Card or activity').fill('{ "type": ');
     await textOf(main(page)).toContain('The card is not JSON');
@@ -141,23 +141,23 @@ describe('the console', () => {
   });
 
   it('shows a customer named with markup as text, and fits a narrow screen', async () => {
-    const desk = await deskWithDeadLetters([HOSTILE + 'x'.repeat(300)], HOSTILE);
+    const desk = await deskWithDeadLetters([MARKUP + 'x'.repeat(300)], MARKUP);
     const page = await signIn(`${desk.url}/console`, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
-    const expectCalm = async (text) => {
+    const expectPlainTextThatFits = async (text) => {
       await textOf(main(page)).toContain(text);
       expect(await main(page).locator('img').count()).toBe(0);
       expect(await scrollsSideways(page)).toBe(false);
     };
-    await expectCalm('Channels');
+    await expectPlainTextThatFits('Channels');
     await goTo(page, 'Dead letters');
-    await expectCalm(HOSTILE);
+    await expectPlainTextThatFits(MARKUP);
     await goTo(page, 'Cards');
-    await expectCalm('No findings');
+    await expectPlainTextThatFits('No findings');
     await goTo(page, 'Customers');
-    await expectCalm(HOSTILE);
-    await page.getByRole('link', { name: HOSTILE }).click();
-    await expectCalm(`${HOSTILE}xxx`);
-    await textOf(page.locator('h1')).toBe(HOSTILE);
+    await expectPlainTextThatFits(MARKUP);
+    await page.getByRole('link', { name: MARKUP }).click();
+    await expectPlainTextThatFits(`${MARKUP}xxx`);
+    await textOf(page.locator('h1')).toBe(MARKUP);
   });
 
   it.each(['/support/relay/console', '/support/relay/console/'])('works at %s', async (path) => {

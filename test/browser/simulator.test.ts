@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { HOSTILE, scrollsSideways, startDemo, textOf, textsOf, useBrowser } from './support.js';
+import { MARKUP, scrollsSideways, startDemo, textOf, textsOf, useBrowser } from './support.js';
 
 const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==';
 
@@ -8,23 +8,23 @@ const open = useBrowser();
 async function openSimulator(options = {}) {
   const demo = await startDemo();
   const page = await open(demo.simulatorUrl, options);
-  const [phone, wire, desk] = ['Customer', 'Relay', 'Agent'].map((name) => page.getByRole('region', { name }));
+  const [phone, relay, agent] = ['Customer', 'Relay', 'Agent'].map((name) => page.getByRole('region', { name }));
   const typeIn = (region, label) => async (text) => {
     await region.getByLabel(label, { exact: true }).fill(text);
     await page.keyboard.press('Enter');
   };
-  const write = typeIn(phone, 'Message');
+  const send = typeIn(phone, 'Message');
   return {
-    ...{ demo, page, phone, wire, desk, write },
-    reply: typeIn(desk, 'Reply as the agent'),
+    ...{ demo, page, phone, relay, agent, send },
+    reply: typeIn(agent, 'Reply as the agent'),
     tap: (name) => phone.getByRole('button', { name }).last().click(),
     async greet() {
-      await write('Hello');
+      await send('Hello');
       await textOf(phone).toContain('What can I do for you?');
     },
-    async flip(name, on) {
+    async setSwitch(name, on) {
       const answered = page.waitForResponse((response) => response.request().postData()?.includes('"switch"'));
-      await wire.getByRole('switch', { name }).setChecked(on);
+      await relay.getByRole('switch', { name }).setChecked(on);
       await answered;
     },
   };
@@ -32,33 +32,33 @@ async function openSimulator(options = {}) {
 
 describe('the simulator', () => {
   it('holds a conversation from the first webhook to the agent who ends it', async () => {
-    const { page, phone, wire, desk, greet, tap, reply } = await openSimulator();
+    const { page, phone, relay, agent, greet, tap, reply } = await openSimulator();
     await greet();
-    await textOf(desk.locator('.context')).toMatch(/channeltype\s+messageBird[^]*phonenumber\s+\+447700900456/);
-    await textOf(wire).toMatch(/Signed webhook[^]*Activity[^]*Reply[^]*Provider call/);
-    await wire.getByText('Signed webhook').click();
-    await textOf(wire).toMatch(/messagebird-signature/i);
+    await textOf(agent.locator('.context')).toMatch(/channeltype\s+messageBird[^]*phonenumber\s+\+447700900456/);
+    await textOf(relay).toMatch(/Signed webhook[^]*Activity[^]*Reply[^]*Provider call/);
+    await relay.getByText('Signed webhook').click();
+    await textOf(relay).toMatch(/messagebird-signature/i);
 
     await tap('Talk to an agent');
-    await textOf(desk).toContain('Event: handoff.initiate');
+    await textOf(agent).toContain('Event: handoff.initiate');
     await reply('Your parcel is next door.');
     await textOf(phone).toContain('Sam: Your parcel is next door.');
-    await desk.getByRole('button', { name: 'Send a card' }).click();
+    await agent.getByRole('button', { name: 'Send a card' }).click();
     await textOf(phone).toContain('Status: Out for delivery');
-    await desk.getByRole('button', { name: 'Send a list' }).click();
+    await agent.getByRole('button', { name: 'Send a list' }).click();
     await phone.getByText('Options').click();
     await tap('In the shed');
-    await textOf(desk.locator('.turn:not(.mine)').last()).toContain('In the shed');
-    await desk.getByRole('button', { name: 'End', exact: true }).click();
+    await textOf(agent.locator('.message:not(.mine)').last()).toContain('In the shed');
+    await agent.getByRole('button', { name: 'End', exact: true }).click();
     await textOf(phone).toContain('Goodbye!');
-    expect(await desk.getByLabel('Reply as the agent').isDisabled()).toBe(true);
+    expect(await agent.getByLabel('Reply as the agent').isDisabled()).toBe(true);
 
     await page.reload();
     await textOf(phone).toMatch(/Hello[^]*next door[^]*Goodbye!/);
   });
 
   it('fills a form over SMS, one question at a time', async () => {
-    const { phone, desk, greet, write } = await openSimulator();
+    const { phone, agent, greet, send } = await openSimulator();
     await phone.getByLabel('Provider').selectOption('Twilio');
     await greet();
     for (const [answer, next] of [
@@ -68,14 +68,14 @@ describe('the simulator', () => {
       ['2040-03-25', '3. Evening'],
       ['3', 'Booked: Grace will take the parcel on 2040-03-25, in the evening.'],
     ]) {
-      await write(answer);
+      await send(answer);
       await textOf(phone).toContain(next);
     }
-    await textOf(desk).toContain('slot: evening');
+    await textOf(agent).toContain('slot: evening');
   });
 
   it('answers on every provider and transport', async () => {
-    const { phone, wire, greet } = await openSimulator();
+    const { phone, relay, greet } = await openSimulator();
     let tried = 0;
     for (const provider of await phone.getByLabel('Provider').locator('option').allTextContents()) {
       await phone.getByLabel('Provider').selectOption(provider);
@@ -83,7 +83,7 @@ describe('the simulator', () => {
         await phone.getByLabel('Transport').selectOption({ label });
         await textOf(phone).toContain('Say hello');
         await greet();
-        await textOf(wire).toContain('Provider call');
+        await textOf(relay).toContain('Provider call');
         tried++;
       }
     }
@@ -91,44 +91,44 @@ describe('the simulator', () => {
   });
 
   it('carries a picture to the agent', async () => {
-    const { phone, desk } = await openSimulator();
+    const { phone, agent } = await openSimulator();
     const file = { name: 'label.png', mimeType: 'image/png', buffer: Buffer.from(PIXEL, 'base64') };
     await phone.locator('input[type=file]').setInputFiles(file);
     await textOf(phone).toMatch(/Thanks, I have .*image\/png/);
-    await expect.poll(() => desk.locator('img').evaluate((image) => image.naturalWidth)).toBe(1);
+    await expect.poll(() => agent.locator('img').evaluate((image) => image.naturalWidth)).toBe(1);
   });
 
   it('loses nothing while Direct Line or the provider is down', async () => {
-    const { phone, wire, desk, greet, write, reply, flip } = await openSimulator();
-    const heardAtDesk = desk.locator('.turn:not(.mine) .bubble');
-    const heardOnPhone = phone.locator('.turn:not(.mine) .bubble', { hasText: 'Sam:' });
+    const { phone, relay, agent, greet, send, reply, setSwitch } = await openSimulator();
+    const receivedByAgent = agent.locator('.message:not(.mine) .bubble');
+    const receivedOnPhone = phone.locator('.message:not(.mine) .bubble', { hasText: 'Sam:' });
     await greet();
     await reply('I am here.');
     await textOf(phone).toContain('I am here.');
 
-    await flip('Direct Line is down', true);
-    for (const text of ['One', 'Two', 'Three']) await write(text);
-    await textOf(wire).toMatch(/3 messages waiting[^]*Refused \d+ times/);
-    expect(await heardAtDesk.allInnerTexts()).toEqual(['Hello']);
-    await flip('Direct Line is down', false);
-    await textsOf(heardAtDesk).toEqual(['Hello', 'One', 'Two', 'Three']);
+    await setSwitch('Direct Line is down', true);
+    for (const text of ['One', 'Two', 'Three']) await send(text);
+    await textOf(relay).toMatch(/3 messages waiting[^]*Refused \d+ times/);
+    expect(await receivedByAgent.allInnerTexts()).toEqual(['Hello']);
+    await setSwitch('Direct Line is down', false);
+    await textsOf(receivedByAgent).toEqual(['Hello', 'One', 'Two', 'Three']);
 
-    await flip('Provider is down', true);
+    await setSwitch('Provider is down', true);
     for (const text of ['Four', 'Five']) await reply(text);
-    await textOf(wire).toContain('2 messages waiting');
-    expect(await heardOnPhone.count()).toBe(1);
-    await flip('Provider is down', false);
-    await textsOf(heardOnPhone).toEqual(['Sam: I am here.', 'Sam: Four', 'Sam: Five']);
-    await textOf(wire).toContain('Nothing waiting');
+    await textOf(relay).toContain('2 messages waiting');
+    expect(await receivedOnPhone.count()).toBe(1);
+    await setSwitch('Provider is down', false);
+    await textsOf(receivedOnPhone).toEqual(['Sam: I am here.', 'Sam: Four', 'Sam: Five']);
+    await textOf(relay).toContain('Nothing waiting');
   });
 
   it('makes a dead letter that the console, opened from its link, delivers', async () => {
-    const { page, phone, wire, greet, reply, flip } = await openSimulator();
+    const { page, phone, relay, greet, reply, setSwitch } = await openSimulator();
     await greet();
-    await flip('Provider rejects', true);
+    await setSwitch('Provider rejects', true);
     await reply('Are you there?');
-    await textOf(wire).toContain('1 dead letter');
-    await flip('Provider rejects', false);
+    await textOf(relay).toContain('1 dead letter');
+    await setSwitch('Provider rejects', false);
 
     const [tab] = await Promise.all([page.context().waitForEvent('page'), page.getByText('Open the console').click()]);
     await tab.getByRole('link', { name: 'Review them' }).click();
@@ -138,11 +138,11 @@ describe('the simulator', () => {
   });
 
   it('shows markup in a name and a message as text, on a narrow screen too', async () => {
-    const { page, phone, desk, write } = await openSimulator({ viewport: { width: 360, height: 740 } });
-    await phone.getByLabel('Name').fill(HOSTILE);
-    await write(`${HOSTILE}${'x'.repeat(300)}`);
-    await textOf(phone).toContain(`Hello ${HOSTILE}`);
-    await textOf(desk.locator('.context')).toContain(HOSTILE);
+    const { page, phone, agent, send } = await openSimulator({ viewport: { width: 360, height: 740 } });
+    await phone.getByLabel('Name').fill(MARKUP);
+    await send(`${MARKUP}${'x'.repeat(300)}`);
+    await textOf(phone).toContain(`Hello ${MARKUP}`);
+    await textOf(agent.locator('.context')).toContain(MARKUP);
     expect(await page.locator('main img').count()).toBe(0);
     expect(await scrollsSideways(page)).toBe(false);
   });

@@ -2,14 +2,14 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { startEnvironment } from '../../src/cli/demo/environment.js';
 import { serveSimulator } from '../../src/cli/demo/simulator/routes.js';
-import { startStage } from '../../src/cli/demo/stage.js';
 
-export const HOSTILE = '<img src=x onerror=alert(1)>';
+export const MARKUP = '<img src=x onerror=alert(1)>';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 
-export function launchChromium() {
+function launchChromium() {
   const onPath = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM_PATH || onPath.find((path) => existsSync(path));
   if (!executablePath) throw new Error('The browser tests need Chromium. Put it on PATH, or set CHROMIUM_PATH.');
@@ -20,7 +20,7 @@ export function launchChromium() {
 }
 
 /**
- * Gives a function that opens a page. When the test ends, the page must have thrown nothing, broken no content
+ * Returns a function that opens a page. When the test ends, the page must have thrown nothing, broken no content
  * security policy, opened no alert and asked no other host for anything.
  */
 export function useBrowser() {
@@ -32,22 +32,22 @@ export function useBrowser() {
 
   return async function open(url, options = {}) {
     const context = await browser.newContext({ viewport: { width: 1360, height: 860 }, ...options });
-    const faults = [];
-    context.on('weberror', (thrown) => faults.push(thrown.error().message));
+    const problems = [];
+    context.on('weberror', (thrown) => problems.push(thrown.error().message));
     context.on('dialog', (dialog) => {
-      faults.push(`alert: ${dialog.message()}`);
+      problems.push(`alert: ${dialog.message()}`);
       void dialog.dismiss();
     });
     context.on('request', (request) => {
-      if (new URL(request.url()).hostname !== '127.0.0.1') faults.push(`request: ${request.url()}`);
+      if (new URL(request.url()).hostname !== '127.0.0.1') problems.push(`request: ${request.url()}`);
     });
-    await context.exposeFunction('reportViolation', (directive) => faults.push(`violation: ${directive}`));
+    await context.exposeFunction('reportViolation', (directive) => problems.push(`violation: ${directive}`));
     await context.addInitScript(
       "addEventListener('securitypolicyviolation', (event) => reportViolation(event.violatedDirective))",
     );
     onTestFinished(async () => {
       await context.close();
-      expect(faults).toEqual([]);
+      expect(problems).toEqual([]);
     });
     const page = await context.newPage();
     await page.goto(url);
@@ -57,14 +57,14 @@ export function useBrowser() {
 
 /** What `demo` starts in a terminal. */
 export async function startDemo() {
-  const stage = await startStage();
-  const simulator = serveSimulator(stage);
+  const environment = await startEnvironment();
+  const simulator = serveSimulator(environment);
   const stop = () => {
     simulator.close();
-    return stage.close();
+    return environment.close();
   };
   onTestFinished(stop);
-  return { ...stage, simulatorUrl: simulator.url, stop };
+  return { simulatorUrl: simulator.url, stop };
 }
 
 export const textOf = (locator) => expect.poll(() => locator.innerText());

@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { drawMessage } from '../../src/cli/chat/draw.js';
+import { formatMessage } from '../../src/cli/chat/format.js';
 import { chat } from '../../src/cli/chat/index.js';
 import { UsageError } from '../../src/cli/errors.js';
 import { resolveSettings } from '../../src/config/resolve.js';
@@ -38,7 +38,7 @@ async function sandboxWith(options) {
 }
 
 /** Starts a chat on streams of its own. `pipe` gives it its whole input, and resolves to what it printed. */
-function open(bot, options = {}, { isTTY = false } = {}) {
+function startChat(bot, options = {}, { isTTY = false } = {}) {
   const [input, output] = [0, 1].map(() => Object.assign(new PassThrough(), { isTTY }));
   let printed = '';
   output.on('data', (chunk) => (printed += chunk));
@@ -59,7 +59,7 @@ async function fileWith(name, content) {
 
 it('answers a menu and a form as SMS, with the routing context of the channel', async () => {
   const sandbox = await sandboxWith({ bot: demoBot });
-  const printed = await open(sandbox.botSettings, { as: 'sms' }).pipe(
+  const printed = await startChat(sandbox.botSettings, { as: 'sms' }).pipe(
     'Hello',
     '2',
     'Ada',
@@ -76,7 +76,7 @@ it('answers a menu and a form as SMS, with the routing context of the channel', 
 
 it('taps WhatsApp buttons by number, and names the agent', async () => {
   const sandbox = await sandboxWith({ bot: demoBot });
-  const printed = await open({ ...sandbox.botSettings, agentPrefix: '{name}: ' }, { as: 'whatsapp' }).pipe(
+  const printed = await startChat({ ...sandbox.botSettings, agentPrefix: '{name}: ' }, { as: 'whatsapp' }).pipe(
     'Hello',
     '3',
     '/end',
@@ -89,7 +89,7 @@ it('taps WhatsApp buttons by number, and names the agent', async () => {
 
 it('leaves a form when an agent takes over, and passes on what was typed', async () => {
   const sandbox = await sandboxWith({ bot: demoBot });
-  const session = open(sandbox.botSettings, { as: 'sms' }, { isTTY: true });
+  const session = startChat(sandbox.botSettings, { as: 'sms' }, { isTTY: true });
   session.type('Change delivery');
   await expect.poll(session.screen).toContain('Who will take');
   session.type('Ada');
@@ -104,19 +104,19 @@ it('leaves a form when an agent takes over, and passes on what was typed', async
   ]);
 });
 
-it('leaves on Ctrl+C while a post is still open', async () => {
+it('exits on Ctrl+C while a post is in flight', async () => {
   const sandbox = await sandboxWith();
   sandbox.setFault('post', { stall: true });
-  const session = open(sandbox.botSettings, {}, { isTTY: true });
+  const session = startChat(sandbox.botSettings, {}, { isTTY: true });
   session.type('One');
   await expect.poll(() => sandbox.requests.post).toBe(1);
   session.type('\u0003');
   expect(await session.done).not.toContain('may not have arrived');
 });
 
-it('sends a file, and refuses one that Direct Line would not take', async () => {
+it('sends a file, and refuses one that is too large for Direct Line', async () => {
   const sandbox = await sandboxWith({ bot: demoBot });
-  const session = open(sandbox.botSettings);
+  const session = startChat(sandbox.botSettings);
   const large = await fileWith('large.bin', Buffer.alloc(4 * 2 ** 20 + 1));
   await expect(session.pipe(`/file '${await fileWith('my note.txt', 'Dented')}'`, `/file ${large}`)).rejects.toThrow(
     '4 MB',
@@ -125,9 +125,9 @@ it('sends a file, and refuses one that Direct Line would not take', async () => 
   expect(sandbox.requests.upload).toBe(1);
 });
 
-it("outlives a token endpoint's tokens, and shows no echo", async () => {
+it("refreshes a token endpoint's tokens, and shows no echo", async () => {
   const sandbox = await sandboxWith({ bot: echoBot, tokenLifetimeSeconds: 2 });
-  const printed = await open({ tokenEndpoint: sandbox.tokenEndpoint, startConversation: true }).pipe('One', 'Two');
+  const printed = await startChat({ tokenEndpoint: sandbox.tokenEndpoint, startConversation: true }).pipe('One', 'Two');
   expect(printed.match(/bot> .*/g)).toEqual([
     'bot> You said startConversation',
     'bot> You said One',
@@ -137,10 +137,10 @@ it("outlives a token endpoint's tokens, and shows no echo", async () => {
 });
 
 it.each([{ status: 500 }, { status: 429, retryAfter: 1 }, { reset: true }, { body: '<html>' }])(
-  'polls on after a read fails with %j, and repeats nothing',
+  'keeps polling after a read fails with %j, and repeats nothing',
   async (fault) => {
     const sandbox = await sandboxWith({ bot: echoBot });
-    const session = open({ ...sandbox.botSettings, receive: 'poll' }, {}, { isTTY: true });
+    const session = startChat({ ...sandbox.botSettings, receive: 'poll' }, {}, { isTTY: true });
     session.type('One');
     await expect.poll(session.screen).toContain('You said One');
     sandbox.failNext('read', fault);
@@ -152,7 +152,7 @@ it.each([{ status: 500 }, { status: 429, retryAfter: 1 }, { reset: true }, { bod
 
 it.each(['refused', 'silent'])('polls when the stream is %s', async (streamMode) => {
   const sandbox = await sandboxWith({ bot: echoBot, streamMode });
-  expect((await open(sandbox.botSettings).pipe('One')).match(/bot> .*/g)).toEqual(['bot> You said One']);
+  expect((await startChat(sandbox.botSettings).pipe('One')).match(/bot> .*/g)).toEqual(['bot> You said One']);
 });
 
 it('skips frames that are not activities', async () => {
@@ -161,31 +161,31 @@ it('skips frames that are not activities', async () => {
     echoBot(activity, conversation);
   };
   const sandbox = await sandboxWith({ bot });
-  const session = open(sandbox.botSettings);
+  const session = startChat(sandbox.botSettings);
   await expect.poll(() => sandbox.openSockets).toBe(1);
   expect(await session.pipe('One')).toContain('You said One');
   expect(sandbox.requests.read).toBe(0);
 });
 
-it('says why a post failed, does not repeat it, and lets a person go on', async () => {
+it('says why a post failed, does not repeat it, and lets an interactive user continue', async () => {
   const sandbox = await sandboxWith({ bot: echoBot });
   sandbox.failNext('post', { status: 502 });
-  const session = open(sandbox.botSettings, {}, { isTTY: true });
+  const session = startChat(sandbox.botSettings, {}, { isTTY: true });
   for (const line of ['One', '/nonsense', 'Two']) session.type(line);
   await expect.poll(session.screen).toContain('You said Two');
   expect(await session.pipe()).toMatch(/502 BotError[^]*There is no command \/nonsense/);
   expect(sandbox.requests.post).toBe(2);
 });
 
-it('stops with a sentence when the secret is refused or the conversation is gone', async () => {
+it('stops with an error when the secret is refused or the conversation is gone', async () => {
   const sandbox = await sandboxWith();
-  await expect(open({ ...sandbox.botSettings, secret: 'wrong' }).done).rejects.toThrow(/"support".*403.*secret/);
+  await expect(startChat({ ...sandbox.botSettings, secret: 'wrong' }).done).rejects.toThrow(/"support".*403.*secret/);
   sandbox.bot = (_, conversation) => conversation.forget();
-  await expect(open(sandbox.botSettings).pipe('One')).rejects.toThrow(/cannot go on.*404/);
+  await expect(startChat(sandbox.botSettings).pipe('One')).rejects.toThrow(/cannot go on.*404/);
 });
 
 it('suggests the channel that was meant', async () => {
-  const { done } = open((await sandboxWith()).botSettings, { channel: 'cares' });
+  const { done } = startChat((await sandboxWith()).botSettings, { channel: 'cares' });
   await expect(done).rejects.toThrow(UsageError);
   await expect(done).rejects.toThrow('Did you mean "care"?');
 });
@@ -193,20 +193,20 @@ it('suggests the channel that was meant', async () => {
 it('makes every call and opens its socket through the proxy', async () => {
   const sandbox = await sandboxWith({ bot: echoBot });
   const { hostname, port } = new URL(sandbox.url);
-  let carried = 0;
+  let proxied = 0;
   const proxy = createServer((incoming, response) => {
-    carried++;
+    proxied++;
     const { method, headers } = incoming;
-    const onward = request({ hostname, port, method, headers, path: new URL(incoming.url).pathname }, (answer) =>
+    const upstream = request({ hostname, port, method, headers, path: new URL(incoming.url).pathname }, (answer) =>
       answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
     );
-    incoming.pipe(onward);
+    incoming.pipe(upstream);
   }).on('connect', (_, client) => {
-    carried++;
-    const onward = connect(port, hostname, () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
+    proxied++;
+    const upstream = connect(port, hostname, () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
     client
       .on('error', () => {})
-      .pipe(onward.on('error', () => {}))
+      .pipe(upstream.on('error', () => {}))
       .pipe(client);
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
@@ -217,9 +217,9 @@ it('makes every call and opens its socket through the proxy', async () => {
   vi.stubEnv('http_proxy', `http://127.0.0.1:${proxy.address().port}`);
   for (const name of ['no_proxy', 'NO_PROXY']) vi.stubEnv(name, '');
 
-  expect(await open(sandbox.botSettings).pipe('One')).toContain('You said One');
+  expect(await startChat(sandbox.botSettings).pipe('One')).toContain('You said One');
   expect(sandbox.requests).toMatchObject({ start: 1, stream: 1, post: 1 });
-  expect(carried).toBe(3);
+  expect(proxied).toBe(3);
 });
 
 it('waits for the replies to piped input, then lets the process exit with 0', async () => {
@@ -236,5 +236,5 @@ it('waits for the replies to piped input, then lets the process exit with 0', as
 });
 
 it("keeps a reply's control characters away from the terminal", () => {
-  expect(drawMessage({ type: 'text', text: 'A\u001b[2J\rB\nC' })).toBe('A[2JB\nC');
+  expect(formatMessage({ type: 'text', text: 'A\u001b[2J\rB\nC' })).toBe('A[2JB\nC');
 });

@@ -8,11 +8,11 @@ import express from 'express';
 import { request } from 'undici';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Terminal } from '../../src/cli/chat/terminal.js';
-import { handsetsOn } from '../../src/cli/demo/handset.js';
+import { startEnvironment } from '../../src/cli/demo/environment.js';
+import { createHandsets } from '../../src/cli/demo/handset.js';
 import { demo } from '../../src/cli/demo/index.js';
 import { playScript } from '../../src/cli/demo/script.js';
 import { serveSimulator } from '../../src/cli/demo/simulator/routes.js';
-import { startStage } from '../../src/cli/demo/stage.js';
 import { listen } from '../../src/http/server.js';
 import { startDesk } from '../support/desk.js';
 import { tempFolder } from '../support/stores.js';
@@ -49,7 +49,7 @@ function startEchoBot() {
 }
 
 describe('demo without a terminal', { timeout: 90_000 }, () => {
-  it('plays a whole conversation, past any proxy, and leaves nothing behind', async () => {
+  it('plays a whole conversation, bypassing any proxy, and leaves nothing behind', async () => {
     const folder = tempFolder();
     const proxy = await serve((_, response) => response.writeHead(403).end());
     const { code, stdout, stderr } = await runDemo([], {
@@ -66,11 +66,11 @@ describe('demo without a terminal', { timeout: 90_000 }, () => {
   });
 
   it('fails when a reply does not come', async () => {
-    const stage = await startStage();
-    onTestFinished(stage.close);
-    stage.directLine.bot = undefined;
+    const environment = await startEnvironment();
+    onTestFinished(environment.close);
+    environment.directLine.bot = undefined;
     const terminal = new Terminal({ input: Readable.from([]), output: new PassThrough() });
-    await expect(playScript(stage, handsetsOn(stage, 123)[0], terminal, 200)).rejects.toThrow(
+    await expect(playScript(environment, createHandsets(environment, 123)[0], terminal, 200)).rejects.toThrow(
       'No reply to "Hello" came within 0.2 s.',
     );
   });
@@ -103,7 +103,7 @@ describe('demo --bot', { timeout: 90_000 }, () => {
     });
   });
 
-  it.each(['3978', 'localhost:3978', ''])('refuses "%s", which is no URL', async (bot) => {
+  it.each(['3978', 'localhost:3978', ''])('refuses "%s", which is not a URL', async (bot) => {
     await expect(demo({ bot }, undefined, NEVER)).rejects.toThrow("--bot takes the bot's messaging endpoint");
   });
 });
@@ -144,13 +144,13 @@ describe('demo in a terminal', () => {
   });
 });
 
-describe("the simulator's calls", () => {
+describe("the simulator's routes", () => {
   const HELLO = { do: 'write', phone: 'line/line', text: 'Hello' };
 
   async function startSimulator() {
-    const stage = await startStage();
-    const simulator = serveSimulator(stage);
-    onTestFinished(stage.close);
+    const environment = await startEnvironment();
+    const simulator = serveSimulator(environment);
+    onTestFinished(environment.close);
     const call = async (path, json, headers = {}) => {
       const { statusCode, body } = await request(`${simulator.url}/api/${path}`, {
         method: json === undefined ? 'GET' : 'POST',
@@ -159,14 +159,14 @@ describe("the simulator's calls", () => {
       });
       return { status: statusCode, text: await body.text() };
     };
-    return { stage, call };
+    return { environment, call };
   }
 
   it('answer only its own page', async () => {
-    const { stage, call } = await startSimulator();
+    const { environment, call } = await startSimulator();
     for (const headers of [
       { origin: 'https://other.example' },
-      { origin: stage.directLine.url },
+      { origin: environment.directLine.url },
       { origin: 'null' },
       { 'sec-fetch-site': 'cross-site' },
       { host: 'other.example', origin: 'http://other.example' },
@@ -178,7 +178,7 @@ describe("the simulator's calls", () => {
       ];
       expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([403, 403, 403]);
     }
-    expect(await call('commands', HELLO, { origin: stage.url })).toMatchObject({ status: 204 });
+    expect(await call('commands', HELLO, { origin: environment.url })).toMatchObject({ status: 204 });
   });
 
   it('name what is wrong with a command', async () => {

@@ -27,7 +27,7 @@ async function setUp(names = ['messagebird']) {
   return { directLine, providers, folder, config };
 }
 
-async function examine(config) {
+async function runDoctor(config) {
   let text = '';
   const output = new Writable({
     write(chunk, _, done) {
@@ -47,7 +47,7 @@ describe('doctor', () => {
     const methods = new Set();
     for (const { events$ } of providers) events$.subscribe((event) => methods.add(event.method));
 
-    const { passed, text } = await examine(config);
+    const { passed, text } = await runDoctor(config);
     expect(passed).toBe(true);
     expect(text.match(/^ok +channels\./gm)).toHaveLength(6);
     expect(text).toMatch(/^skip +channels\.webhook/m);
@@ -63,7 +63,7 @@ describe('doctor', () => {
   ])('names the settings to check when %s refuses its %s, without quoting it', async (name, key, advice) => {
     const { config } = await setUp([name]);
     config.channels[name][key] = 'a-wrong-credential';
-    const { passed, text } = await examine(config);
+    const { passed, text } = await runDoctor(config);
     expect(passed).toBe(false);
     expect(text).toContain(advice);
     expect(text).not.toContain('a-wrong-credential');
@@ -73,14 +73,14 @@ describe('doctor', () => {
     const { config, providers } = await setUp();
     config.bots.support.secret = 'a-wrong-secret';
     providers[0].fault = 'down';
-    expect(await examine(config)).toEqual(
+    expect(await runDoctor(config)).toEqual(
       failsWith(
         /FAIL +bots.support .*Check the bot's secret[^]*FAIL +channels.*\n +Check the network[^]*2 checks failed/,
       ),
     );
   });
 
-  it('skips credentials that cannot be tried without sending', async () => {
+  it('skips credentials that cannot be checked without sending', async () => {
     const { config } = await setUp(['vonage']);
     const { provider, signatureSecret, baseUrl } = config.channels.vonage;
     const privateKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
@@ -88,21 +88,21 @@ describe('doctor', () => {
       format: 'pem',
     });
     config.channels.vonage = { provider, signatureSecret, baseUrl, privateKey, applicationId: crypto.randomUUID() };
-    expect(await examine(config)).toEqual(passesWith(/skip +channels.vonage +Vonage cannot try/));
+    expect(await runDoctor(config)).toEqual(passesWith(/skip +channels.vonage +Vonage cannot try/));
   });
 
   it("looks up a Copilot Studio agent's region, and names the host for a wrong one", async () => {
     const { config, directLine } = await setUp();
     const { tokenEndpoint, url } = directLine;
     config.bots.support = { tokenEndpoint };
-    expect(await examine(config)).toEqual(passesWith(`gives tokens for ${url}`));
+    expect(await runDoctor(config)).toEqual(passesWith(`gives tokens for ${url}`));
 
     config.bots.support = { tokenEndpoint, baseUrl: url };
     directLine.failNext('refresh', { status: 403, code: 'RegionNotAllowed', message: 'This bot is in Europe.' });
-    expect(await examine(config)).toEqual(failsWith('set its baseUrl to https://europe.directline'));
+    expect(await runDoctor(config)).toEqual(failsWith('set its baseUrl to https://europe.directline'));
 
     directLine.failNext('token', { body: '<html></html>' });
-    expect(await examine(config)).toEqual(failsWith("Copy the bot's tokenEndpoint again"));
+    expect(await runDoctor(config)).toEqual(failsWith("Copy the bot's tokenEndpoint again"));
     expect(directLine.conversations).toEqual([]);
   });
 
@@ -121,10 +121,10 @@ describe('doctor', () => {
   });
 });
 
-describe("doctor's look at the store", () => {
-  it('leaves a running relay at work', async () => {
+describe("doctor's store check", () => {
+  it('does not disturb a running relay', async () => {
     const desk = await startDesk();
-    expect(await examine({ ...desk.config, publicUrl: desk.url })).toEqual(passesWith('in use by a running relay'));
+    expect(await runDoctor({ ...desk.config, publicUrl: desk.url })).toEqual(passesWith('in use by a running relay'));
     await desk.write('Hello');
     await expect.poll(() => desk.customerGot()).toEqual(['You said: Hello']);
   });
@@ -135,30 +135,32 @@ describe("doctor's look at the store", () => {
     await (await openStore({ kind: 'sqlite', path: join(folder, 'relay.db') })).close();
     await queryStore(config.store, 'delete from migrations');
     const before = files();
-    expect(await examine(config)).toEqual(passesWith('is ready. The next start'));
+    expect(await runDoctor(config)).toEqual(passesWith('is ready. The next start'));
     expect(files()).toEqual(before);
 
     await queryStore(config.store, 'insert into migrations values (999)');
-    expect(await examine(config)).toEqual(failsWith(/format 999.*\n +Upgrade the relay/));
+    expect(await runDoctor(config)).toEqual(failsWith(/format 999.*\n +Upgrade the relay/));
   });
 
-  it('fails on a file that is no store, and on a folder that cannot be made', async () => {
+  it('fails on a file that is not a store, and on a folder that cannot be made', async () => {
     const { config, folder } = await setUp();
     writeFileSync(join(folder, 'relay.db'), 'Some notes, and not a database.');
-    expect(await examine(config)).toEqual(failsWith(/FAIL +store .*not a database/));
-    expect(await examine({ ...config, store: `${config.store}/data/relay.db` })).toEqual(failsWith('is not a folder'));
+    expect(await runDoctor(config)).toEqual(failsWith(/FAIL +store .*not a database/));
+    expect(await runDoctor({ ...config, store: `${config.store}/data/relay.db` })).toEqual(
+      failsWith('is not a folder'),
+    );
   });
 
   it('checks PostgreSQL without creating a table', { timeout: 90_000 }, async () => {
     const { config } = await setUp();
     const { url, stop } = await startPostgres();
     onTestFinished(stop);
-    expect(await examine({ ...config, store: url })).toEqual(passesWith('The next start creates its tables'));
+    expect(await runDoctor({ ...config, store: url })).toEqual(passesWith('The next start creates its tables'));
     expect(await queryStore(url, "select 1 from pg_tables where schemaname = 'public'")).toEqual([]);
 
     await (await openStore({ kind: 'postgres', url })).close();
-    expect(await examine({ ...config, store: url })).toEqual(passesWith(/"postgres" is ready\.\n/));
-    const refused = await examine({ ...config, store: url.replace(':relay@', ':a-wrong-password@') });
+    expect(await runDoctor({ ...config, store: url })).toEqual(passesWith(/"postgres" is ready\.\n/));
+    const refused = await runDoctor({ ...config, store: url.replace(':relay@', ':a-wrong-password@') });
     expect(refused).toEqual(failsWith('password authentication failed'));
     expect(refused.text).not.toContain('a-wrong-password');
   });

@@ -5,7 +5,7 @@ import { startProvider } from '../../src/sandbox/providers/index.js';
 import { ADA, echoBot } from '../support/desk.js';
 import { customers, gate } from '../support/reading.js';
 import { queryStore } from '../support/stores.js';
-import { serve, surroundings, writeSettings } from './support.js';
+import { serve, setUp, writeSettings } from './support.js';
 
 // On a busy machine, each start of a process can take many seconds.
 vi.setConfig({ testTimeout: 120_000 });
@@ -16,8 +16,8 @@ test(
   'SIGKILL under traffic loses, reorders and doubles nothing but a send in flight',
   { timeout: 300_000 },
   async () => {
-    const { directLine, provider, store, start } = await surroundings({
-      // The reply comes in the middle of the turn, so that kills find posts, reads and sends open.
+    const { directLine, provider, store, start } = await setUp({
+      // The reply comes in the middle of the turn, so that kills find posts, reads and sends in flight.
       bot: (activity, conversation) => (echoBot(activity, conversation), sleep(10)),
     });
     let relay = await start();
@@ -35,16 +35,16 @@ test(
     });
 
     // Each kill comes at a call that the other side has acted on and whose answer the relay has not recorded.
-    const moments = [
+    const killPoints = [
       [directLine.events$, ({ direction }) => direction === 'in'],
       [provider.events$, ({ type }) => type === 'sent'],
       [directLine.events$, ({ direction }) => direction === 'out'],
     ];
     const inFlightAtKills = [];
-    for (const [events, isMoment] of moments) {
+    for (const [events, isKillPoint] of killPoints) {
       await firstValueFrom(
         events.pipe(
-          filter(isMoment),
+          filter(isKillPoint),
           skip(20),
           map(() => relay.kill('SIGKILL')),
         ),
@@ -71,9 +71,9 @@ test(
   },
 );
 
-test('SIGTERM takes no more webhooks, finishes the post in flight and exits 0', async () => {
+test('SIGTERM accepts no more webhooks, finishes the post in flight and exits 0', async () => {
   const turn = gate();
-  const { directLine, provider, start } = await surroundings({
+  const { directLine, provider, start } = await setUp({
     bot: (...turnOf) => turn.opened.then(() => echoBot(...turnOf)),
   });
   const relay = await start();
@@ -92,7 +92,7 @@ test('SIGTERM takes no more webhooks, finishes the post in flight and exits 0', 
   expect([...relay.logs, ...next.logs].filter(({ level }) => level !== 'info')).toEqual([]);
 });
 
-test('wrong settings exit 2 with every fault named', async () => {
+test('wrong settings exit 2 with every error named', async () => {
   const file = writeSettings(
     `publicUrl: https://relay.example
 server: { port: many }
@@ -104,8 +104,8 @@ channels: { care: { provider: messagebird, accessKey: a-secret-key } }`,
   const { code, stderr } = await serve(file).exited;
 
   expect(code).toBe(2);
-  const faults = ['server.port', 'retension', 'UNSET_SECRET', 'bots.support.endAfter', 'channels.care.signingKey'];
-  expect(faults.filter((fault) => !stderr.includes(fault))).toEqual([]);
+  const names = ['server.port', 'retension', 'UNSET_SECRET', 'bots.support.endAfter', 'channels.care.signingKey'];
+  expect(names.filter((name) => !stderr.includes(name))).toEqual([]);
   expect(stderr).not.toMatch(/a-secret-key|\n\s+at /);
 });
 
@@ -113,7 +113,7 @@ test('a port in use exits 1 with one sentence', async () => {
   const other = await startProvider('line');
   onTestFinished(() => other.close());
   const { port } = new URL(other.origin);
-  const { file } = await surroundings({ settings: { server: { host: '127.0.0.1', port } } });
+  const { file } = await setUp({ settings: { server: { host: '127.0.0.1', port } } });
 
   expect(await serve(file).exited).toEqual({
     code: 1,
@@ -122,7 +122,7 @@ test('a port in use exits 1 with one sentence', async () => {
 });
 
 test('a second process on the same store is refused, and the first goes on', async () => {
-  const { provider, file, start } = await surroundings();
+  const { provider, file, start } = await setUp();
   await start();
   expect(await serve(file).exited).toEqual({ code: 1, stderr: expect.stringMatching(/in use by another relay.*\n$/) });
 
@@ -131,7 +131,7 @@ test('a second process on the same store is refused, and the first goes on', asy
 });
 
 test("Microsoft's appsettings.json serves the sample's two routes in any letter case, behind a proxy", async () => {
-  const { directLine, provider: messagebird } = await surroundings();
+  const { directLine, provider: messagebird } = await setUp();
   const line = await startProvider('line');
   onTestFinished(() => line.close());
   const file = writeSettings(
@@ -164,18 +164,18 @@ test("Microsoft's appsettings.json serves the sample's two routes in any letter 
     [line, 'Line'],
   ]) {
     const path = `/api/${name}Adapter/postactivityasync`;
-    const ways = {
+    const variants = {
       direct: [url + path, {}],
       lower: [`https://connector.example${path.toLowerCase()}`, forwarded],
       upper: [`https://connector.example${path.toUpperCase()}`, forwarded],
     };
-    for (const [text, [signedUrl, headers]] of Object.entries(ways)) {
+    for (const [text, [signedUrl, headers]] of Object.entries(variants)) {
       provider.webhookUrl = signedUrl;
       provider.deliverTo = url + new URL(signedUrl).pathname;
       const webhook = provider.compose({ from: ADA, text });
       expect(await provider.deliver({ ...webhook, headers: { ...webhook.headers, ...headers } })).toBe(200);
     }
-    await expect.poll(() => textsTo(provider, ADA)).toEqual(Object.keys(ways).map((text) => `You said: ${text}`));
+    await expect.poll(() => textsTo(provider, ADA)).toEqual(Object.keys(variants).map((text) => `You said: ${text}`));
   }
   expect(await messagebird.write({ from: ADA, text: 'without the headers' })).toBe(401);
   expect(directLine.conversations.map(({ log }) => log[0].channelData.channeltype)).toEqual(['messageBird', 'line']);

@@ -39,8 +39,8 @@ export function serve(file, env = {}) {
   return { logs, exited, kill, listening };
 }
 
-/** Both outside services, and settings for a relay between them. Each start takes a free port, as behind a proxy. */
-export async function surroundings({ bot = echoBot, settings } = {}) {
+/** Both mocks, and settings for a relay between them. Each start uses a free port, as behind a proxy. */
+export async function setUp({ bot = echoBot, settings } = {}) {
   const directLine = await startDirectLine({ bot });
   const provider = await startProvider('messagebird', { webhookUrl: `${PUBLIC_URL}/webhooks/care` });
   onTestFinished(async () => void (await Promise.all([directLine.stop(), provider.close()])));

@@ -6,21 +6,21 @@ import { activitySchema, type Activity } from '../../directline/activity.js';
 import type { DirectLineClient, ThreadKey } from '../../directline/client.js';
 import { classifyFailure, type CallFailure } from '../../directline/errors.js';
 import type { Upload } from '../../directline/multipart.js';
-import { installBrowserGlobals } from './browser.js';
+import { installBrowserGlobals } from './browser-globals.js';
 
-/** Microsoft's advice for an interactive client, and the least that the library takes. */
-const POLL_MS = { most: 1000, least: 200 };
-/** A socket that has not shown our own post by then has fallen silent. */
+/** Microsoft's advice for an interactive client, and the library's minimum. */
+const POLL_MS = { max: 1000, min: 200 };
+/** A socket that has not echoed our own post within this time counts as dead. */
 const ECHO_WAIT_MS = 2000;
 const REFRESH_RETRY_MS = 5000;
 
-type Started = ThreadKey & { streamUrl?: string };
+type StartedThread = ThreadKey & { streamUrl?: string };
 
-/** One conversation through botframework-directlinejs, with the library's gaps filled. */
+/** One conversation through botframework-directlinejs, with workarounds for its error handling and token refresh. */
 export class Connection {
-  /** Echoes and replies, each once. It fails with a sentence when the conversation is out of reach for good. */
+  /** Echoes and replies, each once. It errors when the conversation is permanently unreachable. */
   readonly activities$ = new Subject<Activity>();
-  /** Sentences about trouble that the connection is working around. */
+  /** Warnings for the user about failures that the connection recovers from. */
   readonly notices$ = new Subject<string>();
   readonly #seen = new Set<string>();
   readonly #timers = new Set<NodeJS.Timeout>();
@@ -30,7 +30,7 @@ export class Connection {
   #restarting = false;
   #closed = false;
   #lastNotice = '';
-  #postFault: CallFailure | undefined;
+  #postFailure: CallFailure | undefined;
 
   static async open(bot: BotSettings, client: DirectLineClient): Promise<Connection> {
     const host = await client.host();
@@ -45,19 +45,19 @@ export class Connection {
     private readonly bot: BotSettings,
     private readonly client: DirectLineClient,
     private readonly baseUrl: string,
-    private readonly thread: Started,
+    private readonly thread: StartedThread,
   ) {
     this.#abortCalls = installBrowserGlobals({
       requestFailed: (method, result) => {
-        const fault = classifyFailure(result, !bot.secret);
-        if (method === 'POST') this.#postFault = fault;
-        else if (!this.#giveUpOn(fault)) this.#pollAfresh(`${fault.cause} Reading again.`);
+        const failure = classifyFailure(result, !bot.secret);
+        if (method === 'POST') this.#postFailure = failure;
+        else if (!this.#failIfFatal(failure)) this.#restartPolling(`${failure.cause} Reading again.`);
       },
-      socketClosed: () => this.#leaveStream('The stream closed'),
+      socketClosed: () => this.#fallBackToPolling('The stream closed'),
     });
     this.#streaming = bot.receive === 'stream' && thread.streamUrl !== undefined;
-    this.#reader = this.#read();
-    if (thread.token) this.#after(thread.token.refreshAt - Date.now(), () => void this.#refreshToken());
+    this.#reader = this.#startReader();
+    if (thread.token) this.#schedule(thread.token.refreshAt - Date.now(), () => void this.#refreshToken());
   }
 
   /** How long a reply can take to show once Direct Line has it. */
@@ -65,17 +65,17 @@ export class Connection {
     return this.#streaming ? 0 : this.#pollMs;
   }
 
-  /** Posts once, and gives the fault if there was one. */
+  /** Posts once, and returns the failure if there was one. */
   async post(activity: PostedActivity, files: Upload[] = []): Promise<CallFailure | undefined> {
     const seenBefore = this.#seen.size;
     // The library uploads with FormData, which xhr2 cannot send.
     const outcome = files.length ? await this.client.post(this.thread, activity, files) : await this.#post(activity);
     if (outcome && outcome.kind !== 'ok') {
-      this.#giveUpOn(outcome);
+      this.#failIfFatal(outcome);
       return outcome;
     }
-    this.#after(ECHO_WAIT_MS, () => {
-      if (this.#seen.size === seenBefore) this.#leaveStream('The stream is silent');
+    this.#schedule(ECHO_WAIT_MS, () => {
+      if (this.#seen.size === seenBefore) this.#fallBackToPolling('The stream is silent');
     });
     return undefined;
   }
@@ -88,19 +88,19 @@ export class Connection {
   }
 
   get #pollMs(): number {
-    return Math.max(POLL_MS.least, Math.min(POLL_MS.most, this.bot.poll.interval));
+    return Math.max(POLL_MS.min, Math.min(POLL_MS.max, this.bot.poll.interval));
   }
 
-  /** The library reports most failures as a success with the id "retry", so the request's own fate decides. */
+  /** The library reports most failures as a success with the id "retry", so the HTTP result is used instead. */
   #post(activity: PostedActivity): Promise<CallFailure | undefined> {
-    this.#postFault = undefined;
+    this.#postFailure = undefined;
     return new Promise((resolve) => {
-      const fail = () => resolve(this.#postFault ?? { kind: 'unknown', cause: 'Direct Line did not confirm it.' });
-      this.#reader.library.postActivity(activity as LibraryActivity).subscribe(() => resolve(this.#postFault), fail);
+      const fail = () => resolve(this.#postFailure ?? { kind: 'unknown', cause: 'Direct Line did not confirm it.' });
+      this.#reader.library.postActivity(activity as LibraryActivity).subscribe(() => resolve(this.#postFailure), fail);
     });
   }
 
-  #read() {
+  #startReader() {
     const library = new DirectLine({
       domain: `${this.baseUrl}/v3/directline`,
       token: this.bot.secret ?? this.thread.token?.value,
@@ -110,8 +110,8 @@ export class Connection {
       pollingInterval: this.#pollMs,
     });
     const subscription = library.activity$.subscribe(
-      (activity) => this.#take(activity),
-      () => this.#pollAfresh("Direct Line's answer was unreadable. Reading again."),
+      (activity) => this.#onActivity(activity),
+      () => this.#restartPolling("Direct Line's answer was unreadable. Reading again."),
     );
     const stop = () => {
       subscription.unsubscribe();
@@ -120,7 +120,7 @@ export class Connection {
     return { library, stop };
   }
 
-  #take(activity: LibraryActivity): void {
+  #onActivity(activity: LibraryActivity): void {
     const parsed = activitySchema.safeParse(activity);
     if (!parsed.success) return;
     // Direct Line has been known to reuse ids.
@@ -131,21 +131,21 @@ export class Connection {
     this.activities$.next(parsed.data);
   }
 
-  #leaveStream(why: string): void {
-    if (this.#streaming) this.#pollAfresh(`${why}, so replies are polled from here on.`);
+  #fallBackToPolling(reason: string): void {
+    if (this.#streaming) this.#restartPolling(`${reason}, so replies are polled from here on.`);
   }
 
-  /** One failed read ends the library's polling for good, and it keeps its watermark private: start over. */
-  #pollAfresh(notice: string): void {
+  /** The library stops polling after one failed read, and its watermark is private, so a new reader starts over. */
+  #restartPolling(notice: string): void {
     if (this.#restarting || this.#closed) return;
     if (notice !== this.#lastNotice) this.notices$.next(notice);
     this.#lastNotice = notice;
     this.#restarting = true;
-    this.#after(this.lagMs, () => {
+    this.#schedule(this.lagMs, () => {
       this.#streaming = false;
       this.#restarting = false;
       this.#reader.stop();
-      this.#reader = this.#read();
+      this.#reader = this.#startReader();
     });
   }
 
@@ -154,22 +154,22 @@ export class Connection {
     if (!this.thread.token) return;
     const outcome = await this.client.refresh(this.thread.token);
     if (outcome.kind !== 'ok') {
-      if (!this.#giveUpOn(outcome)) this.#after(REFRESH_RETRY_MS, () => void this.#refreshToken());
+      if (!this.#failIfFatal(outcome)) this.#schedule(REFRESH_RETRY_MS, () => void this.#refreshToken());
       return;
     }
     const { id, streamUrl } = this.thread;
     this.thread.token = outcome.token;
     this.#reader.library.reconnect({ conversationId: id, token: outcome.token.value, streamUrl });
-    this.#after(outcome.token.refreshAt - Date.now(), () => void this.#refreshToken());
+    this.#schedule(outcome.token.refreshAt - Date.now(), () => void this.#refreshToken());
   }
 
-  #giveUpOn({ kind, cause }: CallFailure): boolean {
+  #failIfFatal({ kind, cause }: CallFailure): boolean {
     if (kind !== 'gone' && kind !== 'unauthorized') return false;
     this.activities$.error(new Error(`The conversation cannot go on. ${cause}`));
     return true;
   }
 
-  #after(ms: number, action: () => void): void {
+  #schedule(ms: number, action: () => void): void {
     if (this.#closed) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);

@@ -11,7 +11,7 @@ import type { Audience } from '../../content/language/audience.js';
 import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity, BotInput } from '../../directline/activity.js';
 
-/** What to show the customer, and what to tell the bot. */
+/** What to show the customer, and what to post to the bot. */
 export interface Step {
   messages: OutboundContent[];
   toBot: BotInput[];
@@ -33,16 +33,16 @@ export class Phone {
     this.#author = author;
     const toBot = this.#open ? abandonPrompt(this.#open.prompt, this.#open.progress, this.audience) : [];
     this.#open = prompt && { prompt, progress };
-    if (prompt) this.#noteButtons(prompt, messages);
+    if (prompt) this.#rememberButtons(prompt, messages);
     return { messages, toBot };
   }
 
-  write(text: string): Step {
-    // In a form a number may be the answer itself, so there it taps nothing.
+  enterText(text: string): Step {
+    // In a form a number may be the answer itself, so it is not treated as a tap.
     const mayTap = this.#open && !this.#open.progress?.form && /^\d+$/.test(text);
     const tapped = mayTap ? this.tap(Number(text)) : undefined;
     if (tapped) return tapped;
-    return this.#open ? this.#answer(this.#open.prompt, { text }, text) : { messages: [], toBot: [plain(text)] };
+    return this.#open ? this.#answer(this.#open.prompt, { text }, text) : { messages: [], toBot: [plainMessage(text)] };
   }
 
   /** Taps a button or list row by its number, if there is one. */
@@ -61,13 +61,13 @@ export class Phone {
       new Date(),
     );
     this.#open = open ? { prompt, progress } : undefined;
-    if (messages.length > 0) this.#noteButtons(prompt, messages);
-    return { messages, toBot: taken ? toBot : [...toBot, plain(text)] };
+    if (messages.length > 0) this.#rememberButtons(prompt, messages);
+    return { messages, toBot: taken ? toBot : [...toBot, plainMessage(text)] };
   }
 
-  #noteButtons(prompt: Prompt, messages: OutboundContent[]): void {
+  #rememberButtons(prompt: Prompt, messages: OutboundContent[]): void {
     this.#buttons = { prompt, choices: messages.findLast((message) => 'choices' in message)?.choices ?? [] };
   }
 }
 
-const plain = (text: string): BotInput => ({ type: 'message', text, textFormat: 'plain' });
+const plainMessage = (text: string): BotInput => ({ type: 'message', text, textFormat: 'plain' });

@@ -11,7 +11,7 @@ export interface ChatOptions {
   as?: 'sms' | 'whatsapp' | 'line';
 }
 
-/** Whom the chat talks to, and as what. */
+/** The bot that the chat talks to, and the channel and transport that it imitates. */
 export interface Target {
   bot: BotSettings;
   /** Gives the routing context and the wording. A bot that no channel uses has none. */

@@ -1,6 +1,6 @@
 import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface } from 'node:readline';
 import { styleText } from 'node:util';
-import { printable } from './draw.js';
+import { stripControlCharacters } from './format.js';
 
 export interface Streams {
   input: NodeJS.ReadableStream & { isTTY?: boolean };
@@ -27,9 +27,9 @@ export class Terminal {
     this.#readline = createInterface({
       input,
       output: this.interactive ? output : undefined,
-      prompt: this.#paint('green', PROMPT),
+      prompt: this.#colour('green', PROMPT),
     });
-    // Asked for now, since lines that come before the iterator exists are lost.
+    // Created at once, since lines that arrive before the iterator exists are lost.
     this.lines = this.#readline[Symbol.asyncIterator]();
     this.interrupted = new Promise((resolve) => this.#readline.once('SIGINT', resolve));
     if (!this.interactive) return;
@@ -41,21 +41,21 @@ export class Terminal {
     });
   }
 
-  /** Piped lines are not on the screen until they are shown. */
-  showTyped(line: string): void {
-    if (!this.interactive) this.#print(PROMPT + printable(line));
+  /** A terminal echoes typed lines itself, but not piped ones. */
+  echoInput(line: string): void {
+    if (!this.interactive) this.#print(PROMPT + stripControlCharacters(line));
   }
 
   reply(text: string): void {
-    this.#print(this.#paint('cyan', REPLY) + this.#layOut(text));
+    this.#print(this.#colour('cyan', REPLY) + this.#layOut(text));
   }
 
-  note(text: string): void {
-    this.#print(INDENT + this.#paint('dim', this.#layOut(printable(text))));
+  info(text: string): void {
+    this.#print(INDENT + this.#colour('dim', this.#layOut(stripControlCharacters(text))));
   }
 
   warn(text: string): void {
-    this.#print(INDENT + this.#paint('yellow', this.#layOut(printable(text))));
+    this.#print(INDENT + this.#colour('yellow', this.#layOut(stripControlCharacters(text))));
   }
 
   close(): void {
@@ -66,7 +66,7 @@ export class Terminal {
     this.#erasePrompt();
     this.#output.write(`${text}\n`);
     if (!this.#prompting) return;
-    // Readline would first climb back over the rows of a wrapped line, which are already erased.
+    // Readline would first move the cursor up over the rows of a wrapped line, which are already erased.
     Object.assign(this.#readline, { prevRows: 0 }).prompt(true);
   }
 
@@ -84,7 +84,7 @@ export class Terminal {
     return wrapped.replace(/\n(?=.)/g, `\n${INDENT}`);
   }
 
-  #paint(style: Parameters<typeof styleText>[0], text: string): string {
+  #colour(style: Parameters<typeof styleText>[0], text: string): string {
     return this.interactive ? styleText(style, text) : text;
   }
 }

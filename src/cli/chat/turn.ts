@@ -1,12 +1,12 @@
 /** Nothing marks a bot's last reply, so a turn is over when this long has passed without one. */
 const QUIET_MS = 1000;
-/** How long a bot that has said nothing yet, or is typing, is waited for. */
-const PATIENCE_MS = 10_000;
+/** How long to wait for a bot that has not replied yet, or is typing. */
+const REPLY_TIMEOUT_MS = 10_000;
 
 /** Times the replies to one message. */
 export class Turn {
   /** Settles when the replies have stopped, or the turn is cut short. */
-  readonly over: Promise<void>;
+  readonly finished: Promise<void>;
   readonly #startedAt = performance.now();
   #lastReplyAt = 0;
   #replies = 0;
@@ -19,24 +19,24 @@ export class Turn {
     private readonly lagMs: () => number,
     private readonly report: (summary: string) => void,
   ) {
-    this.over = new Promise((resolve) => (this.#resolve = resolve));
+    this.finished = new Promise((resolve) => (this.#resolve = resolve));
   }
 
   posted(): void {
     this.#posted = true;
-    this.#wait();
+    this.#restartTimer();
   }
 
   typing(): void {
     this.#typing = true;
-    this.#wait();
+    this.#restartTimer();
   }
 
   replied(): void {
     this.#replies++;
     this.#lastReplyAt = performance.now();
     this.#typing = false;
-    this.#wait();
+    this.#restartTimer();
   }
 
   finish(ifUnanswered?: string): void {
@@ -48,11 +48,11 @@ export class Turn {
     this.#resolve = undefined;
   }
 
-  #wait(): void {
+  #restartTimer(): void {
     if (!this.#posted || !this.#resolve) return;
     clearTimeout(this.#timer);
-    const ms = this.#replies > 0 && !this.#typing ? QUIET_MS + this.lagMs() : PATIENCE_MS;
-    this.#timer = setTimeout(() => this.finish(`No reply within ${PATIENCE_MS / 1000} s.`), ms);
+    const ms = this.#replies > 0 && !this.#typing ? QUIET_MS + this.lagMs() : REPLY_TIMEOUT_MS;
+    this.#timer = setTimeout(() => this.finish(`No reply within ${REPLY_TIMEOUT_MS / 1000} s.`), ms);
   }
 
   #summary(): string {

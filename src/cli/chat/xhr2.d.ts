@@ -1,4 +1,4 @@
-/** The little of xhr2 that the chat uses. The package has no types of its own. */
+/** The part of xhr2 that the chat uses. The package has no types of its own. */
 declare module 'xhr2' {
   import type { Agent } from 'node:http';
 

@@ -1,8 +1,8 @@
 import { filter, map, type Observable } from 'rxjs';
 import type { OutboundContent } from '../../../adapters/contract.js';
-import type { SentMessage, MockProvider, Webhook, Writing } from '../../sandbox/providers/index.js';
-import { drawMessage } from '../chat/draw.js';
-import type { Stage } from './stage.js';
+import type { MockProvider, SentMessage, Webhook, Writing } from '../../sandbox/providers/index.js';
+import { formatMessage } from '../chat/format.js';
+import type { DemoEnvironment } from './environment.js';
 
 const NAMES: Record<string, string> = {
   messagebird: 'MessageBird',
@@ -19,7 +19,7 @@ const NAMES: Record<string, string> = {
 export class Handset {
   /** Such as `twilio/sms`. */
   readonly id: string;
-  /** As the provider writes it, and so the `from.id` that the bot sees. */
+  /** In the provider's format. It is also the `from.id` that the bot sees. */
   readonly address: string;
   readonly providerName: string;
   readonly transportName: string;
@@ -43,7 +43,7 @@ export class Handset {
   }
 
   /** Such as `by SMS through Twilio`. */
-  get way(): string {
+  get route(): string {
     const through = `through ${this.providerName}`;
     return this.channel === this.transport ? through : `by ${this.transportName} ${through}`;
   }
@@ -53,18 +53,18 @@ export class Handset {
     return this.provider.sent.findLast(({ to }) => to === this.address)?.choices ?? [];
   }
 
-  compose(writing: Omit<Writing, 'from'>): Webhook {
-    return this.provider.compose({ ...writing, from: this.number, transport: this.transport });
+  compose(message: Omit<Writing, 'from'>): Webhook {
+    return this.provider.compose({ ...message, from: this.number, transport: this.transport });
   }
 
-  async write(writing: Omit<Writing, 'from'>): Promise<void> {
-    const status = await this.provider.deliver(this.compose(writing));
+  async send(message: Omit<Writing, 'from'>): Promise<void> {
+    const status = await this.provider.deliver(this.compose(message));
     if (status < 200 || status > 299) throw new Error(`The relay answered the webhook with ${status || 'nothing'}.`);
   }
 }
 
-/** One for each provider and transport, numbered upwards within the range that Ofcom keeps for drama. */
-export function handsetsOn({ providers }: Stage, firstNumber: number): [Handset, ...Handset[]] {
+/** One for each provider and transport, numbered upwards within the range that Ofcom reserves for fiction. */
+export function createHandsets({ providers }: DemoEnvironment, firstNumber: number): [Handset, ...Handset[]] {
   const [first, ...others] = [...providers]
     .flatMap(([channel, provider]) => provider.transports.map((transport) => ({ channel, provider, transport })))
     .map(
@@ -75,8 +75,8 @@ export function handsetsOn({ providers }: Stage, firstNumber: number): [Handset,
   return [first, ...others];
 }
 
-export function drawSent(message: SentMessage): string {
-  return drawMessage(contentOf(message));
+export function formatSentMessage(message: SentMessage): string {
+  return formatMessage(contentOf(message));
 }
 
 function contentOf({ text = '', choices, opener, file, template }: SentMessage): OutboundContent {

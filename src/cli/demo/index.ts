@@ -1,66 +1,78 @@
 import { Readable } from 'node:stream';
 import { Terminal, type Streams } from '../chat/terminal.js';
 import { stopSignal } from '../signals.js';
-import { handsetsOn } from './handset.js';
+import { startEnvironment, type DemoEnvironment } from './environment.js';
+import { createHandsets } from './handset.js';
+import { readCustomerInput } from './interactive.js';
 import { checkOwnBot } from './own-bot.js';
 import { playScript } from './script.js';
 import { serveSimulator } from './simulator/routes.js';
-import { startStage, type Stage } from './stage.js';
-import { typeAsCustomer } from './typing.js';
 
-/** The terminal's customer has numbers from here up. The simulator's has its own. */
+/** The last three digits of the terminal customer's first phone number. The simulator uses another range. */
 const FIRST_NUMBER = 123;
 
 /** The `demo` command. */
 export async function demo(
   { bot }: { bot?: string },
   streams: Streams = { input: process.stdin, output: process.stdout },
-  leaving: Promise<unknown> = askedToLeave(streams),
+  stopRequested: Promise<unknown> = whenStopRequested(streams),
 ): Promise<void> {
   if (bot !== undefined) await checkOwnBot(bot);
-  // Every call stays on loopback, where a company's proxy cannot follow.
+  // Every call stays on loopback, which a corporate proxy cannot reach.
   process.env.no_proxy = '*';
 
-  const stage = await startStage(bot);
+  const environment = await startEnvironment(bot);
   try {
-    await (streams.input.isTTY && streams.output.isTTY ? interact : play)(stage, streams, leaving);
+    const run = streams.input.isTTY && streams.output.isTTY ? runInteractive : runScripted;
+    await run(environment, streams, stopRequested);
   } finally {
-    await stage.close();
+    await environment.close();
   }
 }
 
-function askedToLeave(streams: Streams): Promise<unknown> {
+function whenStopRequested(streams: Streams): Promise<unknown> {
   return Promise.race([
     stopSignal(),
     new Promise((resolve) => {
-      // The terminal was closed, or the reader of a pipe has had enough.
+      // The terminal was closed, or the reader of a pipe has closed it.
       process.once('SIGHUP', resolve);
       streams.output.on('error', resolve);
     }),
   ]);
 }
 
-async function play(stage: Stage, { output }: Streams, leaving: Promise<unknown>): Promise<void> {
-  const [handset] = handsetsOn(stage, FIRST_NUMBER);
-  await Promise.race([playScript(stage, handset, new Terminal({ input: Readable.from([]), output })), leaving]);
+async function runScripted(
+  environment: DemoEnvironment,
+  { output }: Streams,
+  stopRequested: Promise<unknown>,
+): Promise<void> {
+  const [handset] = createHandsets(environment, FIRST_NUMBER);
+  await Promise.race([
+    playScript(environment, handset, new Terminal({ input: Readable.from([]), output })),
+    stopRequested,
+  ]);
 }
 
-async function interact(stage: Stage, streams: Streams, leaving: Promise<unknown>): Promise<void> {
-  const simulator = serveSimulator(stage);
+async function runInteractive(
+  environment: DemoEnvironment,
+  streams: Streams,
+  stopRequested: Promise<unknown>,
+): Promise<void> {
+  const simulator = serveSimulator(environment);
   streams.output.write(`The relay is running between mocks for its providers and for Direct Line.
-Nothing leaves this machine, and nothing is kept.
+Nothing leaves this machine, and nothing is saved.
 
   Simulator    ${simulator.url}
-  Console      ${stage.url}/console
-  Admin token  ${stage.adminToken}
+  Console      ${environment.url}/console
+  Admin token  ${environment.adminToken}
 
 `);
   const terminal = new Terminal(streams);
   try {
     await Promise.race([
-      typeAsCustomer(stage, handsetsOn(stage, FIRST_NUMBER), terminal),
+      readCustomerInput(environment, createHandsets(environment, FIRST_NUMBER), terminal),
       terminal.interrupted,
-      leaving,
+      stopRequested,
     ]);
   } finally {
     terminal.close();

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { filter, map, type Observable } from 'rxjs';
 import { CommandFailure, UsageError } from '../errors.js';
-import type { Stage } from './stage.js';
+import type { DemoEnvironment } from './environment.js';
 
 const EXAMPLE = 'http://127.0.0.1:3978/api/messages';
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
@@ -30,11 +30,11 @@ export async function checkOwnBot(address: string): Promise<void> {
   }
 }
 
-/** A sentence each time that the bot fails to take a message. */
-export function botFailures({ warnings$, directLine: { bot } }: Stage): Observable<string> {
+/** Emits advice for the user each time that the bot fails on a message. */
+export function botFailures({ warnings$, directLine: { bot } }: DemoEnvironment): Observable<string> {
   const advice =
     typeof bot === 'string'
-      ? `The bot at ${bot} did not take the message. Check that it is running, that this is its messaging endpoint, and that it has no app id or password set.`
+      ? `The bot at ${bot} did not accept the message. Check that it is running, that this is its messaging endpoint, and that it has no app id or password set.`
       : 'The demo bot failed on that message.';
   return warnings$.pipe(
     filter(({ cause }) => cause?.includes('BotError') ?? false),

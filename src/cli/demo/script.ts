@@ -1,14 +1,14 @@
 import { debounceTime, filter, firstValueFrom, map, merge, timeout, type Observable } from 'rxjs';
 import type { Terminal } from '../chat/terminal.js';
 import { CommandFailure } from '../errors.js';
-import { drawSent, type Handset } from './handset.js';
+import type { DemoEnvironment } from './environment.js';
+import { formatSentMessage, type Handset } from './handset.js';
 import { botFailures } from './own-bot.js';
-import type { Stage } from './stage.js';
 
 export const CUSTOMER = 'Ada Example';
 
 const REPLY_TIMEOUT_MS = 20_000;
-/** Nothing marks the last reply of an unknown bot, so a pause is taken for it. */
+/** Nothing marks the last reply of an unknown bot, so a pause this long ends the turn. */
 const QUIET_MS = 1000;
 
 interface Step {
@@ -32,33 +32,33 @@ const WITH_OWN_BOT: Step[] = [{ say: 'Hello' }];
 
 /** Plays the customer's part, and fails if a reply does not come. */
 export async function playScript(
-  stage: Stage,
+  environment: DemoEnvironment,
   handset: Handset,
   terminal: Terminal,
   timeoutMs = REPLY_TIMEOUT_MS,
 ): Promise<void> {
-  const fail = (sentence: string): never => {
-    throw new CommandFailure(sentence);
+  const fail = (message: string): never => {
+    throw new CommandFailure(message);
   };
   const turnEnd = ({ until }: Step): Observable<unknown> =>
     handset.received$.pipe(until ? filter(({ text = '' }) => until.test(text)) : debounceTime(QUIET_MS));
 
-  terminal.note(`${CUSTOMER} writes ${handset.way} and the relay.`);
-  const printing = handset.received$.subscribe((message) => terminal.reply(drawSent(message)));
+  terminal.info(`${CUSTOMER} writes ${handset.route} and the relay.`);
+  const subscription = handset.received$.subscribe((message) => terminal.reply(formatSentMessage(message)));
   try {
-    for (const step of typeof stage.directLine.bot === 'string' ? WITH_OWN_BOT : WITH_DEMO_BOT) {
-      terminal.showTyped(step.say);
+    for (const step of typeof environment.directLine.bot === 'string' ? WITH_OWN_BOT : WITH_DEMO_BOT) {
+      terminal.echoInput(step.say);
       const tap = handset.choices.find(({ label }) => label === step.say);
-      const answered = merge(turnEnd(step), botFailures(stage).pipe(map(fail))).pipe(
+      const answered = merge(turnEnd(step), botFailures(environment).pipe(map(fail))).pipe(
         timeout({ first: timeoutMs, with: () => fail(`No reply to "${step.say}" came within ${timeoutMs / 1000} s.`) }),
       );
       await Promise.all([
         firstValueFrom(answered),
-        handset.write({ name: CUSTOMER, ...(tap ? { tap } : { text: step.say }) }),
+        handset.send({ name: CUSTOMER, ...(tap ? { tap } : { text: step.say }) }),
       ]);
     }
   } finally {
-    printing.unsubscribe();
+    subscription.unsubscribe();
   }
-  terminal.note('Run this in a terminal to type as the customer, and to open the simulator and the console.');
+  terminal.info('Run this in a terminal to type as the customer, and to open the simulator and the console.');
 }

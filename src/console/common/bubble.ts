@@ -5,43 +5,46 @@ interface Choice {
   description?: string;
 }
 
-interface Attached {
+interface Attachment {
   name?: string;
   contentType?: string;
   url?: string;
 }
 
-export interface Content<Offered extends Choice = Choice> {
+interface Content<ChoiceType extends Choice = Choice> {
   text?: string;
-  choices?: Offered[];
+  choices?: ChoiceType[];
   opener?: string;
-  file?: Attached;
-  moreFiles?: Attached[];
+  file?: Attachment;
+  moreFiles?: Attachment[];
   template?: { name: string; parameters: string[] };
 }
 
-interface Options<Offered> {
+interface Options<ChoiceType> {
   /** Makes the choices into buttons that can be pressed. */
-  choose?: (choice: Offered) => void;
+  choose?: (choice: ChoiceType) => void;
   /** Shows `*bold*`, `_italic_` and `~struck~` as WhatsApp does. */
   whatsapp?: boolean;
   /** Pictures from these origins are shown. Any other file is only linked to. */
   imageOrigins?: string[];
 }
 
-const MARKS = { '*': 'strong', _: 'em', '~': 's' } as const;
-const MARKED = /((?<=^|\s)(?:\*\S(?:[^*\n]*\S)?\*|_\S(?:[^_\n]*\S)?_|~\S(?:[^~\n]*\S)?~)(?!\w))/m;
+const MARKUP_TAGS = { '*': 'strong', _: 'em', '~': 's' } as const;
+const MARKUP_SPAN = /((?<=^|\s)(?:\*\S(?:[^*\n]*\S)?\*|_\S(?:[^_\n]*\S)?_|~\S(?:[^~\n]*\S)?~)(?!\w))/m;
 
 /** A message as a phone shows it. */
-export function bubble<Offered extends Choice>(content: Content<Offered>, options: Options<Offered> = {}): HTMLElement {
+export function bubble<ChoiceType extends Choice>(
+  content: Content<ChoiceType>,
+  options: Options<ChoiceType> = {},
+): HTMLElement {
   const { text, choices = [], opener, file, moreFiles = [], template } = content;
-  const rows = choices.map((choice) => drawChoice(choice, options.choose));
+  const rows = choices.map((choice) => renderChoice(choice, options.choose));
   return h(
     'div',
     { class: 'bubble' },
-    ...[...(file ? [file] : []), ...moreFiles].map((each) => drawFile(each, options.imageOrigins)),
+    ...[...(file ? [file] : []), ...moreFiles].map((each) => renderFile(each, options.imageOrigins)),
     template && h('p', {}, h('em', {}, `Template ${template.name}`), ` ${template.parameters.join(', ')}`),
-    text && h('p', { dir: 'auto' }, ...(options.whatsapp ? withMarks(text) : [text])),
+    text && h('p', { dir: 'auto' }, ...(options.whatsapp ? renderWhatsAppMarkup(text) : [text])),
     rows.length > 0 &&
       (opener
         ? h('details', { class: 'choices', open: !options.choose }, h('summary', {}, opener), ...rows)
@@ -49,14 +52,17 @@ export function bubble<Offered extends Choice>(content: Content<Offered>, option
   );
 }
 
-function drawChoice<Offered extends Choice>(choice: Offered, choose?: (choice: Offered) => void): HTMLElement {
+function renderChoice<ChoiceType extends Choice>(
+  choice: ChoiceType,
+  choose?: (choice: ChoiceType) => void,
+): HTMLElement {
   const parts = [choice.label, choice.description && h('small', {}, choice.description)];
   return choose
     ? h('button', { type: 'button', class: 'choice', onclick: () => choose(choice) }, ...parts)
     : h('span', { class: 'choice' }, ...parts);
 }
 
-function drawFile({ name, contentType = '', url = '' }: Attached, imageOrigins: string[] = []): HTMLElement {
+function renderFile({ name, contentType = '', url = '' }: Attachment, imageOrigins: string[] = []): HTMLElement {
   const label = [h('span', {}, name ?? 'File'), contentType && h('small', {}, contentType)];
   if (!/^https?:\/\//i.test(url)) return h('span', { class: 'file' }, ...label);
   const shown = /^image\/(png|jpeg|gif|webp)$/.test(contentType) && imageOrigins.some((at) => url.startsWith(`${at}/`));
@@ -64,9 +70,11 @@ function drawFile({ name, contentType = '', url = '' }: Attached, imageOrigins: 
   return h('a', link, shown && h('img', { src: url, alt: '' }), ...label);
 }
 
-function withMarks(text: string): Child[] {
-  // Splitting on a group leaves the marked pieces at the odd places.
+function renderWhatsAppMarkup(text: string): Child[] {
+  // Splitting on a group leaves the marked pieces at the odd indexes.
   return text
-    .split(MARKED)
-    .map((piece, at) => (at % 2 ? h(MARKS[piece[0] as keyof typeof MARKS], {}, piece.slice(1, -1)) : piece));
+    .split(MARKUP_SPAN)
+    .map((piece, at) =>
+      at % 2 ? h(MARKUP_TAGS[piece[0] as keyof typeof MARKUP_TAGS], {}, piece.slice(1, -1)) : piece,
+    );
 }

@@ -16,26 +16,26 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
     if (typeof value === 'function') element.addEventListener(name.slice('on'.length), value as EventListener);
     else if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
   }
-  element.append(...present(children));
+  element.append(...withoutEmpty(children));
   return element;
 }
 
 export function svg(tag: string, attributes: Record<string, string | number>, ...children: Child[]): SVGElement {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  element.append(...present(children));
+  element.append(...withoutEmpty(children));
   return element;
 }
 
 /** Replaces an element's children. The keyboard's focus moves to the new element with the same `data-key`. */
-export function fill(parent: HTMLElement, ...children: Child[]): void {
+export function setChildren(parent: HTMLElement, ...children: Child[]): void {
   const focused = document.activeElement;
   const key = focused instanceof HTMLElement && parent.contains(focused) ? focused.dataset.key : undefined;
-  parent.replaceChildren(...present(children));
+  parent.replaceChildren(...withoutEmpty(children));
   if (key) parent.querySelector<HTMLElement>(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
-const present = (children: Child[]) => children.filter((child): child is Node | string => Boolean(child));
+const withoutEmpty = (children: Child[]) => children.filter((child): child is Node | string => Boolean(child));
 
 export const field = (label: string, control: HTMLElement) =>
   h('label', { class: 'field' }, h('span', {}, label), control);
@@ -46,10 +46,10 @@ export type Tone = 'good' | 'wait' | 'bad' | 'plain';
 
 export const badge = (tone: Tone, text: string) => h('span', { class: `badge ${tone}` }, text);
 
-export const empty = (title: string, hint: string) =>
+export const emptyState = (title: string, hint: string) =>
   h('div', { class: 'empty' }, h('strong', {}, title), h('p', {}, hint));
 
-export const facts = (rows: [name: string, value: Child][]) =>
+export const definitionList = (rows: [name: string, value: Child][]) =>
   h(
     'dl',
     { class: 'facts' },
@@ -65,7 +65,7 @@ export const brand = (page: string) =>
     h('span', { class: 'muted' }, page),
   );
 
-/** A form that stays on the page. */
+/** A form that calls `submit` instead of navigating. */
 export function form(props: Props, submit: () => void, ...children: Child[]): HTMLFormElement {
   const onsubmit = (event: SubmitEvent) => {
     event.preventDefault();

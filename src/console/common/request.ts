@@ -37,12 +37,12 @@ export async function request<Answer>(
   );
 }
 
-/** Runs `work` now and again after each pause, until the signal ends it. It rests while the tab is hidden. */
-export function repeat(work: () => Promise<unknown>, pauseMs: number, signal?: AbortSignal): void {
-  const turn = async (first = false) => {
+/** Runs `work` now and again after each pause, until the signal aborts. It is skipped while the tab is hidden. */
+export function poll(work: () => Promise<unknown>, pauseMs: number, signal?: AbortSignal): void {
+  const tick = async (first = false) => {
     if (signal?.aborted) return;
     if (first || !document.hidden) await work();
-    setTimeout(() => void turn(), pauseMs);
+    setTimeout(() => void tick(), pauseMs);
   };
-  void turn(true);
+  void tick(true);
 }

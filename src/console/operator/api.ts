@@ -14,14 +14,14 @@ export type { ConversationDetail, ConversationItem, DeadLetter, MessageItem, Pag
 
 type Query = Record<string, string | undefined>;
 
-/** Found from this script's own address, so that it holds under any path prefix. */
+/** Relative to this script's own URL, so that it works under any path prefix. */
 const BASE = new URL('../../api/v1/', import.meta.url);
 
-/** The operator API, as one signed-in person calls it. */
+/** A client for the operator API. */
 export class Api {
   constructor(
     private readonly token: string,
-    private readonly onRefused?: () => void,
+    private readonly onUnauthorized?: () => void,
   ) {}
 
   status = () => this.#call<Status>('GET', 'status');
@@ -50,7 +50,7 @@ export class Api {
   preview = (json: { card: unknown; data: unknown; channel: string }) =>
     this.#call<Preview>('POST', 'cards/preview', {}, json);
 
-  /** Gives how many were dealt with. */
+  /** Returns how many dead letters were retried or discarded. */
   async #inBatches(method: string, path: string, query: Query): Promise<number> {
     let total = 0;
     let cursor: string | undefined;
@@ -68,7 +68,7 @@ export class Api {
     try {
       return await request<Answer>(method, url, { token: this.token, json });
     } catch (error) {
-      if (error instanceof RequestError && error.status === 401) this.onRefused?.();
+      if (error instanceof RequestError && error.status === 401) this.onUnauthorized?.();
       throw error;
     }
   }

@@ -1,9 +1,9 @@
 import { bubble } from '../common/bubble.js';
-import { badge, empty, field, fill, h, option, type Child } from '../common/dom.js';
-import { counted } from '../common/format.js';
+import { badge, emptyState, field, h, option, setChildren, type Child } from '../common/dom.js';
+import { pluralize } from '../common/format.js';
 import { messageOf } from '../common/toast.js';
 import type { Preview } from './api.js';
-import { failure, heading, type View } from './view.js';
+import { errorAlert, heading, type View } from './view.js';
 
 const TYPING_PAUSE_MS = 300;
 
@@ -30,24 +30,27 @@ const draft = {
 export function cards({ api }: View): Child[] {
   const result = h('div', { 'aria-live': 'polite' });
   let timer: number | undefined;
-  let latest = 0;
+  let latestRequest = 0;
 
   async function update(): Promise<void> {
-    const turn = ++latest;
+    const requestId = ++latestRequest;
     const { channel } = draft;
     let shown: Child[];
     try {
       const data = draft.data.trim() ? parse('The data', draft.data) : undefined;
       shown = draft.card.trim()
-        ? draw(await api.preview({ card: parse('The card', draft.card), data, channel }), channel)
-        : [empty('Nothing to show', 'Paste a card, an attachment or a whole activity.')];
+        ? render(await api.preview({ card: parse('The card', draft.card), data, channel }), channel)
+        : [emptyState('Nothing to show', 'Paste a card, an attachment or a whole activity.')];
     } catch (error) {
-      shown = [failure(error)];
+      shown = [errorAlert(error)];
     }
-    if (turn === latest) fill(result, ...shown);
+    if (requestId === latestRequest) setChildren(result, ...shown);
   }
 
-  function bound<Control extends HTMLTextAreaElement | HTMLSelectElement>(key: keyof typeof draft, control: Control) {
+  function bindToDraft<Control extends HTMLTextAreaElement | HTMLSelectElement>(
+    key: keyof typeof draft,
+    control: Control,
+  ) {
     control.value = draft[key];
     control.addEventListener('input', () => {
       draft[key] = control.value;
@@ -56,9 +59,9 @@ export function cards({ api }: View): Child[] {
     });
     return control;
   }
-  const editor = (key: 'card' | 'data', rows: number) => bound(key, h('textarea', { rows, spellcheck: 'false' }));
+  const editor = (key: 'card' | 'data', rows: number) => bindToDraft(key, h('textarea', { rows, spellcheck: 'false' }));
   const transports = [option('whatsapp', 'WhatsApp'), option('sms', 'SMS'), option('line', 'LINE')];
-  const transport = bound('channel', h('select', { 'aria-label': 'Transport' }, ...transports));
+  const transport = bindToDraft('channel', h('select', { 'aria-label': 'Transport' }, ...transports));
 
   void update();
   return [
@@ -90,21 +93,21 @@ function parse(what: string, json: string): unknown {
   }
 }
 
-function draw({ messages, findings }: Preview, channel: string): Child[] {
-  const turns = messages.map((message) =>
-    h('div', { class: 'turn' }, bubble(message, { whatsapp: channel === 'whatsapp' })),
+function render({ messages, findings }: Preview, channel: string): Child[] {
+  const bubbles = messages.map((message) =>
+    h('div', { class: 'message' }, bubble(message, { whatsapp: channel === 'whatsapp' })),
   );
   return [
-    turns.length > 0
-      ? h('div', { class: 'thread' }, ...turns)
-      : empty('Nothing would be sent', 'The card shows nothing.'),
+    bubbles.length > 0
+      ? h('div', { class: 'message-list' }, ...bubbles)
+      : emptyState('Nothing would be sent', 'The card shows nothing.'),
     h(
       'div',
       { class: 'findings' },
       h(
         'p',
         {},
-        findings.length > 0 ? badge('wait', counted(findings.length, 'finding')) : badge('good', 'No findings'),
+        findings.length > 0 ? badge('wait', pluralize(findings.length, 'finding')) : badge('good', 'No findings'),
       ),
       ...findings.map(({ path, message }) => h('p', {}, h('code', {}, path), ` ${message}`)),
     ),

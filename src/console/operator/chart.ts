@@ -3,26 +3,26 @@ import { h, svg } from '../common/dom.js';
 const WIDTH = 600;
 const HEIGHT = 100;
 
-export interface Chart {
-  /** What the chart shows, for those who cannot see it. */
+interface Chart {
+  /** What the chart shows, for screen readers. */
   description: string;
   /** Each point's `x` runs from 0 to 1. The second series is dashed. */
   series: { x: number; y: number }[][];
   /** The axis reaches at least this high. */
-  least: number;
+  minTop: number;
   format: (value: number) => string;
   from: string;
   to: string;
 }
 
-export function chart({ description, series, least, format, from, to }: Chart): HTMLElement {
-  const top = roundUp(Math.max(least, ...series.flat().map(({ y }) => y)));
+export function chart({ description, series, minTop, format, from, to }: Chart): HTMLElement {
+  const top = roundUp(Math.max(minTop, ...series.flat().map(({ y }) => y)));
   const lines = series.flatMap((points, index) => {
-    const places = points.map(({ x, y }) => [x * WIDTH, HEIGHT * (1 - y / top)] as const);
-    const [first, last] = [places[0], places.at(-1)];
+    const coordinates = points.map(({ x, y }) => [x * WIDTH, HEIGHT * (1 - y / top)] as const);
+    const [first, last] = [coordinates[0], coordinates.at(-1)];
     if (!first || !last) return [];
-    // The stub at the end makes a lone point visible.
-    const path = `M${places.join('L')}h0`;
+    // The zero-length segment at the end makes a single point visible.
+    const path = `M${coordinates.join('L')}h0`;
     return [
       svg('path', { class: `area series-${index}`, d: `${path}V${HEIGHT}H${first[0]}Z` }),
       svg('path', { class: `line series-${index}`, d: path }),

@@ -1,32 +1,43 @@
-import { badge, empty, form, h, type Child } from '../common/dom.js';
-import { moment } from '../common/format.js';
+import { badge, emptyState, form, h, type Child } from '../common/dom.js';
+import { formatTime } from '../common/format.js';
 import type { ConversationItem } from './api.js';
-import { channelPicker, customerLink, heading, PagedList, remember, table, withNote, type View } from './view.js';
+import {
+  channelPicker,
+  customerLink,
+  heading,
+  PagedList,
+  saveFiltersInUrl,
+  table,
+  withNote,
+  type View,
+} from './view.js';
 
 export function customers(view: View): Child[] {
   const label = 'Name, number or address';
   const search = h('input', { type: 'search', 'aria-label': label, placeholder: label, maxlength: 100 });
   search.value = view.query.get('search') ?? '';
   const channel = channelPicker(view, find);
-  const typed = () => ({ search: search.value.trim(), channel: channel.value });
-  let filters = typed();
+  const readFilters = () => ({ search: search.value.trim(), channel: channel.value });
+  let filters = readFilters();
 
   const list = new PagedList(
     (cursor) => view.api.conversations({ ...filters, cursor }),
     (items, more) => [
-      items.length > 0 ? table(['Customer', 'Channel', 'Conversation', 'Last wrote'], items.map(row)) : none(more),
+      items.length > 0
+        ? table(['Customer', 'Channel', 'Conversation', 'Last inbound'], items.map(row))
+        : noResults(more),
       more,
     ],
   );
-  function none(more: Child): HTMLElement {
-    if (more) return empty('No match so far', 'There are more customers to look through.');
+  function noResults(more: Child): HTMLElement {
+    if (more) return emptyState('No match so far', 'There are more customers to search.');
     return filters.search || filters.channel
-      ? empty('No customer matches', 'Try part of the number, without its leading zero.')
-      : empty('No customers yet', 'A customer appears here with their first message.');
+      ? emptyState('No customer matches', 'Try part of the number, without its leading zero.')
+      : emptyState('No customers yet', 'A customer appears here with their first message.');
   }
   function find(): void {
-    filters = typed();
-    remember(filters);
+    filters = readFilters();
+    saveFiltersInUrl(filters);
     void list.restart();
   }
 
@@ -42,7 +53,7 @@ const row = (item: ConversationItem) => [
   customerLink(item.id, item.customer, item.id),
   withNote(item.channel, item.transport),
   conversationState(item),
-  item.lastHeardAt ? moment(item.lastHeardAt) : 'Never',
+  item.lastHeardAt ? formatTime(item.lastHeardAt) : 'Never',
 ];
 
 export function conversationState({ open, handoff }: ConversationItem): HTMLElement {

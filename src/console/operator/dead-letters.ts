@@ -1,32 +1,41 @@
-import { empty, h, type Child } from '../common/dom.js';
-import { counted, moment } from '../common/format.js';
-import { repeat } from '../common/request.js';
-import { attempt, toast } from '../common/toast.js';
+import { emptyState, h, type Child } from '../common/dom.js';
+import { formatTime, pluralize } from '../common/format.js';
+import { poll } from '../common/request.js';
+import { runAction, toast } from '../common/toast.js';
 import type { DeadLetter, MessageItem } from './api.js';
 import { confirmed } from './confirm.js';
 import { REFRESH_MS } from './monitor.js';
-import { channelPicker, customerLink, heading, PagedList, remember, table, withNote, type View } from './view.js';
+import {
+  channelPicker,
+  customerLink,
+  heading,
+  PagedList,
+  saveFiltersInUrl,
+  table,
+  withNote,
+  type View,
+} from './view.js';
 
 export function deadLetters(view: View): Child[] {
   const { api, signal } = view;
   const channel = channelPicker(view, () => {
-    remember(filters());
+    saveFiltersInUrl(filters());
     void list.restart();
   });
   const filters = () => ({ channel: channel.value });
   const scope = () => (channel.value ? `every dead letter of ${channel.value}` : 'every dead letter');
   const refresh = () => list.refresh();
 
-  const retryAll = action(view, 'Retry all', refresh, async () => {
+  const retryAll = actionButton(view, 'Retry all', refresh, async () => {
     if (
       !(await confirmed(`Retry ${scope()}?`, 'Each joins the end of its conversation, however old it is.', 'Retry all'))
     )
       return;
-    toast(`${counted(await api.retryAll(filters()), 'message')} queued again.`);
+    toast(`${pluralize(await api.retryAll(filters()), 'message')} queued again.`);
   });
-  const discardAll = action(view, 'Discard all', refresh, async () => {
+  const discardAll = actionButton(view, 'Discard all', refresh, async () => {
     if (!(await confirmed(`Discard ${scope()}?`, 'They will never be delivered.', 'Discard all'))) return;
-    toast(`${counted(await api.discardAll(filters()), 'message')} discarded.`);
+    toast(`${pluralize(await api.discardAll(filters()), 'message')} discarded.`);
   });
   discardAll.className = 'danger';
   const bulk = h('div', { class: 'row', hidden: true }, retryAll, discardAll);
@@ -34,10 +43,13 @@ export function deadLetters(view: View): Child[] {
   const row = (letter: DeadLetter) => [
     customerLink(letter.conversationId, letter.customer, letter.id),
     withNote(
-      h('span', { class: 'excerpt', dir: 'auto' }, wordsOf(letter)),
+      h('span', { class: 'excerpt', dir: 'auto' }, displayText(letter)),
       `${letter.direction === 'in' ? 'To the bot' : 'To the customer'} · ${letter.channel}`,
     ),
-    withNote(letter.cause ?? letter.reason, `${moment(letter.updatedAt)} · ${counted(letter.attempts, 'attempt')}`),
+    withNote(
+      letter.cause ?? letter.reason,
+      `${formatTime(letter.updatedAt)} · ${pluralize(letter.attempts, 'attempt')}`,
+    ),
     deadLetterButtons(view, letter.id, refresh),
   ];
   const list: PagedList<DeadLetter> = new PagedList(
@@ -46,23 +58,23 @@ export function deadLetters(view: View): Child[] {
       bulk.hidden = items.length === 0;
       return items.length > 0
         ? [table(['Customer', 'Message', 'Cause', 'Actions'], items.map(row)), more]
-        : [empty('No dead letters', 'A message that cannot be delivered is kept here, with its cause.')];
+        : [emptyState('No dead letters', 'A message that cannot be delivered is kept here, with its cause.')];
     },
   );
 
-  repeat(refresh, REFRESH_MS, signal);
+  poll(refresh, REFRESH_MS, signal);
   return [
-    heading('Dead letters', 'Messages that could not be delivered. Mend the cause, then retry.', channel, bulk),
-    h('section', { class: 'panel letters' }, list.element),
+    heading('Dead letters', 'Messages that could not be delivered. Fix the cause, then retry.', channel, bulk),
+    h('section', { class: 'panel dead-letters' }, list.element),
   ];
 }
 
 export function deadLetterButtons(view: View, id: string, refresh: () => Promise<void>): HTMLElement {
-  const retry = action(view, 'Retry', refresh, async () => {
+  const retry = actionButton(view, 'Retry', refresh, async () => {
     await view.api.retry(id);
     toast('The message is queued again.');
   });
-  const discard = action(view, 'Discard', refresh, async () => {
+  const discard = actionButton(view, 'Discard', refresh, async () => {
     if (!(await confirmed('Discard this message?', 'It will never be delivered.', 'Discard'))) return;
     await view.api.discard(id);
     toast('The message is discarded.');
@@ -74,7 +86,7 @@ export function deadLetterButtons(view: View, id: string, refresh: () => Promise
 }
 
 /** A button that ignores presses while its work is under way, and brings the page up to date afterwards. */
-function action({ monitor }: View, label: string, refresh: () => Promise<void>, work: () => Promise<void>) {
+function actionButton({ monitor }: View, label: string, refresh: () => Promise<void>, work: () => Promise<void>) {
   const run = async () => {
     if (button.ariaBusy) return;
     button.ariaBusy = 'true';
@@ -83,16 +95,16 @@ function action({ monitor }: View, label: string, refresh: () => Promise<void>, 
     } finally {
       await Promise.all([refresh(), monitor.refresh()]);
       button.ariaBusy = null;
-      // The button may have gone with its row, which would send the keyboard back to the top of the page.
+      // The button may have gone with its row, which would move the focus back to the top of the page.
       if (document.activeElement === document.body) document.querySelector('h1')?.focus({ preventScroll: true });
     }
   };
-  const button: HTMLButtonElement = h('button', { onclick: () => attempt(run) }, label);
+  const button: HTMLButtonElement = h('button', { onclick: () => runAction(run) }, label);
   return button;
 }
 
 /** A message's text, or what it is if it has none. */
-export function wordsOf({ text, file, template, event, type }: MessageItem): string {
+export function displayText({ text, file, template, event, type }: MessageItem): string {
   if (text) return text;
   if (template) return `[template ${template.name}]`;
   return `[${file?.name ?? (event ? `event ${event}` : type)}]`;

@@ -1,4 +1,4 @@
-import { fill, h } from '../common/dom.js';
+import { h, setChildren } from '../common/dom.js';
 import { RequestError } from '../common/request.js';
 import { messageOf } from '../common/toast.js';
 import { Api, type Status } from './api.js';
@@ -14,14 +14,14 @@ let session = new AbortController();
 const root = h('div');
 document.body.prepend(root);
 
-function askForToken(trouble?: string): void {
+function askForToken(errorMessage?: string): void {
   document.title = 'Sign in · directline-relay';
-  fill(root, signInPage(signIn, trouble));
+  setChildren(root, signInPage(signIn, errorMessage));
   root.querySelector('input')?.focus();
 }
 
 async function signIn(token: string): Promise<string | undefined> {
-  // No header could carry it.
+  // An HTTP header cannot hold such characters.
   if (/[^ -\xff]/.test(token)) return WRONG_TOKEN;
   try {
     openSession(token, await new Api(token).status());
@@ -33,16 +33,16 @@ async function signIn(token: string): Promise<string | undefined> {
 
 function openSession(token: string, status: Status): void {
   session.abort();
-  const own = (session = new AbortController());
-  const signOut = (trouble?: string) => {
-    if (own.signal.aborted) return;
-    own.abort();
+  const current = (session = new AbortController());
+  const signOut = (errorMessage?: string) => {
+    if (current.signal.aborted) return;
+    current.abort();
     sessionStorage.removeItem(TOKEN_KEY);
-    askForToken(trouble);
+    askForToken(errorMessage);
   };
   sessionStorage.setItem(TOKEN_KEY, token);
   const api = new Api(token, () => signOut('The admin token has changed. Sign in again.'));
-  fill(root, ...shell(api, new Monitor(api, status, own.signal), () => signOut(), own.signal));
+  setChildren(root, ...shell(api, new Monitor(api, status, current.signal), () => signOut(), current.signal));
   root.querySelector('h1')?.focus();
 }
 
@@ -53,6 +53,6 @@ function tokenInLink(): string | undefined {
   return token;
 }
 
-const known = tokenInLink() ?? sessionStorage.getItem(TOKEN_KEY);
-const trouble = known ? await signIn(known) : undefined;
-if (!known || trouble) askForToken(trouble);
+const savedToken = tokenInLink() ?? sessionStorage.getItem(TOKEN_KEY);
+const errorMessage = savedToken ? await signIn(savedToken) : undefined;
+if (!savedToken || errorMessage) askForToken(errorMessage);

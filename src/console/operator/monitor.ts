@@ -1,15 +1,15 @@
-import { repeat } from '../common/request.js';
+import { poll } from '../common/request.js';
 import { messageOf } from '../common/toast.js';
 import type { Api, Status } from './api.js';
 
 export const REFRESH_MS = 2000;
-export const HISTORY_MS = 5 * 60_000;
+const HISTORY_MS = 5 * 60_000;
 
-/** Follows the relay's status while someone is signed in. The relay keeps no history of its queues, so this does. */
+/** Polls the relay's status while someone is signed in. The relay keeps no history of its queues, so this does. */
 export class Monitor {
   depths: { at: number; toBot: number; toCustomer: number }[] = [];
   /** Why the status is out of date, if it is. */
-  trouble: string | undefined;
+  errorMessage: string | undefined;
   readonly #changes = new EventTarget();
 
   constructor(
@@ -17,7 +17,7 @@ export class Monitor {
     public status: Status,
     signal: AbortSignal,
   ) {
-    repeat(() => this.refresh(), REFRESH_MS, signal);
+    poll(() => this.refresh(), REFRESH_MS, signal);
   }
 
   /** Calls `listener` now and after each refresh. */
@@ -29,13 +29,13 @@ export class Monitor {
   async refresh(): Promise<void> {
     try {
       this.status = await this.api.status();
-      this.trouble = undefined;
+      this.errorMessage = undefined;
       const { now, queues } = this.status;
       const at = Date.parse(now);
       this.depths = this.depths.filter((sample) => sample.at > at - HISTORY_MS);
       this.depths.push({ at, toBot: queues.in.depth, toCustomer: queues.out.depth });
     } catch (error) {
-      this.trouble = messageOf(error);
+      this.errorMessage = messageOf(error);
     }
     this.#changes.dispatchEvent(new Event('change'));
   }

@@ -1,5 +1,5 @@
-import { badge, fill, h, type Child, type Tone } from '../common/dom.js';
-import { counted, duration, moment, number } from '../common/format.js';
+import { badge, h, setChildren, type Child, type Tone } from '../common/dom.js';
+import { formatDuration, formatNumber, formatTime, pluralize } from '../common/format.js';
 import type { Status } from './api.js';
 import { chart } from './chart.js';
 import type { Monitor } from './monitor.js';
@@ -21,12 +21,17 @@ export function overview({ monitor, signal }: View): Child[] {
   const body = h('div', { class: 'stack' });
   monitor.watch(() => {
     const { status } = monitor;
-    const store = status.store === 'sqlite' ? 'SQLite' : `PostgreSQL, ${counted(status.nodes.length, 'node')}`;
-    fill(summary, `${store} · updated ${moment(status.now)}`);
+    const store = status.store === 'sqlite' ? 'SQLite' : `PostgreSQL, ${pluralize(status.nodes.length, 'node')}`;
+    setChildren(summary, `${store} · updated ${formatTime(status.now)}`);
     // Redrawing would drop a selection, as when someone copies a cause.
     const selection = getSelection();
     if (selection?.type === 'Range' && body.contains(selection.anchorNode)) return;
-    fill(body, tiles(status), h('div', { class: 'pair' }, queueChart(monitor), replyChart(status)), ...health(status));
+    setChildren(
+      body,
+      tiles(status),
+      h('div', { class: 'pair' }, queueChart(monitor), replyChart(status)),
+      ...health(status),
+    );
   }, signal);
   return [heading('Overview', summary), body];
 }
@@ -41,9 +46,13 @@ function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
       h('small', { class: 'muted' }, note),
     );
   const queueTile = (label: string, { depth, oldestSeconds }: Status['queues']['in']) =>
-    tile(label, number(depth), depth ? `The oldest for ${duration(oldestSeconds * 1000)}` : 'Nothing waits');
+    tile(
+      label,
+      formatNumber(depth),
+      depth ? `The oldest has waited ${formatDuration(oldestSeconds * 1000)}` : 'Nothing waiting',
+    );
   const times = replyTimes.map(({ ms }) => ms).sort((a, b) => a - b);
-  const percentile = (share: number) => duration(times[Math.ceil(share * times.length) - 1] ?? 0);
+  const percentile = (share: number) => formatDuration(times[Math.ceil(share * times.length) - 1] ?? 0);
   const review = h('a', { href: '#/dead-letters', 'data-key': 'review' }, 'Review them');
 
   return h(
@@ -54,7 +63,7 @@ function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
     times.length > 0
       ? tile('Median reply time', percentile(0.5), `95% within ${percentile(0.95)}`)
       : tile('Median reply time', '–', 'No replies yet'),
-    tile('Dead letters', number(deadLetters), deadLetters ? review : 'None to review', deadLetters ? 'bad' : ''),
+    tile('Dead letters', formatNumber(deadLetters), deadLetters ? review : 'None to review', deadLetters ? 'bad' : ''),
   );
 }
 
@@ -63,7 +72,7 @@ function queueChart({ depths, status }: Monitor): HTMLElement {
   const span = Math.max(SHORTEST_SPAN_MS, now - (depths[0]?.at ?? now));
   const seriesOf = (side: 'toBot' | 'toCustomer') =>
     depths.map((sample) => ({ x: 1 - (now - sample.at) / span, y: sample[side] }));
-  const key = (index: number, label: string) => h('small', { class: `key series-${index}` }, label);
+  const legend = (index: number, label: string) => h('small', { class: `key series-${index}` }, label);
   return h(
     'section',
     { class: 'panel' },
@@ -71,14 +80,14 @@ function queueChart({ depths, status }: Monitor): HTMLElement {
       'header',
       { class: 'row spread' },
       h('h2', {}, 'Queue depth'),
-      h('div', { class: 'row' }, key(0, 'For a bot'), key(1, 'For a provider')),
+      h('div', { class: 'row' }, legend(0, 'For a bot'), legend(1, 'For a provider')),
     ),
     chart({
-      description: `Messages waiting over the last ${duration(span)}`,
+      description: `Messages waiting over the last ${formatDuration(span)}`,
       series: [seriesOf('toBot'), seriesOf('toCustomer')],
-      least: 5,
-      format: number,
-      from: `${duration(span)} ago`,
+      minTop: 5,
+      format: formatNumber,
+      from: `${formatDuration(span)} ago`,
       to: 'now',
     }),
   );
@@ -90,12 +99,12 @@ function replyChart({ replyTimes }: Status): HTMLElement {
   return panel(
     'Time to the first reply',
     chart({
-      description: `The time to the first reply for the last ${counted(replyTimes.length, 'message')}`,
+      description: `The time to the first reply for the last ${pluralize(replyTimes.length, 'message')}`,
       series: [replyTimes.map(({ ms }, index) => ({ x: steps ? index / steps : 1, y: ms }))],
-      least: 50,
-      format: duration,
-      from: first ? moment(first.at) : 'No replies yet',
-      to: last ? moment(last.at) : '',
+      minTop: 50,
+      format: formatDuration,
+      from: first ? formatTime(first.at) : 'No replies yet',
+      to: last ? formatTime(last.at) : '',
     }),
   );
 }
@@ -103,7 +112,7 @@ function replyChart({ replyTimes }: Status): HTMLElement {
 function health({ bots, channels, nodes, store }: Status): Child[] {
   const name = (text: string) => h('strong', {}, text);
   const state = ({ state, cause }: Health) => withNote(badge(...STATES[state]), cause);
-  const botRows = bots.map((bot) => [name(bot.name), state(bot), moment(bot.since)]);
+  const botRows = bots.map((bot) => [name(bot.name), state(bot), formatTime(bot.since)]);
   const channelRows = channels.map((channel) => {
     const link = { class: 'bad', href: `#/dead-letters?channel=${channel.name}`, 'data-key': `dead ${channel.name}` };
     return [
@@ -111,11 +120,11 @@ function health({ bots, channels, nodes, store }: Status): Child[] {
       state(channel),
       channel.provider,
       channel.bot,
-      number(channel.queues.in.depth + channel.queues.out.depth),
-      channel.deadLetters ? h('a', link, number(channel.deadLetters)) : '0',
+      formatNumber(channel.queues.in.depth + channel.queues.out.depth),
+      channel.deadLetters ? h('a', link, formatNumber(channel.deadLetters)) : '0',
     ];
   });
-  const nodeRows = nodes.map(({ id, conversations }) => [h('code', {}, id), number(conversations)]);
+  const nodeRows = nodes.map(({ id, conversations }) => [h('code', {}, id), formatNumber(conversations)]);
   return [
     panel('Bots', table(['Bot', 'State', 'Since'], botRows)),
     panel('Channels', table(['Channel', 'State', 'Provider', 'Bot', 'Waiting', 'Dead letters'], channelRows)),

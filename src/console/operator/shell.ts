@@ -1,5 +1,5 @@
-import { badge, brand, empty, fill, h, type Child } from '../common/dom.js';
-import { number } from '../common/format.js';
+import { badge, brand, emptyState, h, setChildren, type Child } from '../common/dom.js';
+import { formatNumber } from '../common/format.js';
 import type { Api } from './api.js';
 import { cards } from './cards.js';
 import { customers } from './customers.js';
@@ -22,28 +22,33 @@ export function shell(api: Api, monitor: Monitor, signOut: () => void, session: 
   const links = SECTIONS.map(([path, title]) => h('a', { href: `#/${path}` }, title, path === 'dead-letters' && count));
   const banner = h('p', { class: 'banner', role: 'alert' });
   const main = h('main', { class: 'stack' });
-  let visit = new AbortController();
+  let currentPage = new AbortController();
 
   function navigate(): void {
-    visit.abort();
-    visit = new AbortController();
+    currentPage.abort();
+    currentPage = new AbortController();
     const [, path = '', query] = /^#?\/?([^?]*)\??(.*)/.exec(location.hash) ?? [];
-    const view = { api, monitor, query: new URLSearchParams(query), signal: AbortSignal.any([visit.signal, session]) };
+    const view = {
+      api,
+      monitor,
+      query: new URLSearchParams(query),
+      signal: AbortSignal.any([currentPage.signal, session]),
+    };
     const conversationId = /^conversations\/([\w-]+)$/.exec(path)?.[1];
     const current = SECTIONS.findIndex(([known]) => known === (conversationId ? 'customers' : path));
     const [, title = 'Not found', page = notFound] = SECTIONS[current] ?? [];
 
     links.forEach((link, index) => (link.ariaCurrent = index === current ? 'page' : null));
     document.title = `${title} · directline-relay`;
-    fill(main, ...(conversationId ? transcript(view, conversationId) : page(view)));
+    setChildren(main, ...(conversationId ? transcript(view, conversationId) : page(view)));
     main.querySelector('h1')?.focus();
   }
 
   monitor.watch(() => {
     const { deadLetters } = monitor.status;
-    fill(count, deadLetters > 0 && badge('bad', number(deadLetters)));
-    const trouble = monitor.trouble ? `${monitor.trouble} What you see may be out of date.` : '';
-    if (banner.textContent !== trouble) fill(banner, trouble);
+    setChildren(count, deadLetters > 0 && badge('bad', formatNumber(deadLetters)));
+    const errorMessage = monitor.errorMessage ? `${monitor.errorMessage} What you see may be out of date.` : '';
+    if (banner.textContent !== errorMessage) setChildren(banner, errorMessage);
   }, session);
   addEventListener('hashchange', navigate, { signal: session });
   navigate();
@@ -56,4 +61,4 @@ export function shell(api: Api, monitor: Monitor, signOut: () => void, session: 
   ];
 }
 
-const notFound = () => [empty('There is no such page', 'Choose one above.')];
+const notFound = () => [emptyState('There is no such page', 'Choose one above.')];

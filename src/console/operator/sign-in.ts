@@ -1,11 +1,11 @@
-import { brand, field, fill, form, h } from '../common/dom.js';
+import { brand, field, form, h, setChildren } from '../common/dom.js';
 
-/** `signIn` gives the sentence to show if the token did not work. */
-export function signInPage(signIn: (token: string) => Promise<string | undefined>, trouble?: string): HTMLElement {
+/** `signIn` returns the error to show if the token did not work. */
+export function signInPage(signIn: (token: string) => Promise<string | undefined>, errorMessage?: string): HTMLElement {
   const input = h('input', { type: 'password', autocomplete: 'current-password', required: true });
-  const alert = h('p', { class: 'bad', role: 'alert' }, trouble);
+  const alert = h('p', { class: 'bad', role: 'alert' }, errorMessage);
   const submit = async () => {
-    fill(alert, await signIn(input.value.trim()));
+    setChildren(alert, await signIn(input.value.trim()));
     input.select();
   };
   return h(

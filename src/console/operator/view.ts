@@ -1,10 +1,10 @@
-import { fill, h, option, type Child } from '../common/dom.js';
+import { h, option, setChildren, type Child } from '../common/dom.js';
 import { RequestError } from '../common/request.js';
 import { messageOf } from '../common/toast.js';
 import type { Api, ConversationItem, Page } from './api.js';
 import type { Monitor } from './monitor.js';
 
-/** What a page is given. The signal ends when the page is left. */
+/** What a page is given. The signal aborts when the page is left. */
 export interface View {
   api: Api;
   monitor: Monitor;
@@ -25,23 +25,23 @@ export const panel = (title: string, ...children: Child[]) =>
 
 /** Each cell carries its column's name, for the narrow layout, which has no header row. */
 export function table(columns: string[], rows: Child[][]): HTMLElement {
-  const drawRow = (cells: Child[]) =>
+  const renderRow = (cells: Child[]) =>
     h('tr', {}, ...cells.map((cell, at) => h('td', { 'data-label': columns[at] }, h('div', {}, cell))));
   return h(
     'table',
     {},
     h('thead', {}, h('tr', {}, ...columns.map((name) => h('th', { scope: 'col' }, name)))),
-    h('tbody', {}, ...rows.map(drawRow)),
+    h('tbody', {}, ...rows.map(renderRow)),
   );
 }
 
 export const withNote = (main: Child, note: Child) =>
   h('div', {}, main, note && h('small', { class: 'note muted' }, note));
 
-/** What is shown stays through one of these. The banner says that it is out of date. */
+/** During an outage a page keeps its last data, and the banner says that it is out of date. */
 export const isOutage = (error: unknown) => error instanceof RequestError && [0, 502, 503, 504].includes(error.status);
 
-export const failure = (error: unknown) => h('p', { class: 'failure bad', role: 'alert' }, messageOf(error));
+export const errorAlert = (error: unknown) => h('p', { class: 'failure bad', role: 'alert' }, messageOf(error));
 
 export function customerLink(conversationId: string, { name, address }: ConversationItem['customer'], key: string) {
   const link = h('a', { href: `#/conversations/${conversationId}`, 'data-key': key }, h('bdi', {}, name ?? address));
@@ -56,8 +56,8 @@ export function channelPicker({ monitor, query }: View, onchange: () => void): H
   return Object.assign(h('select', { 'aria-label': 'Channel', onchange }, ...options), { value: chosen });
 }
 
-/** Keeps a page's filters in the address, so that Back and a shared link come to the same list. */
-export function remember(filters: Record<string, string>): void {
+/** Keeps a page's filters in the URL, so that Back and a shared link show the same list. */
+export function saveFiltersInUrl(filters: Record<string, string>): void {
   const query = new URLSearchParams(Object.entries(filters).filter(([, value]) => value)).toString();
   history.replaceState(null, '', location.hash.replace(/\?.*/, '') + (query && `?${query}`));
 }
@@ -66,34 +66,34 @@ export function remember(filters: Record<string, string>): void {
 export class PagedList<Item> {
   readonly element = h('div', {}, h('p', { class: 'empty muted' }, 'Loading…'));
   #pages = 1;
-  #drawn = '';
-  #latest = 0;
+  #rendered = '';
+  #latestRequest = 0;
 
   constructor(
     private readonly fetchPage: (cursor?: string) => Promise<Page<Item>>,
-    private readonly draw: (items: Item[], more: Child) => Child[],
+    private readonly render: (items: Item[], more: Child) => Child[],
     private readonly moreLabel = 'Show more',
   ) {}
 
   /** For when the filters have changed. */
   restart(): Promise<void> {
     this.#pages = 1;
-    this.#drawn = '';
+    this.#rendered = '';
     return this.refresh();
   }
 
   async refresh(): Promise<void> {
-    const turn = ++this.#latest;
+    const requestId = ++this.#latestRequest;
     try {
       const page = await this.#fetchShown();
-      const drawn = JSON.stringify(page);
-      if (turn !== this.#latest || drawn === this.#drawn) return;
-      this.#drawn = drawn;
-      fill(this.element, ...this.draw(page.items, page.next !== null && this.#moreButton()));
+      const rendered = JSON.stringify(page);
+      if (requestId !== this.#latestRequest || rendered === this.#rendered) return;
+      this.#rendered = rendered;
+      setChildren(this.element, ...this.render(page.items, page.next !== null && this.#moreButton()));
     } catch (error) {
-      if (turn !== this.#latest || (this.#drawn && isOutage(error))) return;
-      this.#drawn = '';
-      fill(this.element, failure(error));
+      if (requestId !== this.#latestRequest || (this.#rendered && isOutage(error))) return;
+      this.#rendered = '';
+      setChildren(this.element, errorAlert(error));
     }
   }
 

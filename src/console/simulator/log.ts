@@ -1,10 +1,10 @@
-import { fill, form, h } from '../common/dom.js';
-import { attempt } from '../common/toast.js';
+import { form, h, setChildren } from '../common/dom.js';
+import { runAction } from '../common/toast.js';
 
-/** Within this many pixels of the end, the reader is taken to be following along. */
+/** Within this many pixels of the end, the list keeps scrolling to new entries. */
 const NEAR_END = 60;
 
-/** A scrolling list that keeps to its end, unless the reader has scrolled back. */
+/** A scrolling list that stays at its end, unless the user has scrolled back. */
 export class Log {
   readonly element: HTMLElement;
   readonly #shown = new Map<string, HTMLElement>();
@@ -22,14 +22,14 @@ export class Log {
       if (nearEnd || element.scrollTop < lastTop) this.#following = nearEnd;
       lastTop = element.scrollTop;
     });
-    // What has just been opened comes into view.
+    // Scrolls an entry into view when it is expanded.
     element.addEventListener('click', ({ target }) => {
       const opened = target instanceof Element && target.closest('summary')?.parentElement;
       if (opened) requestAnimationFrame(() => opened.scrollIntoView({ block: 'nearest' }));
     });
-    // A picture takes up its room only once it has loaded, and the panels around may grow.
-    element.addEventListener('load', () => this.#follow(), { capture: true });
-    new ResizeObserver(() => this.#follow()).observe(element);
+    // A picture gets its height only once it has loaded, and the neighbouring panels may grow.
+    element.addEventListener('load', () => this.#scrollIfFollowing(), { capture: true });
+    new ResizeObserver(() => this.#scrollIfFollowing()).observe(element);
     this.element = element;
   }
 
@@ -40,28 +40,28 @@ export class Log {
     else this.element.append(item);
     this.#shown.set(id, item);
     this.whenEmpty.remove();
-    this.#follow();
+    this.#scrollIfFollowing();
   }
 
   clear(): void {
     this.#shown.clear();
     this.#following = true;
-    fill(this.element, this.whenEmpty);
+    setChildren(this.element, this.whenEmpty);
   }
 
-  #follow(): void {
+  #scrollIfFollowing(): void {
     if (this.#following) this.element.scrollTop = this.element.scrollHeight;
   }
 }
 
-/** A line to type in. What could not be sent is put back. */
+/** A text box with a Send button. Text that could not be sent is put back. */
 export function composer(label: string, submit: (text: string) => Promise<unknown>, ...before: HTMLElement[]) {
   const input = h('input', { 'aria-label': label, placeholder: label, autocomplete: 'off' });
   const sendTyped = () => {
     const text = input.value.trim();
     if (!text) return;
     input.value = '';
-    attempt(() =>
+    runAction(() =>
       submit(text).catch((error: unknown) => {
         input.value ||= text;
         throw error;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-// What passes between the simulator's page and the demo. The page imports the types.
+// The commands and events between the simulator's page and the demo. The page imports the types.
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 
@@ -33,26 +33,27 @@ export interface Setup {
   imageOrigins: string[];
 }
 
-export interface Said {
+export interface MessageContent {
   text?: string;
   choices?: { id: string; label: string; description?: string }[];
   opener?: string;
   file?: { name?: string; contentType?: string; url?: string };
-  moreFiles?: NonNullable<Said['file']>[];
+  moreFiles?: NonNullable<MessageContent['file']>[];
   template?: { name: string; parameters: string[] };
 }
 
-export type Happening =
+export type FeedEvent =
   /** A message on the phone. */
-  | { kind: 'phone'; mine: boolean; said: Said }
+  | { kind: 'phone'; mine: boolean; said: MessageContent }
   /** A message on the agent's side. */
-  | { kind: 'desk'; mine: boolean; author: string; said: Said }
+  | { kind: 'agent'; mine: boolean; author: string; said: MessageContent }
   /** An event or an ending on the agent's side. */
   | { kind: 'notice'; text: string }
-  /** What the open conversation came with, or nothing once it has ended. */
+  /** The open conversation's routing context, or none once it has ended. */
   | { kind: 'context'; context?: Record<string, string> }
-  | { kind: 'wire'; hop: 'webhook' | 'post' | 'read' | 'send'; summary: string; status?: number; detail: string }
+  /** A call to or from the relay. */
+  | { kind: 'call'; hop: 'webhook' | 'post' | 'read' | 'send'; summary: string; status?: number; detail: string }
   | { kind: 'switches'; switches: Switches };
 
 /** An entry replaces an earlier one with the same id. One without a phone concerns them all. */
-export type Entry = Happening & { id: string; at: number; phone?: string };
+export type Entry = FeedEvent & { id: string; at: number; phone?: string };

@@ -1,15 +1,15 @@
 import express, { Router, type ErrorRequestHandler, type RequestHandler } from 'express';
 import { pageRoutes } from '../../../http/console.js';
 import { Problem, sendProblem } from '../../../http/problem.js';
-import type { Stage } from '../stage.js';
+import type { DemoEnvironment } from '../environment.js';
 import { command, MAX_FILE_BYTES, type Setup } from './protocol.js';
 import { Simulation } from './simulation.js';
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
-/** Adds the simulator's page and its calls to a stage. Close it before the stage, to let open pages go. */
-export function serveSimulator(stage: Stage): { url: string; close(): void } {
-  const simulation = new Simulation(stage);
+/** Adds the simulator's page and its API to the demo. Close it first, to end the event streams of open pages. */
+export function serveSimulator(environment: DemoEnvironment): { url: string; close(): void } {
+  const simulation = new Simulation(environment);
   const setup: Setup = {
     phones: simulation.handsets.map(({ id, providerName, transportName, number }) => ({
       id,
@@ -17,39 +17,39 @@ export function serveSimulator(stage: Stage): { url: string; close(): void } {
       transport: transportName,
       number,
     })),
-    adminToken: stage.adminToken,
-    imageOrigins: [stage.url, stage.directLine.url],
+    adminToken: environment.adminToken,
+    imageOrigins: [environment.url, environment.directLine.url],
   };
 
   const api = Router().use(ownPageOnly);
   api.get('/setup', (_, response) => void response.set('cache-control', 'no-store').json(setup));
   api.get('/feed', (_, response) => {
     response.writeHead(200, { 'content-type': 'text/event-stream', 'cache-control': 'no-store' });
-    const watching = simulation.feed.entries$.subscribe({
+    const subscription = simulation.feed.entries$.subscribe({
       next: (entry) => response.write(`data: ${JSON.stringify(entry)}\n\n`),
       complete: () => response.end(),
     });
-    response.on('close', () => watching.unsubscribe());
+    response.on('close', () => subscription.unsubscribe());
   });
   api.post('/commands', express.json({ limit: 2 * MAX_FILE_BYTES }), async (request, response) => {
     const { data, error } = command.safeParse(request.body);
     if (error) {
-      const faults = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}.`);
-      throw new Problem(400, faults.join(' '));
+      const errors = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}.`);
+      throw new Problem(400, errors.join(' '));
     }
     await simulation.run(data);
     response.status(204).end();
   });
 
-  stage.app.use('/simulator/api', api, answerError);
-  stage.app.use('/simulator', pageRoutes('simulator', setup.imageOrigins));
-  stage.app.get('/', (_, response) => response.redirect('simulator'));
-  return { url: `${stage.url}/simulator`, close: () => simulation.feed.close() };
+  environment.app.use('/simulator/api', api, errorHandler);
+  environment.app.use('/simulator', pageRoutes('simulator', setup.imageOrigins));
+  environment.app.get('/', (_, response) => response.redirect('simulator'));
+  return { url: `${environment.url}/simulator`, close: () => simulation.feed.close() };
 }
 
 /**
  * These calls need no token and give one out, so no other site in the same browser may make them: neither across
- * origins, nor by pointing a name of its own at 127.0.0.1.
+ * origins, nor by DNS rebinding to 127.0.0.1.
  */
 const ownPageOnly: RequestHandler = ({ headers }, _, next) => {
   const { host = '', origin = `http://${host}`, 'sec-fetch-site': site = 'same-origin' } = headers;
@@ -59,10 +59,10 @@ const ownPageOnly: RequestHandler = ({ headers }, _, next) => {
   next();
 };
 
-const answerError: ErrorRequestHandler = (error: unknown, _, response, next) => {
+const errorHandler: ErrorRequestHandler = (error: unknown, _, response, next) => {
   const status = error instanceof Error && 'status' in error ? error.status : undefined;
   if (error instanceof Problem) sendProblem(response, error);
-  else if (status === 413) sendProblem(response, new Problem(413, 'The simulator takes files of up to 4 MB.'));
+  else if (status === 413) sendProblem(response, new Problem(413, 'The simulator accepts files of up to 4 MB.'));
   else if (status === 400) sendProblem(response, new Problem(400, 'The body is not JSON.'));
   else next(error);
 };

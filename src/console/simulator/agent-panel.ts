@@ -1,18 +1,18 @@
 import { bubble } from '../common/bubble.js';
-import { empty, facts, fill, h } from '../common/dom.js';
-import { attempt } from '../common/toast.js';
+import { definitionList, emptyState, h, setChildren } from '../common/dom.js';
+import { runAction } from '../common/toast.js';
 import { send, type EntryOf, type Setup } from './api.js';
 import { composer, Log } from './log.js';
 
-/** The agent's side: what reached Direct Line, and the means to answer. */
-export class Desk {
+/** The agent's side: what reached Direct Line, and the controls to reply. */
+export class AgentPanel {
   readonly element: HTMLElement;
   readonly #context = h('div', { class: 'context' });
   readonly #controls: HTMLFieldSetElement;
   readonly #log = new Log(
-    'Messages at the desk',
-    'thread',
-    empty('No conversation yet', 'The bot answers first. Once you reply here, you have taken over.'),
+    "Messages on the agent's side",
+    'message-list',
+    emptyState('No conversation yet', 'The bot answers first. Once you reply here, you have taken over.'),
   );
 
   constructor(
@@ -20,7 +20,7 @@ export class Desk {
     phone: () => string,
   ) {
     const action = (label: string, what: 'card' | 'form' | 'list' | 'end', className?: string) =>
-      h('button', { class: className, onclick: () => attempt(() => send({ do: what, phone: phone() })) }, label);
+      h('button', { class: className, onclick: () => runAction(() => send({ do: what, phone: phone() })) }, label);
     this.#controls = h(
       'fieldset',
       { 'aria-label': "The agent's actions" },
@@ -36,7 +36,7 @@ export class Desk {
     );
     this.element = h(
       'section',
-      { class: 'panel desk', 'aria-label': 'Agent' },
+      { class: 'panel agent', 'aria-label': 'Agent' },
       h('header', {}, h('h2', {}, 'Agent'), h('small', { class: 'muted' }, 'What arrives through Direct Line')),
       this.#context,
       this.#log.element,
@@ -49,16 +49,16 @@ export class Desk {
     this.#showContext(undefined);
   }
 
-  show(entry: EntryOf<'desk' | 'notice' | 'context'>): void {
+  show(entry: EntryOf<'agent' | 'notice' | 'context'>): void {
     if (entry.kind === 'context') {
       this.#showContext(entry.context);
     } else if (entry.kind === 'notice') {
       this.#log.put(entry.id, h('p', { class: 'notice' }, entry.text));
     } else {
-      const drawn = bubble(entry.said, { imageOrigins: this.setup.imageOrigins });
+      const rendered = bubble(entry.said, { imageOrigins: this.setup.imageOrigins });
       this.#log.put(
         entry.id,
-        h('div', { class: entry.mine ? 'turn mine' : 'turn' }, h('small', {}, entry.author), drawn),
+        h('div', { class: entry.mine ? 'message mine' : 'message' }, h('small', {}, entry.author), rendered),
       );
     }
   }
@@ -66,6 +66,6 @@ export class Desk {
   #showContext(context: Record<string, string> | undefined): void {
     this.#controls.disabled = !context;
     this.#context.hidden = !context;
-    fill(this.#context, facts(Object.entries(context ?? {})));
+    setChildren(this.#context, definitionList(Object.entries(context ?? {})));
   }
 }

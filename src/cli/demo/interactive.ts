@@ -1,12 +1,12 @@
 import { merge, throttleTime } from 'rxjs';
 import { readUpload } from '../chat/file.js';
 import type { Terminal } from '../chat/terminal.js';
-import { drawSent, type Handset } from './handset.js';
+import type { DemoEnvironment } from './environment.js';
+import { formatSentMessage, type Handset } from './handset.js';
 import { botFailures } from './own-bot.js';
 import { CUSTOMER } from './script.js';
-import type { Stage } from './stage.js';
 
-const HELP = `Write as the customer. A number taps that button.
+const HELP = `Type as the customer. A number taps that button.
 /use NAME   change provider and transport, such as /use twilio/sms
 /file PATH  send a file of up to 4 MB
 /quit       stop the demo, as Ctrl+C and Ctrl+D do
@@ -14,16 +14,16 @@ const HELP = `Write as the customer. A number taps that button.
 
 const REPEAT_WARNING_MS = 10_000;
 
-/** Lets the person at the terminal be the customer, until they leave. */
-export async function typeAsCustomer(
-  stage: Stage,
+/** Sends each typed line as the customer and prints the replies, until the user quits. */
+export async function readCustomerInput(
+  environment: DemoEnvironment,
   handsets: [Handset, ...Handset[]],
   terminal: Terminal,
 ): Promise<void> {
   let [handset] = handsets;
-  const introduce = () => terminal.note(`You are ${CUSTOMER}, writing ${handset.way}. Say hello, or type /help.`);
+  const introduce = () => terminal.info(`You are ${CUSTOMER}, writing ${handset.route}. Say hello, or type /help.`);
 
-  function use(name: string): void {
+  function switchHandset(name: string): void {
     const wanted = name.toLowerCase().replace(/\s+/, '/');
     const found = handsets.find(({ id, channel }) => id === wanted || channel === wanted);
     if (!found) {
@@ -37,19 +37,19 @@ export async function typeAsCustomer(
   async function sendFile(path: string): Promise<void> {
     const file = await readUpload(path);
     if (typeof file === 'string') terminal.warn(file);
-    else await handset.write({ name: CUSTOMER, file });
+    else await handset.send({ name: CUSTOMER, file });
   }
 
-  function say(text: string): Promise<void> {
+  function sendText(text: string): Promise<void> {
     const tap = /^\d+$/.test(text) ? handset.choices[Number(text) - 1] : undefined;
-    return handset.write({ name: CUSTOMER, ...(tap ? { tap } : { text }) });
+    return handset.send({ name: CUSTOMER, ...(tap ? { tap } : { text }) });
   }
 
-  const printing = merge(...handsets.map(({ received$ }) => received$)).subscribe((message) =>
-    terminal.reply(drawSent(message)),
+  const subscription = merge(...handsets.map(({ received$ }) => received$)).subscribe((message) =>
+    terminal.reply(formatSentMessage(message)),
   );
-  printing.add(
-    botFailures(stage)
+  subscription.add(
+    botFailures(environment)
       .pipe(throttleTime(REPEAT_WARNING_MS))
       .subscribe((advice) => terminal.warn(advice)),
   );
@@ -60,14 +60,14 @@ export async function typeAsCustomer(
     const [, command, argument = ''] = /^\/(?!\/)(\S*)\s*(.*)/.exec(line) ?? [];
     if (command === 'quit') break;
     try {
-      if (command === 'use') use(argument);
+      if (command === 'use') switchHandset(argument);
       else if (command === 'file') await sendFile(argument);
-      else if (command === 'help') terminal.note(HELP);
+      else if (command === 'help') terminal.info(HELP);
       else if (command !== undefined) terminal.warn(`There is no command /${command}. /help lists them.`);
-      else if (line) await say(line.replace(/^\//, ''));
+      else if (line) await sendText(line.replace(/^\//, ''));
     } catch (error) {
       terminal.warn(error instanceof Error ? error.message : String(error));
     }
   }
-  printing.unsubscribe();
+  subscription.unsubscribe();
 }

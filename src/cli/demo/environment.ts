@@ -13,18 +13,18 @@ import { startDirectLine, type SandboxDirectLine } from '../../sandbox/directlin
 import { providerNames, startProvider, type MockProvider } from '../../sandbox/providers/index.js';
 
 const HOST = '127.0.0.1';
-/** Someone is watching, so the end of an outage is noticed within moments. */
+/** A short back-off, so that the user sees the relay recover as soon as a simulated outage ends. */
 const TIMING = { longestRetry: 2000 };
 const CONTEXT = { conversation: { Product: 'Parcels', Transport: '{{channel.transport}}' } };
 
-const logLine = z.object({ msg: z.string().catch(''), cause: z.string().optional().catch(undefined) });
-export type Warning = z.infer<typeof logLine>;
+const logLine = z.object({ cause: z.string().optional().catch(undefined) });
+type Warning = z.infer<typeof logLine>;
 
 /** The real relay between mocks for every provider and for Direct Line, all on free loopback ports. */
-export interface Stage {
+export interface DemoEnvironment {
   url: string;
   adminToken: string;
-  /** What answers at `url`, for adding routes beside the relay's. */
+  /** The app that serves `url`, for adding routes beside the relay's. */
   app: Express;
   directLine: SandboxDirectLine;
   /** By the provider's name, which is also its channel's. */
@@ -35,10 +35,10 @@ export interface Stage {
 }
 
 /** `botUrl` is a Bot Framework bot's messaging endpoint. Without it, the demo bot answers. */
-export async function startStage(botUrl?: string): Promise<Stage> {
-  const undo: (() => unknown)[] = [];
+export async function startEnvironment(botUrl?: string): Promise<DemoEnvironment> {
+  const cleanups: (() => unknown)[] = [];
   const close = async () => {
-    for (const step of undo.splice(0).reverse()) await step();
+    for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
   };
 
   try {
@@ -48,21 +48,21 @@ export async function startStage(botUrl?: string): Promise<Stage> {
       rmSync(folder, { recursive: true, force: true });
     };
     process.on('exit', removeFolder);
-    undo.push(removeFolder);
+    cleanups.push(removeFolder);
 
     const app = express().disable('x-powered-by');
     const server = await listen(app, { host: HOST, port: 0 });
-    undo.push(() => server.close());
+    cleanups.push(() => server.close());
     const url = `http://${HOST}:${server.port}`;
 
     const providers = new Map<string, MockProvider>();
     for (const name of providerNames) {
       const provider = await startProvider(name, { webhookUrl: `${url}/webhooks/${name}`, receipts: true });
-      undo.push(() => provider.close());
+      cleanups.push(() => provider.close());
       providers.set(name, provider);
     }
     const directLine = await startDirectLine({ bot: botUrl ?? demoBot });
-    undo.push(() => directLine.stop());
+    cleanups.push(() => directLine.stop());
 
     const adminToken = randomBytes(18).toString('base64url');
     const channels = [...providers].map(([name, { channelSettings }]): [string, object] => [
@@ -77,13 +77,13 @@ export async function startStage(botUrl?: string): Promise<Stage> {
       channels: Object.fromEntries(channels),
     };
     const warnings$ = new Subject<Warning>();
-    undo.push(() => warnings$.complete());
+    cleanups.push(() => warnings$.complete());
     const relay = assembleRelay(resolveSettings(config, { folder }), {
       timing: TIMING,
       logDestination: { write: (line) => warnings$.next(logLine.parse(JSON.parse(line))) },
     });
     await relay.start();
-    undo.push(relay.stop);
+    cleanups.push(relay.stop);
     app.use(relay.app);
 
     return { url, adminToken, app, directLine, providers, warnings$, close };

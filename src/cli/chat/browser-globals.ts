@@ -5,46 +5,46 @@ import XMLHttpRequest from 'xhr2';
 import type { HttpResult } from '../../../adapters/contract.js';
 import { activitySetSchema } from '../../directline/activity.js';
 
-export interface Watcher {
+interface FailureListener {
   requestFailed(method: string, result: HttpResult): void;
   socketClosed(): void;
 }
 
 /**
- * Gives botframework-directlinejs the two browser globals that it needs. They honour the proxy variables, and tell
- * the watcher of the failures that the library keeps to itself. Returns a function that aborts what is in flight.
+ * Gives botframework-directlinejs the two browser globals that it needs. They honour the proxy variables, and report
+ * the failures that the library swallows. Returns a function that aborts what is in flight.
  */
-export function installBrowserGlobals(watcher: Watcher): () => void {
+export function installBrowserGlobals(failures: FailureListener): () => void {
   const inFlight = new Set<XMLHttpRequest>();
   const sockets = new Set<WebSocket>();
 
-  class WatchedRequest extends XMLHttpRequest {
+  class ReportingRequest extends XMLHttpRequest {
     override open(method: string, url: string): void {
       const agent = proxyAgentFor(url);
       if (agent) this.nodejsSet({ httpAgent: agent, httpsAgent: agent });
       inFlight.add(this);
       this.addEventListener('readystatechange', () => {
         if (this.readyState !== XMLHttpRequest.DONE || !inFlight.delete(this)) return;
-        if (this.status < 200 || this.status >= 300) watcher.requestFailed(method, resultOf(this));
+        if (this.status < 200 || this.status >= 300) failures.requestFailed(method, resultOf(this));
       });
       super.open(method, url);
     }
   }
 
-  class WatchedSocket extends WebSocket {
+  class ReportingSocket extends WebSocket {
     constructor(url: string) {
       super(url, { agent: proxyAgentFor(url.replace(/^ws/, 'http')), handshakeTimeout: 10_000 });
       sockets.add(this);
-      this.on('close', () => watcher.socketClosed());
+      this.on('close', () => failures.socketClosed());
     }
 
-    // The library parses frames unguarded, so it must see only those that it can read.
+    // The library does not catch errors when it parses a frame, so malformed frames are dropped here.
     override emit(event: string | symbol, ...args: unknown[]): boolean {
       return event === 'message' && !isActivitySet(String(args[0])) ? false : super.emit(event, ...args);
     }
   }
 
-  Object.assign(globalThis, { XMLHttpRequest: WatchedRequest, WebSocket: WatchedSocket });
+  Object.assign(globalThis, { XMLHttpRequest: ReportingRequest, WebSocket: ReportingSocket });
   return () => {
     for (const request of inFlight) request.abort();
     for (const socket of sockets) socket.terminate();
