@@ -27,7 +27,7 @@ channels:
     # The key that you gave the webhook subscription.
     signingKey: ${BIRD_SIGNING_KEY}
     workspaceId: ${BIRD_WORKSPACE_ID}
-    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: your-template-project-id
     #   language: en

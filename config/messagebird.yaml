@@ -26,7 +26,7 @@ channels:
     accessKey: ${MESSAGEBIRD_ACCESS_KEY}
     # Verifies webhooks. While you change it, list the old key and the new one.
     signingKey: ${MESSAGEBIRD_SIGNING_KEY}
-    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply
     #   language: en

@@ -53,7 +53,7 @@ groups:
         annotations:
           summary: "Half of the first replies on {{ $labels.channel }} take over 30 s. Agents' time counts too."
 
-      # A series begins with its first count, which `increase` does not see.
+      # A series first appears already incremented, which `increase` does not count.
       - alert: RelayAlarm
         expr: >-
           increase(relay_alarms_total{alarm!="credentials_refused"}[15m]) > 0

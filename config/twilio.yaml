@@ -27,7 +27,7 @@ channels:
     accountSid: ${TWILIO_ACCOUNT_SID}
     authToken: ${TWILIO_AUTH_TOKEN}
     # helpReply: Contoso support. Reply STOP to opt out.
-    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: HX_your_content_sid
     #   language: en

@@ -30,7 +30,7 @@ channels:
     # For a number that is linked to an application, use these two in place of the two above.
     # applicationId: ${VONAGE_APPLICATION_ID}
     # privateKey: ${VONAGE_PRIVATE_KEY}
-    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply
     #   language: en

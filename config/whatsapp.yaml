@@ -31,7 +31,7 @@ channels:
     verifyToken: ${WHATSAPP_VERIFY_TOKEN}
     # Meta's id for the number, not the number itself. It may be a list.
     phoneNumberId: ${WHATSAPP_PHONE_NUMBER_ID}
-    # Sent when a reply finds WhatsApp's 24-hour window shut.
+    # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply
     #   language: en

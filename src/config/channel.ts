@@ -1,5 +1,5 @@
 import { defaultPhrases } from '../content/language/phrases.js';
-import type { Faults } from './faults.js';
+import type { ErrorCollector } from './error-collector.js';
 import { findAdapter, parseProviderSettings } from './provider.js';
 import { channelShape } from './schema.js';
 import type { ChannelSettings } from './settings.js';
@@ -7,7 +7,7 @@ import { suggest } from './suggest.js';
 import { isMap, withoutBlanks, type Path, type Tree } from './tree.js';
 import { section } from './values.js';
 
-export interface Surroundings {
+interface ChannelContext {
   folder: string;
   botNames: string[];
   aliasPaths: string[];
@@ -16,35 +16,35 @@ export interface Surroundings {
 const commonSchema = section(channelShape);
 const commonKeys = Object.keys(channelShape);
 
-/** Checks one channel. Without a result, a fault has been added. */
+/** Validates one channel. Returns undefined only if `errors` holds the reason. */
 export function resolveChannel(
   name: string,
   config: unknown,
-  { folder, botNames, aliasPaths }: Surroundings,
-  faults: Faults,
+  { folder, botNames, aliasPaths }: ChannelContext,
+  errors: ErrorCollector,
 ): ChannelSettings | undefined {
   const path = ['channels', name];
   if (!isMap(config)) {
-    faults.add(path, 'must be a map with a provider and its keys, indented under the name of the channel.');
+    errors.add(path, 'must be a map with a provider and its keys, indented under the name of the channel.');
     return undefined;
   }
   if (!/^\w[\w.~-]*$/.test(name)) {
-    faults.add(path, 'is part of the webhook URL, so its name may hold only A-Z, a-z, digits, "-", "_" and ".".');
+    errors.add(path, 'is part of the webhook URL, so its name may hold only A-Z, a-z, digits, "-", "_" and ".".');
   }
 
   const given = withoutBlanks(config);
   const adapter = findAdapter(given.provider, folder);
-  const common = faults.parse(commonSchema, pick(given, commonKeys), path);
-  const bot = chooseBot(given.bot, botNames, [...path, 'bot'], faults);
+  const common = errors.parse(commonSchema, pick(given, commonKeys), path);
+  const bot = chooseBot(given.bot, botNames, [...path, 'bot'], errors);
   if (typeof adapter === 'string') {
-    faults.add([...path, 'provider'], adapter);
+    errors.add([...path, 'provider'], adapter);
     return undefined;
   }
 
   const providerKeys = Object.keys(adapter.settings.shape);
   const known = [...new Set(['provider', ...providerKeys, ...commonKeys])];
-  faults.addUnknown(config, known, path);
-  const providerSettings = parseProviderSettings(adapter, pick(given, providerKeys), path, faults);
+  errors.addUnknown(config, known, path);
+  const providerSettings = parseProviderSettings(adapter, pick(given, providerKeys), path, errors);
   if (!common || bot === undefined) return undefined;
 
   return {
@@ -60,16 +60,16 @@ export function resolveChannel(
   };
 }
 
-function chooseBot(given: unknown, names: string[], path: Path, faults: Faults): string | undefined {
-  // With no bots at all, that is the fault to mend.
+function chooseBot(given: unknown, names: string[], path: Path, errors: ErrorCollector): string | undefined {
+  // Having no bots at all is reported once, under `bots`.
   if (names.length === 0) return undefined;
   if (typeof given !== 'string') {
     if (names.length === 1) return names[0];
-    faults.add(path, `is required when there are several bots. Use one of: ${names.join(', ')}.`);
+    errors.add(path, `is required when there are several bots. Use one of: ${names.join(', ')}.`);
     return undefined;
   }
   if (names.includes(given.trim())) return given.trim();
-  faults.add(path, `"${given}" is not under bots. ${suggest(given, names)}`);
+  errors.add(path, `"${given}" is not under bots. ${suggest(given, names)}`);
   return undefined;
 }
 

@@ -2,7 +2,7 @@ import type { CustomerContext } from '../content/to-bot/activity.js';
 import type { ChannelSettings } from './settings.js';
 import { renderContext } from './template.js';
 
-/** What templates can name. */
+/** The values that a template's placeholders can read. */
 export interface TemplateScope {
   customer: { address: string; phone?: string | undefined; name?: string | undefined };
   business: { address: string };

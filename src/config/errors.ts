@@ -1,7 +1,7 @@
-export interface Fault {
+export interface ErrorDetail {
   /** Such as `channels.care.accessKey`, or the file's name when it cannot be read at all. */
   key: string;
-  /** Follows the key. It never quotes a value that could be a secret. */
+  /** Printed after the key. It never quotes a value that could be a secret. */
   message: string;
 }
 
@@ -9,8 +9,8 @@ export interface Fault {
 export class SettingsError extends Error {
   override readonly name = 'SettingsError';
 
-  constructor(readonly faults: readonly Fault[]) {
-    const heading = `The settings have ${faults.length === 1 ? 'a fault' : `${faults.length} faults`}:`;
+  constructor(readonly faults: readonly ErrorDetail[]) {
+    const heading = `The settings have ${faults.length === 1 ? 'an error' : `${faults.length} errors`}:`;
     super([heading, ...faults.map(({ key, message }) => `  ${key}: ${message}`)].join('\n'));
   }
 }

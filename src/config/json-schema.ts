@@ -35,8 +35,8 @@ export function settingsJsonSchema(): JsonSchema {
     type: 'object',
     properties: {
       ...convert(z.object(relayShape)).properties,
-      bots: named(convert(botSchema), 'The Direct Line bots, by a name of your choice.'),
-      channels: named(channel, 'The channels, by the name that ends their webhook URL.'),
+      bots: mapOf(convert(botSchema), 'The Direct Line bots, by a name of your choice.'),
+      channels: mapOf(channel, 'The channels, by the name that ends their webhook URL.'),
     },
     patternProperties: { '^(\\$schema$|x-)': {} },
     additionalProperties: false,
@@ -44,7 +44,7 @@ export function settingsJsonSchema(): JsonSchema {
   };
 }
 
-function named(entry: JsonSchema, description: string): JsonSchema {
+function mapOf(entry: JsonSchema, description: string): JsonSchema {
   return { description, type: 'object', minProperties: 1, additionalProperties: entry };
 }
 
@@ -53,14 +53,14 @@ function convert(schema: z.ZodType): JsonSchema {
     target: 'draft-7',
     io: 'input',
     unrepresentable: 'any',
-    override: ({ jsonSchema }) => allowWrittenForms(jsonSchema),
+    override: ({ jsonSchema }) => allowRawValues(jsonSchema),
   });
   delete converted.$schema;
   return converted;
 }
 
-/** An editor sees the file before variables are read, and takes an unquoted `0012` for a number. */
-function allowWrittenForms(schema: z.core.JSONSchema.BaseSchema): void {
+/** An editor sees the file before variables are expanded, and reads an unquoted `0012` as a number. */
+function allowRawValues(schema: z.core.JSONSchema.BaseSchema): void {
   const { type, enum: options } = schema;
   if (type === 'string' && !options) {
     delete schema.pattern;

@@ -1,14 +1,14 @@
 import { stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { SettingsError } from './errors.js';
-import { Faults } from './faults.js';
+import { ErrorCollector } from './error-collector.js';
 import { fromSample, isSampleFile, sampleRoutes } from './microsoft-sample.js';
 import { EncodingError, readText } from './read-text.js';
 import { resolveFrom } from './resolve.js';
 import type { Settings } from './settings.js';
 import { parseSettingsText, Unquoted } from './syntax.js';
 import { isMap, type Tree, valueAt } from './tree.js';
-import { type Environment, fillIn, parseDotenv } from './variables.js';
+import { type Environment, interpolate, parseDotenv } from './variables.js';
 
 /** Reads YAML, JSON or the `appsettings.json` of Microsoft's sample, or throws a `SettingsError`. */
 export async function loadSettings(file: string, env: Environment): Promise<Settings> {
@@ -19,16 +19,16 @@ export async function loadSettings(file: string, env: Environment): Promise<Sett
   }
 
   const variables = { ...(await readDotenv(folder)), ...definedIn(env) };
-  const faults = new Faults();
-  const tree = withoutExtras(parsed);
-  if (!isSampleFile(file, tree)) return resolveFrom(fillIn(tree, variables, faults), { folder, faults });
+  const errors = new ErrorCollector();
+  const tree = withoutIgnoredKeys(parsed);
+  if (!isSampleFile(file, tree)) return resolveFrom(interpolate(tree, variables, errors), { folder, errors });
 
-  const { config, warnings } = fromSample(tree, variables, faults);
-  return resolveFrom(config, { folder, faults, sample: { routes: sampleRoutes, warnings } });
+  const { config, warnings } = fromSample(tree, variables, errors);
+  return resolveFrom(config, { folder, errors, sample: { routes: sampleRoutes, warnings } });
 }
 
 /** `$schema` is for editors, and `x-` keys are a place for YAML anchors. */
-function withoutExtras(tree: Tree): Tree {
+function withoutIgnoredKeys(tree: Tree): Tree {
   return Object.fromEntries(Object.entries(tree).filter(([key]) => key !== '$schema' && !key.startsWith('x-')));
 }
 
@@ -43,7 +43,7 @@ async function readDotenv(folder: string): Promise<Environment> {
   return found && !found.isDirectory() ? parseDotenv(await read(file)) : {};
 }
 
-const readAdvice: Record<string, string> = {
+const readErrorMessages: Record<string, string> = {
   ENOENT: 'does not exist. Write one with "directline-relay init", or name another with --config.',
   EISDIR: 'is a folder, not a file.',
   EACCES: 'may not be read by this user.',
@@ -55,7 +55,7 @@ async function read(file: string): Promise<string> {
   } catch (error) {
     if (error instanceof EncodingError) throw fileError(file, error.message);
     const code = String(valueAt(error, ['code']));
-    throw fileError(file, readAdvice[code] ?? `cannot be read (${code}).`);
+    throw fileError(file, readErrorMessages[code] ?? `cannot be read (${code}).`);
   }
 }
 

@@ -3,12 +3,12 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type { Adapter } from '../../adapters/contract.js';
 import { builtInAdapters } from '../../adapters/index.js';
-import type { Faults } from './faults.js';
+import type { ErrorCollector } from './error-collector.js';
 import { nearest } from './suggest.js';
 import { isBlank, isMap, type Path, type Tree, valueAt } from './tree.js';
 import { toBoolean, toNumber } from './values.js';
 
-/** The adapter that a channel's `provider` stands for, or what is wrong with it. */
+/** The adapter that a channel's `provider` names, or an error message. */
 export function findAdapter(provider: unknown, folder: string): Adapter | string {
   const names = Object.keys(builtInAdapters);
   const choices = `Use one of ${names.join(', ')}, or a path such as ./my-adapter.js.`;
@@ -19,8 +19,8 @@ export function findAdapter(provider: unknown, folder: string): Adapter | string
   if (/[\\/]|\.[cm]?[jt]s$/.test(name)) return loadAdapter(resolve(folder, name));
   const builtIn = Object.entries(builtInAdapters).find(([key]) => key === name.toLowerCase());
   if (builtIn) return builtIn[1];
-  const meant = nearest(name, names);
-  return `"${name}" is not a provider. ${meant ? `Did you mean "${meant}"?` : choices}`;
+  const suggestion = nearest(name, names);
+  return `"${name}" is not a provider. ${suggestion ? `Did you mean "${suggestion}"?` : choices}`;
 }
 
 function loadAdapter(file: string): Adapter | string {
@@ -35,7 +35,7 @@ function loadAdapter(file: string): Adapter | string {
   }
 }
 
-/** Judged by shape, since the adapter may have been built with its own copy of zod. */
+/** Checked by shape, since the adapter may have been built with its own copy of zod. */
 function asAdapter(candidate: unknown, subject: string): Adapter | string {
   const { name, settings, transports, verify, parse, send } = isMap(candidate) ? candidate : ({} as Tree);
   const members = {
@@ -46,26 +46,26 @@ function asAdapter(candidate: unknown, subject: string): Adapter | string {
     'parse()': typeof parse === 'function',
     'send()': typeof send === 'function',
   };
-  const lacking = Object.entries(members).flatMap(([member, present]) => (present ? [] : [member]));
-  return lacking.length === 0 ? (candidate as Adapter) : `${subject} not an adapter. It lacks ${lacking.join(', ')}.`;
+  const missing = Object.entries(members).flatMap(([member, present]) => (present ? [] : [member]));
+  return missing.length === 0 ? (candidate as Adapter) : `${subject} not an adapter. It lacks ${missing.join(', ')}.`;
 }
 
 /** Checks the provider's own keys. They arrive as text, and become numbers or flags only where the schema asks. */
-export function parseProviderSettings(adapter: Adapter, given: Tree, path: Path, faults: Faults): unknown {
-  const values = Object.fromEntries(Object.entries(given).map(([key, value]) => [key, tidy(value)]));
+export function parseProviderSettings(adapter: Adapter, given: Tree, path: Path, errors: ErrorCollector): unknown {
+  const values = Object.fromEntries(Object.entries(given).map(([key, value]) => [key, trimValue(value)]));
   for (const issue of adapter.settings.safeParse(values).error?.issues ?? []) {
-    const owner = valueAt(values, issue.path.slice(0, -1));
+    const parent = valueAt(values, issue.path.slice(0, -1));
     const key = issue.path.at(-1);
-    if (issue.code !== 'invalid_type' || key === undefined || typeof owner !== 'object' || !owner) continue;
-    const value = valueAt(owner, [key]);
-    if (issue.expected === 'number') Reflect.set(owner, key, toNumber(value));
-    if (issue.expected === 'boolean') Reflect.set(owner, key, toBoolean(value));
+    if (issue.code !== 'invalid_type' || key === undefined || typeof parent !== 'object' || !parent) continue;
+    const value = valueAt(parent, [key]);
+    if (issue.expected === 'number') Reflect.set(parent, key, toNumber(value));
+    if (issue.expected === 'boolean') Reflect.set(parent, key, toBoolean(value));
   }
-  return faults.parse(adapter.settings, values, path);
+  return errors.parse(adapter.settings, values, path);
 }
 
 /** Leaves out a list's blanks, so that `["${NEW_KEY}", "${OLD_KEY:-}"]` works before and after a rotation. */
-function tidy(value: unknown): unknown {
-  if (Array.isArray(value)) return value.filter((item) => !isBlank(item)).map(tidy);
+function trimValue(value: unknown): unknown {
+  if (Array.isArray(value)) return value.filter((item) => !isBlank(item)).map(trimValue);
   return typeof value === 'string' ? value.trim() : value;
 }

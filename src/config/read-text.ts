@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 
-/** The bytes are not Unicode text. The message follows the file's name. */
+/** The bytes are not Unicode text. The message is printed after the file's name. */
 export class EncodingError extends Error {
   override readonly name = 'EncodingError';
 }
@@ -10,12 +10,12 @@ export async function readText(path: string): Promise<string> {
   const bytes = await readFile(path);
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes);
-  const stray = isWellFormed(bytes, encoding) ? text.indexOf('\0') : Math.max(0, text.indexOf('\uFFFD'));
-  if (stray >= 0) {
-    const line = text.slice(0, stray).split(/\r\n?|\n/).length;
+  const invalidAt = isWellFormed(bytes, encoding) ? text.indexOf('\0') : Math.max(0, text.indexOf('\uFFFD'));
+  if (invalidAt >= 0) {
+    const line = text.slice(0, invalidAt).split(/\r\n?|\n/).length;
     throw new EncodingError(`Line ${line} is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
   }
-  // A tool that adds a mark to a file that has one leaves two.
+  // A tool that adds a byte-order mark to a file that has one leaves two.
   return text.replace(/^\uFEFF+/, '');
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { resolveChannel } from './channel.js';
 import { SettingsError } from './errors.js';
-import { Faults } from './faults.js';
+import { ErrorCollector } from './error-collector.js';
 import { botSchema, relayShape } from './schema.js';
 import type { BotSettings, Settings, StoreSettings } from './settings.js';
 import { parseStore } from './store-url.js';
@@ -10,70 +10,70 @@ import { findWarnings } from './warnings.js';
 
 export const topLevelKeys = [...Object.keys(relayShape), 'bots', 'channels'];
 
-/** What a settings file adds to the settings themselves. */
-export interface Origin {
+/** Where the settings came from. */
+interface SettingsSource {
   folder: string;
-  /** Those found while reading. */
-  faults: Faults;
+  /** Holds any errors found while the file was read. */
+  errors: ErrorCollector;
   /** Present for the `appsettings.json` of Microsoft's sample. */
   sample?: { routes: ReadonlyMap<string, string>; warnings: string[] };
 }
 
 /** Checks settings and fills in the defaults, or throws a `SettingsError`. Relative paths start at `folder`. */
 export function resolveSettings(config: unknown, options: { folder?: string } = {}): Settings {
-  return resolveFrom(config, { folder: options.folder ?? '.', faults: new Faults() });
+  return resolveFrom(config, { folder: options.folder ?? '.', errors: new ErrorCollector() });
 }
 
-export function resolveFrom(config: unknown, { folder, faults, sample }: Origin): Settings {
+export function resolveFrom(config: unknown, { folder, errors, sample }: SettingsSource): Settings {
   if (!isMap(config)) {
-    faults.add([], 'must be a map with the keys publicUrl, bots and channels.');
-    throw faults.toError();
+    errors.add([], 'must be a map with the keys publicUrl, bots and channels.');
+    throw errors.toError();
   }
-  faults.addUnknown(config, topLevelKeys, []);
+  errors.addUnknown(config, topLevelKeys, []);
   if (!sample && isBlank(config.publicUrl)) {
-    faults.add(['publicUrl'], 'is required: the address that providers call, such as https://relay.example.com.');
+    errors.add(['publicUrl'], 'is required: the address that providers call, such as https://relay.example.com.');
   }
   const given = withoutBlanks(config);
-  const relay = faults.parse(z.object(relayShape), given, []);
-  const store = resolveStore(given.store, folder, faults);
+  const relay = errors.parse(z.object(relayShape), given, []);
+  const store = resolveStore(given.store, folder, errors);
 
-  const botConfigs = namedEntries(given, 'bots', faults);
+  const botConfigs = namedEntries(given, 'bots', errors);
   const botNames = botConfigs.map(([name]) => name);
-  const bots = botConfigs.map(([name, bot]) => resolveBot(name, bot ?? {}, faults));
-  const channels = namedEntries(given, 'channels', faults).map(([name, channel]) => {
+  const bots = botConfigs.map(([name, bot]) => resolveBot(name, bot ?? {}, errors));
+  const channels = namedEntries(given, 'channels', errors).map(([name, channel]) => {
     const route = sample?.routes.get(name);
-    return resolveChannel(name, channel, { folder, botNames, aliasPaths: route ? [route] : [] }, faults);
+    return resolveChannel(name, channel, { folder, botNames, aliasPaths: route ? [route] : [] }, errors);
   });
-  if (faults.any || !relay || !store) throw faults.toError();
+  if (errors.hasErrors || !relay || !store) throw errors.toError();
 
   const settings = { ...relay, store, bots: byName(bots), channels: byName(channels) };
   return { ...settings, warnings: [...(sample?.warnings ?? []), ...findWarnings(settings)] };
 }
 
-function resolveStore(given: unknown, folder: string, faults: Faults): StoreSettings | undefined {
-  const text = faults.parse(relayShape.store, given, ['store']);
+function resolveStore(given: unknown, folder: string, errors: ErrorCollector): StoreSettings | undefined {
+  const text = errors.parse(relayShape.store, given, ['store']);
   try {
     return text === undefined ? undefined : parseStore(text, folder);
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;
-    for (const { key, message } of error.faults) faults.add([key], message);
+    for (const { key, message } of error.faults) errors.add([key], message);
     return undefined;
   }
 }
 
-function resolveBot(name: string, config: unknown, faults: Faults): BotSettings | undefined {
+function resolveBot(name: string, config: unknown, errors: ErrorCollector): BotSettings | undefined {
   const path = ['bots', name];
-  const bot = faults.parse(botSchema, config, path);
+  const bot = errors.parse(botSchema, config, path);
   if (isMap(config) && isBlank(config.secret) && isBlank(config.tokenEndpoint)) {
-    faults.add([...path, 'secret'], "is required: the Direct Line secret. Or set Copilot Studio's tokenEndpoint.");
+    errors.add([...path, 'secret'], "is required: the Direct Line secret. Or set Copilot Studio's tokenEndpoint.");
   }
   return bot && { ...bot, name };
 }
 
-function namedEntries(config: Tree, key: 'bots' | 'channels', faults: Faults): [string, unknown][] {
+function namedEntries(config: Tree, key: 'bots' | 'channels', errors: ErrorCollector): [string, unknown][] {
   const map = config[key];
   const entries = isMap(map) ? Object.entries(map) : [];
-  if (entries.length === 0) faults.add([key], 'must be a map with at least one entry, under a name of your choice.');
+  if (entries.length === 0) errors.add([key], 'must be a map with at least one entry, under a name of your choice.');
   return entries;
 }
 

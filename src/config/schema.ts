@@ -17,12 +17,12 @@ import {
   size,
   timeZone,
   url,
-  word,
+  singleLine,
 } from './values.js';
 
 // The descriptions are what an editor shows, through config/relay.schema.json.
 
-/** JSON given as text, in which a placeholder may stand bare where a value belongs. */
+/** JSON given as text, in which an unquoted placeholder may be used as a value. */
 const body = z.unknown().transform((value, context): unknown => {
   if (typeof value !== 'string' || !/^\s*(\[|\{(?!\{))/.test(value)) return value;
   const quoted = value.replace(/"(?:[^"\\]|\\.)*"|\{\{.*?\}\}/gs, (token) =>
@@ -49,11 +49,15 @@ const notify = section({
 export const relayShape = {
   publicUrl: baseUrl.optional().describe('The address that providers call. It may have a path that a proxy strips.'),
   server: section({
-    host: word.default('0.0.0.0').describe('The address to listen on.'),
+    host: singleLine.default('0.0.0.0').describe('The address to listen on.'),
     port: numeric(z.number().int().min(0).max(65_535)).default(3978).describe('The port. 0 picks a free one.'),
   }).prefault({}),
-  adminToken: word.optional().describe('The bearer token of the operator API and console. Without it they are off.'),
-  store: word.default('sqlite:data/relay.db').describe('sqlite:<path>, relative to this file, or a postgres:// URL.'),
+  adminToken: singleLine
+    .optional()
+    .describe('The bearer token of the operator API and console. Without it they are off.'),
+  store: singleLine
+    .default('sqlite:data/relay.db')
+    .describe('sqlite:<path>, relative to this file, or a postgres:// URL.'),
   log: section({ level: choice(logLevels).default('info') }).prefault({}),
   metrics: section({ public: flag.default(false).describe('Serve /metrics without the admin token.') }).prefault({}),
   retention: duration.prefault('8d').describe('How long finished messages are kept.'),
@@ -68,13 +72,13 @@ export const relayShape = {
 };
 
 export const botSchema = section({
-  secret: word.optional().describe('The Direct Line secret.'),
+  secret: singleLine.optional().describe('The Direct Line secret.'),
   tokenEndpoint: url.optional().describe("Copilot Studio's token endpoint, used when there is no secret."),
   baseUrl: baseUrl
     .transform((base) => base.replace(/\/v3\/directline$/i, ''))
     .optional()
     .describe('The Direct Line host, with or without /v3/directline.'),
-  handle: word.optional().describe("The bot's handle in Azure."),
+  handle: singleLine.optional().describe("The bot's handle in Azure."),
   receive: choice(['stream', 'poll']).default('stream').describe('How the relay learns of replies.'),
   poll: section({
     interval: duration.prefault('2s').describe('Between reads of a live conversation that has no socket.'),
@@ -92,35 +96,35 @@ const phraseShape = Object.fromEntries(Object.keys(defaultPhrases).map((key) => 
 
 /** What every channel takes, beside `provider` and the provider's own keys. */
 export const channelShape = {
-  bot: word.optional().describe('The name of a bot. Optional when there is one.'),
+  bot: singleLine.optional().describe('The name of a bot. Optional when there is one.'),
   context: section({
     conversation: templates.describe("Omnichannel's conversationcontext: templates by variable name."),
     customer: templates.describe("Omnichannel's customercontext: templates for phonenumber and email."),
   }).prefault({}),
-  baseUrl: baseUrl.optional().describe("Stands in for all of the provider's API and media hosts."),
+  baseUrl: baseUrl.optional().describe("Replaces all of the provider's API and media hosts."),
   mediaHosts: list(host).prefault([]).describe('Further hosts that files may be downloaded from.'),
-  channelType: word.optional().describe("The activity's channeltype."),
+  channelType: singleLine.optional().describe("The activity's channeltype."),
   locale: locale.prefault('en-US').describe('For dates shown and typed.'),
   timeZone: timeZone.prefault('UTC').describe('For dates shown and typed.'),
   sendRate: numeric(z.number().positive()).optional().describe('Messages a second for each business address.'),
   awaitReceipt: durationOrOff.optional().describe('How long to wait for "delivered" before the next part, or off.'),
   onUnknownSend: choice(['resend', 'hold']).default('resend').describe('What to do when a send gets no answer.'),
   reopenTemplate: section({
-    name: word.describe("The template's name, Twilio's content SID or Bird's project id."),
-    language: word,
-    namespace: word.optional().describe('For MessageBird.'),
+    name: singleLine.describe("The template's name, Twilio's content SID or Bird's project id."),
+    language: singleLine,
+    namespace: singleLine.optional().describe('For MessageBird.'),
     parameters: z.array(template).prefault([]),
   })
     .optional()
-    .describe('The WhatsApp template to send when the 24-hour window is shut.'),
-  holdFor: duration.prefault('3d').describe('How long replies wait for a shut window.'),
+    .describe('The WhatsApp template to send when the 24-hour window is closed.'),
+  holdFor: duration.prefault('3d').describe('How long replies wait for a closed window.'),
   maxFileSize: size.prefault('25MB').describe('The largest file that is relayed.'),
-  mediaExpiry: duration.prefault('7d').describe('The life of a /media link.'),
+  mediaExpiry: duration.prefault('7d').describe('How long a /media link is valid.'),
   reportFailures: choice(['event', 'message']).default('event').describe('How the bot is told of a failed delivery.'),
   helpReply: z.string().optional().describe('The answer to HELP on SMS.'),
   messagesPerMinute: count.default(200).describe('The cap for each customer, which stops loops.'),
-  allowFirstContact: flag.default(false).describe('Whether the API may write to someone who never wrote.'),
-  from: word.optional().describe('The business address for a first contact.'),
+  allowFirstContact: flag.default(false).describe('Whether the API may send to someone who has never sent a message.'),
+  from: singleLine.optional().describe('The business address for a first contact.'),
   executeAs: choice(['submit', 'invoke']).default('submit').describe('How Action.Execute reaches the bot.'),
   phrases: section(phraseShape).prefault({}).describe("Your wording for the relay's own sentences."),
 };

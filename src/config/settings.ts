@@ -2,7 +2,7 @@ import type { Adapter, Template } from '../../adapters/contract.js';
 import type { Phrases } from '../content/language/phrases.js';
 
 export const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
-export type LogLevel = (typeof logLevels)[number];
+type LogLevel = (typeof logLevels)[number];
 
 export const notifyEvents = [
   'message.failed',
@@ -14,7 +14,7 @@ export const notifyEvents = [
 ] as const;
 export type NotifyEvent = (typeof notifyEvents)[number];
 
-// What the relay runs on
+// Resolved settings
 
 /** Checked, with defaults filled in. Durations are milliseconds, sizes are bytes, and base URLs have no final slash. */
 export interface Settings {
@@ -31,7 +31,7 @@ export interface Settings {
   bots: Record<string, BotSettings>;
   channels: Record<string, ChannelSettings>;
   notify: NotifySettings[];
-  /** Sentences to log at start. */
+  /** Logged at start. */
   warnings: string[];
 }
 
@@ -56,7 +56,7 @@ export interface BotSettings {
 export interface ChannelSettings {
   name: string;
   adapter: Adapter;
-  /** The provider's own keys, as the adapter's schema gave them back. */
+  /** The provider's own keys, as parsed by the adapter's schema. */
   providerSettings: unknown;
   bot: string;
   /** The routes of Microsoft's sample that also lead here, in lower case. */
@@ -94,10 +94,10 @@ export interface NotifySettings {
   body?: unknown;
 }
 
-// What a user writes
+// Settings as a user writes them
 
 /** A number and a unit: `300ms`, `2s`, `15m`, `12h` or `7d`. */
-export type Duration = string;
+type Duration = string;
 
 /** The keys of `relay.yaml`. `docs/settings.md` describes each one. */
 export interface Config {

@@ -6,11 +6,11 @@ import type { StoreSettings } from './settings.js';
 export function parseStore(text: string, folder: string): StoreSettings {
   if (/^postgres(ql)?:\/\//i.test(text)) return { kind: 'postgres', url: text };
   const path = /^sqlite:(?:\/\/)?(.+)$/i.exec(text)?.[1]?.trim();
-  if (path === ':memory:') refuse('cannot be in memory, where a restart would lose messages. Name a file.');
-  if (!path) refuse('must be sqlite:<path>, such as sqlite:data/relay.db, or a postgres:// URL.');
+  if (path === ':memory:') throwStoreError('cannot be in memory, where a restart would lose messages. Name a file.');
+  if (!path) throwStoreError('must be sqlite:<path>, such as sqlite:data/relay.db, or a postgres:// URL.');
   return { kind: 'sqlite', path: resolve(folder, path) };
 }
 
-function refuse(message: string): never {
+function throwStoreError(message: string): never {
   throw new SettingsError([{ key: 'store', message }]);
 }

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-const bare = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
+const normalize = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
 
 /** The known name that was probably meant, if one is close. */
 export function nearest(
@@ -9,15 +9,15 @@ export function nearest(
   maxEdits = Math.max(2, name.length / 3),
 ): string | undefined {
   const [best] = known
-    .map((candidate) => ({ candidate, edits: distance(bare(name), bare(candidate)) }))
+    .map((candidate) => ({ candidate, edits: distance(normalize(name), normalize(candidate)) }))
     .sort((a, b) => a.edits - b.edits);
   return best && best.edits <= maxEdits ? best.candidate : undefined;
 }
 
 /** A sentence to follow "is not known". */
 export function suggest(name: string, known: readonly string[]): string {
-  const meant = nearest(name, known);
-  return meant ? `Did you mean "${meant}"?` : `Known here: ${known.join(', ')}.`;
+  const suggestion = nearest(name, known);
+  return suggestion ? `Did you mean "${suggestion}"?` : `Known here: ${known.join(', ')}.`;
 }
 
 export function unknownKey(key: string, known: readonly string[]): string {

@@ -2,7 +2,7 @@ import { type Node, type ParseError, parseTree, printParseErrorCode } from 'json
 import { type ErrorCode, parseDocument, Scalar, visit } from 'yaml';
 import { SettingsError } from './errors.js';
 
-/** A number or a flag typed without quotes. Only its place tells whether `0012` is twelve or a secret. */
+/** A number or a flag typed without quotes. Only the setting that it belongs to tells whether `0012` is twelve or a secret. */
 export class Unquoted {
   constructor(
     readonly text: string,
@@ -10,34 +10,34 @@ export class Unquoted {
   ) {}
 }
 
-interface Slip {
+interface SyntaxIssue {
   offset: number;
   message: string;
 }
 
 /** Parses a settings file. No message quotes the file, since the broken line may hold a secret. */
-export function parseSettingsText(written: string, file: string): unknown {
-  const text = written.replace(/\r\n?/g, '\n');
-  const slips: Slip[] = [];
+export function parseSettingsText(original: string, file: string): unknown {
+  const text = original.replace(/\r\n?/g, '\n');
+  const issues: SyntaxIssue[] = [];
   let tree: unknown;
   try {
-    tree = /\.jsonc?$/i.test(file) ? parseJson(text, slips) : parseYaml(text, slips);
+    tree = /\.jsonc?$/i.test(file) ? parseJson(text, issues) : parseYaml(text, issues);
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    slips.push({ offset: 0, message: 'starts a file that is nested too deeply.' });
+    issues.push({ offset: 0, message: 'starts a file that is nested too deeply.' });
   }
-  if (slips.length === 0) return tree;
+  if (issues.length === 0) return tree;
 
   const byLine = new Map<number, string>();
-  for (const { offset, message } of slips.sort((a, b) => a.offset - b.offset)) {
+  for (const { offset, message } of issues.sort((a, b) => a.offset - b.offset)) {
     const line = text.slice(0, offset).split('\n').length;
-    if (!byLine.has(line)) byLine.set(line, pastingSlip(lineAround(text, offset)) ?? message);
+    if (!byLine.has(line)) byLine.set(line, describePasteError(lineAround(text, offset)) ?? message);
   }
   throw new SettingsError([...byLine].map(([line, message]) => ({ key: `${file}, line ${line}`, message })));
 }
 
-/** What copying from a web page leaves behind, which a parser's own message would not explain. */
-function pastingSlip(line: string): string | undefined {
+/** Explains characters left by copying from a web page, which a parser's own message would not. */
+function describePasteError(line: string): string | undefined {
   if (line.startsWith('```')) return 'is a Markdown fence. Remove the lines of backticks.';
   return /^\s*\u00A0|:\u00A0/.test(line) ? noBreakSpace : undefined;
 }
@@ -47,7 +47,7 @@ const repeatedKey = 'repeats a key. Keep one of the two.';
 const needsQuotes = 'has a value that starts with a character which YAML reserves. Put the value in quotes.';
 const badIndent = 'is not indented like its neighbours, or has ": " in a value that needs quotes.';
 
-const yamlAdvice: Partial<Record<ErrorCode, string>> = {
+const yamlMessages: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'has a backslash inside double quotes. Use single quotes.',
   BAD_INDENT: badIndent,
   BAD_SCALAR_START: needsQuotes,
@@ -62,14 +62,14 @@ const yamlAdvice: Partial<Record<ErrorCode, string>> = {
 function yamlMessage(code: ErrorCode, line: string): string {
   if (/[[{].*\$\{/.test(line)) return 'has ${...} inside { } or [ ], where YAML needs it in quotes: "${NAME}".';
   if (code !== 'DUPLICATE_KEY' && /:\s+\{\{/.test(line)) return 'has a template that starts with {{. Put it in quotes.';
-  return yamlAdvice[code] ?? 'is not valid YAML. Check its indentation, quotes and brackets.';
+  return yamlMessages[code] ?? 'is not valid YAML. Check its indentation, quotes and brackets.';
 }
 
-function parseYaml(text: string, slips: Slip[]): unknown {
+function parseYaml(text: string, issues: SyntaxIssue[]): unknown {
   const document = parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' });
-  const tagSlips = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  for (const { code, pos } of [...document.errors, ...tagSlips]) {
-    slips.push({ offset: pos[0], message: yamlMessage(code, lineAround(text, pos[0])) });
+  const tagWarnings = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  for (const { code, pos } of [...document.errors, ...tagWarnings]) {
+    issues.push({ offset: pos[0], message: yamlMessage(code, lineAround(text, pos[0])) });
   }
 
   visit(document, {
@@ -79,26 +79,29 @@ function parseYaml(text: string, slips: Slip[]): unknown {
       return source.startsWith('{{') ? new Scalar(source) : undefined;
     },
     Alias(_, alias) {
-      if (!alias.resolve(document)) slips.push({ offset: alias.range?.[0] ?? 0, message: needsQuotes });
+      if (!alias.resolve(document)) issues.push({ offset: alias.range?.[0] ?? 0, message: needsQuotes });
     },
-    Scalar(place, scalar) {
+    Scalar(role, scalar) {
       const { value, source = '', type, range } = scalar;
       if (type === 'PLAIN' && /^[“”„‘’].*[“”‘’]$/s.test(source)) {
-        slips.push({ offset: range?.[0] ?? 0, message: 'has curly quotes. Use straight ones: " or \'.' });
+        issues.push({ offset: range?.[0] ?? 0, message: 'has curly quotes. Use straight ones: " or \'.' });
       }
-      // YAML takes it for a letter, so it would become part of a key or a secret.
+      // YAML does not treat a no-break space as white space, so it would become part of a key or a secret.
       if (type === 'PLAIN' && /^\u00A0|:\u00A0/.test(source))
-        slips.push({ offset: range?.[0] ?? 0, message: noBreakSpace });
+        issues.push({ offset: range?.[0] ?? 0, message: noBreakSpace });
       if (typeof value === 'number' || typeof value === 'boolean' || value instanceof Date) {
-        scalar.value = place === 'key' ? source : new Unquoted(source, value);
+        scalar.value = role === 'key' ? source : new Unquoted(source, value);
       }
     },
   });
-  if (slips.length > 0) return undefined;
+  if (issues.length > 0) return undefined;
   try {
     return document.toJS();
   } catch {
-    slips.push({ offset: 0, message: 'starts a file whose aliases are too many, or merge something that is no map.' });
+    issues.push({
+      offset: 0,
+      message: 'starts a file whose aliases are too many, or merge something that is not a map.',
+    });
     return undefined;
   }
 }
@@ -110,14 +113,14 @@ function lineAround(text: string, offset: number): string {
     .join('');
 }
 
-function parseJson(text: string, slips: Slip[]): unknown {
+function parseJson(text: string, issues: SyntaxIssue[]): unknown {
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-  // What follows a first error is mostly its echo.
+  // Later errors are mostly caused by the first.
   const [first] = errors;
   if (first) {
     const cause = printParseErrorCode(first.error).replace(/\B[A-Z]/g, ' $&');
-    slips.push({ offset: first.offset, message: `is not valid JSON: ${cause.toLowerCase()}.` });
+    issues.push({ offset: first.offset, message: `is not valid JSON: ${cause.toLowerCase()}.` });
     return undefined;
   }
 
@@ -129,7 +132,7 @@ function parseJson(text: string, slips: Slip[]): unknown {
       case 'object': {
         const map = new Map<string, unknown>();
         for (const { children: [name, value] = [], offset } of children) {
-          if (map.has(String(name?.value))) slips.push({ offset, message: repeatedKey });
+          if (map.has(String(name?.value))) issues.push({ offset, message: repeatedKey });
           map.set(String(name?.value), valueOf(value));
         }
         return Object.fromEntries(map);

@@ -44,14 +44,14 @@ class Parser {
   }
 
   next(): Part {
-    // Text advances a word at a time, so that `flower(` is not taken for `lower(`.
-    return this.placeholder() ?? this.call(this.argument) ?? { kind: 'text', text: this.take(/\w+|./sy) ?? '' };
+    // Text advances a word at a time, so that `flower(` is not parsed as `lower(`.
+    return this.placeholder() ?? this.call(this.argument) ?? { kind: 'text', text: this.consume(/\w+|./sy) ?? '' };
   }
 
-  /** What a function may stand around, outside the braces. */
+  /** A function's argument, outside the braces. */
   private readonly argument: Rule = () => this.placeholder() ?? this.quoted() ?? this.call(this.argument);
 
-  /** What may stand inside the braces. */
+  /** An expression inside the braces. */
   private readonly term: Rule = () => this.quoted() ?? this.coalesce() ?? this.call(this.term) ?? this.path();
 
   private placeholder(): Part | undefined {
@@ -63,8 +63,8 @@ class Parser {
   }
 
   private call(rule: Rule): Part | undefined {
-    return this.attempt(() => {
-      const apply = functions.get(this.take(/\w+/y) ?? '');
+    return this.withBacktracking(() => {
+      const apply = functions.get(this.consume(/\w+/y) ?? '');
       const argument = apply && this.between(/\(\s*/y, rule, /\s*\)/y);
       return argument && { kind: 'call', apply, argument };
     });
@@ -76,35 +76,35 @@ class Parser {
       const option = this.term();
       if (!option) return undefined;
       options.push(option);
-    } while (this.take(separator));
+    } while (this.consume(separator));
     return { kind: 'first', options };
   }
 
   private quoted(): Part | undefined {
-    const quoted = this.take(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy);
+    const quoted = this.consume(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy);
     return quoted ? { kind: 'text', text: quoted.slice(1, -1).replace(/\\(['"\\])/g, '$1') } : undefined;
   }
 
   private path(): Part | undefined {
-    const path = this.take(/[\p{L}\p{N}_$@-]+(?:\.[\p{L}\p{N}_$@-]+|\[\d+\])*/uy);
+    const path = this.consume(/[\p{L}\p{N}_$@-]+(?:\.[\p{L}\p{N}_$@-]+|\[\d+\])*/uy);
     return path ? { kind: 'path', steps: path.replaceAll(']', '').split(/[.[]/) } : undefined;
   }
 
   private between(open: RegExp, rule: Rule, close: RegExp): Part | undefined {
-    return this.attempt(() => {
-      const part = this.take(open) ? rule() : undefined;
-      return part && this.take(close) ? part : undefined;
+    return this.withBacktracking(() => {
+      const part = this.consume(open) ? rule() : undefined;
+      return part && this.consume(close) ? part : undefined;
     });
   }
 
-  private attempt(rule: Rule): Part | undefined {
+  private withBacktracking(rule: Rule): Part | undefined {
     const start = this.position;
     const part = rule();
     if (!part) this.position = start;
     return part;
   }
 
-  private take(sticky: RegExp): string | undefined {
+  private consume(sticky: RegExp): string | undefined {
     sticky.lastIndex = this.position;
     const match = sticky.exec(this.source)?.[0];
     this.position += match?.length ?? 0;

@@ -66,7 +66,7 @@ function evaluate(part: Part, scope: unknown): unknown {
       return values.find(isPresent) ?? values.at(-1);
     }
     case 'call': {
-      // The hash of nothing would give every nameless customer the same key.
+      // The hash of an empty string would give every nameless customer the same key.
       const argument = evaluate(part.argument, scope);
       return argument === undefined || argument === null ? undefined : part.apply(textOf(argument));
     }

@@ -27,7 +27,7 @@ export function merge(base: Tree, over: Tree): Tree {
   return { ...base, ...Object.fromEntries(merged) };
 }
 
-/** Follows own properties only, so that `constructor` and its like lead nowhere. */
+/** Follows own properties only, so that inherited ones such as `constructor` are not found. */
 export function valueAt(root: unknown, path: Path): unknown {
   let value = root;
   for (const step of path) {

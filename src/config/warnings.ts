@@ -2,7 +2,7 @@ import type { Settings } from './settings.js';
 import { suggest } from './suggest.js';
 import { pathsIn } from './template.js';
 
-const usualPaths = [
+const commonPaths = [
   'customer.address',
   'customer.phone',
   'customer.name',
@@ -11,10 +11,10 @@ const usualPaths = [
   'channel.provider',
   'channel.transport',
 ];
-const messagePaths = [...usualPaths, 'message.text'];
-const notifyPaths = [...usualPaths, 'type', 'timestamp', 'data'];
+const messagePaths = [...commonPaths, 'message.text'];
+const notifyPaths = [...commonPaths, 'type', 'timestamp', 'data'];
 
-/** What is allowed, but probably not meant. */
+/** Settings that are valid, but probably a mistake. */
 export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Settings, 'warnings'>): string[] {
   const warnings: string[] = [];
   if (publicUrl === undefined) {
@@ -29,15 +29,17 @@ export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Setting
   }
   for (const { name, context, reopenTemplate } of Object.values(channels)) {
     warnings.push(
-      ...strayPaths(`channels.${name}.context`, context, [...messagePaths, 'raw']),
-      ...strayPaths(`channels.${name}.reopenTemplate`, reopenTemplate?.parameters, messagePaths),
+      ...unknownPathWarnings(`channels.${name}.context`, context, [...messagePaths, 'raw']),
+      ...unknownPathWarnings(`channels.${name}.reopenTemplate`, reopenTemplate?.parameters, messagePaths),
     );
   }
-  notify.forEach(({ body }, index) => warnings.push(...strayPaths(`notify[${index}].body`, body, notifyPaths)));
+  notify.forEach(({ body }, index) =>
+    warnings.push(...unknownPathWarnings(`notify[${index}].body`, body, notifyPaths)),
+  );
   return warnings;
 }
 
-function strayPaths(key: string, templates: unknown, known: string[]): string[] {
+function unknownPathWarnings(key: string, templates: unknown, known: string[]): string[] {
   const within = (inner: string, outer: string) => `${inner}.`.startsWith(`${outer}.`);
   return [...new Set(pathsIn(templates).map((steps) => steps.join('.')))]
     .filter((path) => !known.some((other) => within(path, other) || within(other, path)))

@@ -34,7 +34,7 @@ describe('the examples', () => {
     });
   });
 
-  it('notify-teams.yaml posts a card with no hole in it', async () => {
+  it('notify-teams.yaml posts a card with every placeholder filled in', async () => {
     const [{ body }] = (await loadExample('notify-teams.yaml')).notify;
     const data = { side: 'channel', name: 'twilio', cause: 'It said "no".' };
     const message = renderValue(body, { type: 'credentials.refused', timestamp: '2026-01-01T00:00:00Z', data });
@@ -53,7 +53,7 @@ describe('the examples', () => {
 });
 
 describe('the JSON Schema', () => {
-  const fits = new Ajv({ strict: false }).compile(settingsJsonSchema());
+  const validate = new Ajv({ strict: false }).compile(settingsJsonSchema());
 
   it('is current (to write it again: npx vitest run test/config --update)', async () => {
     const filepath = 'config/relay.schema.json';
@@ -62,15 +62,15 @@ describe('the JSON Schema', () => {
   });
 
   it.each(examples)('accepts %s', (name) => {
-    fits(parse(read(`config/${name}`)));
-    expect(fits.errors).toBeNull();
+    validate(parse(read(`config/${name}`)));
+    expect(validate.errors).toBeNull();
   });
 
-  it('marks mistakes', () => {
-    expect(fits(config({ top: { log: { level: '${LEVEL}' } }, channel: { accessKey: 12 } }))).toBe(true);
-    expect(fits(config({ top: { log: { level: 'loud' } } }))).toBe(false);
-    expect(fits(config({ channel: { signinKey: 'x' } }))).toBe(false);
-    expect(fits(config({ channel: { accessKey: undefined } }))).toBe(false);
+  it('rejects invalid settings', () => {
+    expect(validate(config({ top: { log: { level: '${LEVEL}' } }, channel: { accessKey: 12 } }))).toBe(true);
+    expect(validate(config({ top: { log: { level: 'loud' } } }))).toBe(false);
+    expect(validate(config({ channel: { signinKey: 'x' } }))).toBe(false);
+    expect(validate(config({ channel: { accessKey: undefined } }))).toBe(false);
   });
 });
 

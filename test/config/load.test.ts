@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadSettings } from '../../src/config/load.js';
-import { config, faultsOf, folderWith, hookSecret, load, yaml } from './support.js';
+import { config, errorsOf, folderWith, hookSecret, load, yaml } from './support.js';
 
 const secretOf = async (secret, options?) => (await load(yaml({ secret }), options)).bots.support.secret;
 
@@ -12,7 +12,7 @@ const encodings = {
 };
 
 describe('a settings file', () => {
-  it.each(Object.keys(encodings))('may be %s, with or without a mark, with any line ends', async (encoding) => {
+  it.each(Object.keys(encodings))('may be %s, with or without a BOM, with any line ends', async (encoding) => {
     const files = {
       'relay.yaml': yaml({ secret: 'sé😀' }),
       'relay.json': `// A comment\n${JSON.stringify(config({ bot: { secret: 'sé😀' } }), null, '\t')}`,
@@ -28,8 +28,8 @@ describe('a settings file', () => {
   });
 
   it('is refused in a legacy code page, with the line', async () => {
-    const faults = await faultsOf(() => load(Buffer.from(yaml({ secret: 'sé' }), 'latin1')));
-    expect(faults).toEqual({ 'relay.yaml': expect.stringMatching(/Line 4.*UTF-8/) });
+    const errors = await errorsOf(() => load(Buffer.from(yaml({ secret: 'sé' }), 'latin1')));
+    expect(errors).toEqual({ 'relay.yaml': expect.stringMatching(/Line 4.*UTF-8/) });
   });
 
   it.each(['007', '+447700900123', '12345678901234567890', '1e5', '0x1F', '1.10', 'True', '.inf', '2026-01-01'])(
@@ -78,10 +78,10 @@ notify:
     ['“hunter2”', 'curly quotes'],
     ['[${hunter2}]', '"${NAME}"'],
     ['{{hunter2}} and more', 'in quotes'],
-  ])('has its broken line named, never quoted: %s', async (secret, advice) => {
-    const faults = await faultsOf(() => secretOf(secret));
-    expect(faults['relay.yaml, line 4']).toContain(advice);
-    expect(JSON.stringify(faults)).not.toContain('hunter2');
+  ])('has its broken line named, never quoted: %s', async (secret, message) => {
+    const errors = await errorsOf(() => secretOf(secret));
+    expect(errors['relay.yaml, line 4']).toContain(message);
+    expect(JSON.stringify(errors)).not.toContain('hunter2');
   });
 
   it.each([
@@ -96,13 +96,13 @@ notify:
     ['relay.json', '{"a": 1,\n"a": 2}', 'relay.json, line 2', 'repeats a key'],
     ['relay.json', '{"a": 1\n"b": 2}', 'relay.json, line 2', 'comma expected'],
     ['relay.json', '['.repeat(100_000), 'relay.json, line 1', 'nested too deeply'],
-  ])('is refused when it is malformed (%#)', async (name, text, key, advice) => {
-    expect((await faultsOf(() => load(text, { name })))[key]).toContain(advice);
+  ])('is refused when it is malformed (%#)', async (name, text, key, message) => {
+    expect((await errorsOf(() => load(text, { name })))[key]).toContain(message);
   });
 
   it('that is missing points to init', async () => {
-    const faults = await faultsOf(() => loadSettings(join(folderWith(), 'relay.yaml'), {}));
-    expect(faults['relay.yaml']).toContain('directline-relay init');
+    const errors = await errorsOf(() => loadSettings(join(folderWith(), 'relay.yaml'), {}));
+    expect(errors['relay.yaml']).toContain('directline-relay init');
   });
 });
 
@@ -128,14 +128,14 @@ describe('variables', () => {
     expect(settings.channels.care.providerSettings.signingKey).toEqual(['new']);
   });
 
-  it('come from a .env beside the file, under the environment', async () => {
+  it('come from a .env beside the file, which the environment overrides', async () => {
     const beside = { '.env': Buffer.from('\uFEFFA=file\r\nB=ab#cd # a note\r\nC=c', 'utf16le') };
     expect(await secretOf('${A},${B},${C}', { beside, env: { A: 'real', C: undefined } })).toBe('real,ab#cd,c');
   });
 
-  it('are named when missing, beside the other faults', async () => {
-    const faults = await faultsOf(() => load(yaml({ secret: '${toString}', more: 'retention: ${KEEP}\nlogs: {}' })));
-    expect(faults).toEqual({
+  it('are named when missing, along with the other errors', async () => {
+    const errors = await errorsOf(() => load(yaml({ secret: '${toString}', more: 'retention: ${KEEP}\nlogs: {}' })));
+    expect(errors).toEqual({
       'bots.support.secret': expect.stringContaining('toString'),
       retention: expect.stringContaining('KEEP'),
       logs: expect.stringContaining('"log"'),

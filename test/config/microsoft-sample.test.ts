@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { faultsOf, load } from './support.js';
+import { errorsOf, load } from './support.js';
 
 const sample = {
   RelayProcessorSettings: {
@@ -64,7 +64,7 @@ it("merges the relay's own keys over the sample's", async () => {
   expect(warnings).toEqual([]);
 });
 
-it("passes over ASP.NET's sections, and warns of other people's", async () => {
+it("ignores ASP.NET's sections, and warns of unknown ones", async () => {
   const { warnings } = await loadSample({
     publicUrl: 'https://relay.example.com',
     Logging: { LogLevel: { Default: 'Warning' } },
@@ -76,19 +76,19 @@ it("passes over ASP.NET's sections, and warns of other people's", async () => {
   expect(warnings).toEqual([expect.stringContaining('TelegramAdapter'), expect.stringContaining('ViberAdapter')]);
 });
 
-it('is known by its sections under any name, with keys in any letter case', async () => {
+it('is recognised by its sections under any name, with keys in any letter case', async () => {
   const text = JSON.stringify(sample).toLowerCase().replace('"1500"', '1500');
   expect((await load(text, { name: 'production.json' })).bots.default.poll.interval).toBe(1500);
 });
 
-it("reports faults under the sample's names", async () => {
-  const faults = await faultsOf(() =>
+it("reports errors under the sample's names", async () => {
+  const errors = await errorsOf(() =>
     loadSample({
       RelayProcessorSettings: { DirectLineSecret: '**DIRECT_LINE_BOT_SECRET**', PollingIntervalInMilliseconds: 'soon' },
       MessageBirdAdapterSettings: { MessageBirdAccessKey: 'access', MessageBirdSigninKey: 'signing' },
     }),
   );
-  expect(faults).toEqual({
+  expect(errors).toEqual({
     'RelayProcessorSettings.DirectLineSecret': expect.stringContaining('is required'),
     'RelayProcessorSettings.PollingIntervalInMilliseconds': expect.stringContaining('whole number'),
     'MessageBirdAdapterSettings.MessageBirdSigninKey': expect.stringContaining('"MessageBirdSigningKey"'),
@@ -97,6 +97,6 @@ it("reports faults under the sample's names", async () => {
 });
 
 it('does not start with no provider filled in', async () => {
-  const faults = await faultsOf(() => loadSample({ MessageBirdAdapterSettings: { MessageBirdAccessKey: '' } }));
-  expect(faults).toEqual({ channels: expect.stringContaining('MessageBirdAdapterSettings or LineAdapterSettings') });
+  const errors = await errorsOf(() => loadSample({ MessageBirdAdapterSettings: { MessageBirdAccessKey: '' } }));
+  expect(errors).toEqual({ channels: expect.stringContaining('MessageBirdAdapterSettings or LineAdapterSettings') });
 });

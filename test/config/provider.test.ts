@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { builtInAdapters } from '../../adapters/index.js';
 import { resolveSettings } from '../../src/config/resolve.js';
-import { config, faultsOf, load } from './support.js';
+import { config, errorsOf, load } from './support.js';
 
 // The CommonJS builds share no class with the copy that the relay uses.
 const zod = (entry) => JSON.stringify(createRequire(import.meta.url).resolve(entry));
@@ -36,7 +36,7 @@ it.each([
 });
 
 it("checks the keys of a user's adapter like its own", async () => {
-  expect(await faultsOf(() => loadWith('pigeon.mjs', esModule('zod'), 'lofd: a, birds: many'))).toEqual({
+  expect(await errorsOf(() => loadWith('pigeon.mjs', esModule('zod'), 'lofd: a, birds: many'))).toEqual({
     'channels.care.lofd': 'is not a setting. Did you mean "loft"?',
     'channels.care.loft': expect.stringContaining('is required'),
     'channels.care.birds': 'must be a number.',
@@ -49,9 +49,9 @@ it.each([
   ["export default { name: 'x', verify() {}, parse() {} };", 'lacks settings (a zod object), transports, send()'],
   ["throw new Error('no loft');", 'could not be loaded: Error: no loft'],
   ['await 1; export default {};', 'await at its top level'],
-])('says why %j is not an adapter', async (source, advice) => {
-  expect(await faultsOf(() => loadWith('pigeon.mjs', source))).toEqual({
-    'channels.care.provider': expect.stringContaining(advice),
+])('says why %j is not an adapter', async (source, message) => {
+  expect(await errorsOf(() => loadWith('pigeon.mjs', source))).toEqual({
+    'channels.care.provider': expect.stringContaining(message),
   });
 });
 

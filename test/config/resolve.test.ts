@@ -4,13 +4,13 @@ import { builtInAdapters } from '../../adapters/index.js';
 import { resolveSettings } from '../../src/config/resolve.js';
 import { parseStore } from '../../src/config/store-url.js';
 import { defaultPhrases } from '../../src/content/language/phrases.js';
-import { config, faultsOf, hookSecret } from './support.js';
+import { config, errorsOf, hookSecret } from './support.js';
 
 const day = 86_400_000;
 const resolved = (changes) => resolveSettings(config(changes));
-const faults = (changes) => faultsOf(() => resolved(changes));
+const errors = (changes) => errorsOf(() => resolved(changes));
 
-describe('good settings', () => {
+describe('valid settings', () => {
   it('need only an address, a bot and a channel', () => {
     expect(resolveSettings(config(), { folder: '/srv/relay' })).toEqual({
       publicUrl: 'https://relay.example.com',
@@ -137,9 +137,9 @@ describe('good settings', () => {
   });
 });
 
-describe('wrong settings', () => {
+describe('invalid settings', () => {
   it('are all reported at once, each with its key', async () => {
-    const found = await faults({
+    const found = await errors({
       top: { publicUrl: undefined, publicURL: 'x', store: 'mysql://db', server: { prot: 1, port: 70_000, zzzzzz: 1 } },
       bot: { secret: undefined, poll: { interval: 2000 } },
       channel: { signingKey: undefined, signinKey: 'x', bot: 'suport', phrases: { skpi: 'x' } },
@@ -174,29 +174,29 @@ describe('wrong settings', () => {
     ['executeAs', 'run', 'submit, invoke'],
     ['baseUrl', 'example.com', 'https://'],
     ['signingKey', [], 'key'],
-  ])('explain %s: %j', async (key, value, advice) => {
-    expect(await faults({ channel: { [key]: value } })).toEqual({
-      [`channels.care.${key}`]: expect.stringContaining(advice),
+  ])('explain %s: %j', async (key, value, message) => {
+    expect(await errors({ channel: { [key]: value } })).toEqual({
+      [`channels.care.${key}`]: expect.stringContaining(message),
     });
   });
 
   it('ask which bot is meant when there are several', async () => {
     const bots = { sales: { secret: 'a' }, support: { tokenEndpoint: 'http://127.0.0.1:9/token?v=1' } };
-    expect(await faults({ top: { bots } })).toEqual({ 'channels.care.bot': expect.stringContaining('sales, support') });
+    expect(await errors({ top: { bots } })).toEqual({ 'channels.care.bot': expect.stringContaining('sales, support') });
   });
 
-  it('refuse a channel name that cannot stand in a URL', async () => {
+  it('refuse a channel name that is not valid in a URL', async () => {
     const channels = { 'my channel': config().channels.care };
-    expect(await faults({ top: { channels } })).toEqual({ 'channels.my channel': expect.stringContaining('URL') });
+    expect(await errors({ top: { channels } })).toEqual({ 'channels.my channel': expect.stringContaining('URL') });
   });
 
   it('say what an empty map lacks', async () => {
-    expect(Object.keys(await faultsOf(() => resolveSettings({})))).toEqual(['publicUrl', 'bots', 'channels']);
-    expect(Object.keys(await faultsOf(() => resolveSettings(null)))).toEqual(['settings']);
+    expect(Object.keys(await errorsOf(() => resolveSettings({})))).toEqual(['publicUrl', 'bots', 'channels']);
+    expect(Object.keys(await errorsOf(() => resolveSettings(null)))).toEqual(['settings']);
   });
 
   it('never show a secret', async () => {
-    const found = await faults({
+    const found = await errors({
       top: { store: 'mysql://u:hunter2@db', notify: [{ url: 'ftp://hunter2', secret: 'hunter2' }] },
       bot: { 'secret:hunter2': null, tokenEndpoint: 'hunter2', baseUrl: 'https://u:hunter2@example.com' },
       channel: { accessKey: ['hunter2'], signingKey: { a: 'hunter2' } },

@@ -19,8 +19,8 @@ export function load(content, { name = 'relay.yaml', env = {}, beside = {} } = {
   return loadSettings(join(folderWith({ [name]: content, ...beside }), name), env);
 }
 
-/** The faults' messages by key. */
-export async function faultsOf(run) {
+/** The error messages by key. */
+export async function errorsOf(run) {
   try {
     await run();
   } catch (error) {

@@ -1,28 +1,28 @@
 import type { z } from 'zod';
-import { type Fault, SettingsError } from './errors.js';
+import { type ErrorDetail, SettingsError } from './errors.js';
 import { unknownKey } from './suggest.js';
 import { isBlank, type Path, type Tree, valueAt } from './tree.js';
 
-/** Collects faults, so that checking can go on past the first. */
-export class Faults {
-  private readonly found = new Map<string, string>();
-  private readonly spellings = new Map<string, string>();
+/** Collects errors in the settings, so that validation can continue past the first. */
+export class ErrorCollector {
+  private readonly messages = new Map<string, string>();
+  private readonly displayKeys = new Map<string, string>();
 
-  /** Gives the user's name for a key, where the file has another shape than ours. */
-  respell(key: string, spelling: string): void {
-    this.spellings.set(key, spelling);
+  /** Reports errors in `key` under the name that it has in the user's file. */
+  setDisplayKey(key: string, displayKey: string): void {
+    this.displayKeys.set(key, displayKey);
   }
 
-  /** A key keeps its first fault, since later ones follow from it. */
+  /** A key keeps its first error, since later ones follow from it. */
   add(path: Path, message: string): void {
     const key = keyOf(path);
-    const spelled = this.spellings.get(key) ?? key;
-    if (!this.found.has(spelled)) this.found.set(spelled, message);
+    const displayKey = this.displayKeys.get(key) ?? key;
+    if (!this.messages.has(displayKey)) this.messages.set(displayKey, message);
   }
 
   addUnknown(map: Tree, known: readonly string[], path: Path): void {
     for (const key of Object.keys(map)) {
-      if (!known.includes(key)) this.add([...path, withoutValue(key)], unknownKey(key, known));
+      if (!known.includes(key)) this.add([...path, redactKey(key)], unknownKey(key, known));
     }
   }
 
@@ -38,20 +38,20 @@ export class Faults {
     if (issue.code === 'unrecognized_keys') {
       // `section` writes one line for each key.
       const lines = issue.message.split('\n');
-      issue.keys.forEach((key, index) => this.add([...path, withoutValue(key)], lines[index] ?? 'is not a setting.'));
+      issue.keys.forEach((key, index) => this.add([...path, redactKey(key)], lines[index] ?? 'is not a setting.'));
     } else if (issue.code !== 'custom' && isBlank(given)) {
       this.add(path, 'is required, and has no value yet.');
     } else {
-      this.add(path, withoutQuoting(closestMessage(issue), given).replace(/[^.?]$/, '$&.'));
+      this.add(path, redactValue(closestMessage(issue), given).replace(/[^.?]$/, '$&.'));
     }
   }
 
-  get any(): boolean {
-    return this.found.size > 0;
+  get hasErrors(): boolean {
+    return this.messages.size > 0;
   }
 
   toError(): SettingsError {
-    return new SettingsError([...this.found].map(([key, message]): Fault => ({ key, message })));
+    return new SettingsError([...this.messages].map(([key, message]): ErrorDetail => ({ key, message })));
   }
 }
 
@@ -87,7 +87,7 @@ function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-/** Of a setting with several forms, the form that the value nearly had says the most. */
+/** For a union, the most useful message is that of the member which the value came closest to matching. */
 function closestMessage(issue: z.core.$ZodIssue): string {
   if (issue.code !== 'invalid_union' || issue.message !== 'Invalid input') return issue.message;
   const issues = issue.errors.flat();
@@ -96,11 +96,11 @@ function closestMessage(issue: z.core.$ZodIssue): string {
 }
 
 /** `secret:abc`, typed without the space, is one key that holds the secret. */
-function withoutValue(key: string): string {
+function redactKey(key: string): string {
   return key.replace(/([:=]).+/s, '$1...');
 }
 
 /** An adapter's own message might quote the value. A short one is no secret, and could be a word of the message. */
-function withoutQuoting(message: string, value: unknown): string {
+function redactValue(message: string, value: unknown): string {
   return typeof value === 'string' && value.length >= 12 ? message.replaceAll(value, '...') : message;
 }
