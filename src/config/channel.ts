@@ -4,7 +4,7 @@ import { findAdapter, parseProviderSettings } from './provider.js';
 import { channelShape } from './schema.js';
 import type { ChannelSettings } from './settings.js';
 import { suggest } from './suggest.js';
-import { isMap, withoutBlanks, type Path, type Tree } from './tree.js';
+import { isMap, type Path, type Tree, withoutBlanks } from './tree.js';
 import { section } from './values.js';
 
 interface ChannelContext {

@@ -102,7 +102,7 @@ function asDuration(value: unknown, path: string[], errors: ErrorCollector): str
   return undefined;
 }
 
-/** A likely misspelling is an error. Any other key may belong to code that was added to the sample, and gets a warning. */
+/** A likely misspelling is an error. Any other key may belong to code added to the sample, and gets a warning. */
 function checkOtherKeys(file: Tree, errors: ErrorCollector): string[] {
   const warnings: string[] = [];
   const check = (key: string, known: string[], parent: string[]) => {

@@ -14,10 +14,10 @@ import {
   locale,
   numeric,
   section,
+  singleLine,
   size,
   timeZone,
   url,
-  singleLine,
 } from './values.js';
 
 // The descriptions are what an editor shows, through config/relay.schema.json.

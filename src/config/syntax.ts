@@ -2,7 +2,7 @@ import { type Node, type ParseError, parseTree, printParseErrorCode } from 'json
 import { type ErrorCode, parseDocument, Scalar, visit } from 'yaml';
 import { SettingsError } from './errors.js';
 
-/** A number or a flag typed without quotes. Only the setting that it belongs to tells whether `0012` is twelve or a secret. */
+/** A number or a flag typed without quotes. Whether `0012` is twelve or a secret depends on the setting. */
 export class Unquoted {
   constructor(
     readonly text: string,
@@ -100,7 +100,7 @@ function parseYaml(text: string, issues: SyntaxIssue[]): unknown {
   } catch {
     issues.push({
       offset: 0,
-      message: 'starts a file whose aliases are too many, or merge something that is not a map.',
+      message: 'starts a file that has too many aliases, or merges something that is not a map.',
     });
     return undefined;
   }

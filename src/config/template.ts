@@ -1,4 +1,4 @@
-import { type Part, parseTemplate } from './template-syntax.js';
+import { parseTemplate, type Part } from './template-syntax.js';
 import { isMap, valueAt } from './tree.js';
 
 /** Templates come from the settings alone, so this does not grow with traffic. */

@@ -45,7 +45,7 @@ function parsedString<T>(message: string, parse: (text: string) => T | undefined
   return z.string({ error: message }).transform((text, context) => {
     const value = parse(text.trim());
     if (value !== undefined) return value;
-    context.addIssue({ code: 'custom', message: message });
+    context.addIssue({ code: 'custom', message });
     return z.NEVER;
   });
 }

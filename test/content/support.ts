@@ -6,7 +6,7 @@ import { dataFolder, dataPath, readData } from '../support/data.js';
 
 export const CHANNELS = ['sms', 'whatsapp', 'line'];
 export const PROMPT_ID = '0b0e7b0c-6a0f-4c57-9d0a-3f1f6f0c2a11';
-export const NOW = new Date('2027-01-15T23:30:00Z');
+const NOW = new Date('2027-01-15T23:30:00Z');
 
 export const card = (body, actions = [], more = {}) => ({
   type: 'AdaptiveCard',
@@ -17,13 +17,17 @@ export const card = (body, actions = [], more = {}) => ({
 });
 export const text = (words, more = {}) => ({ type: 'TextBlock', text: words, ...more });
 export const submit = (title, data, more = {}) => ({ type: 'Action.Submit', title, data, ...more });
-export const attached = (kind, content) => ({ contentType: `application/vnd.microsoft.card.${kind}`, content });
-export const suggesting = (words, labels) => ({
+export const cardAttachment = (kind, content) => ({ contentType: `application/vnd.microsoft.card.${kind}`, content });
+export const withSuggestedActions = (words, labels) => ({
   text: words,
   suggestedActions: { actions: labels.map((title, at) => ({ type: 'imBack', title, value: `value ${at + 1}` })) },
 });
+export const input = (kind, id, more = {}) => ({ type: `Input.${kind}`, id, label: id, ...more });
+export const choices = (...titles) => titles.map((title) => ({ title, value: title.toLowerCase() }));
+export const form = (...inputs) => card(inputs, [submit('Send')]);
+export const numberedLabels = (count, name = 'Town') => Array.from({ length: count }, (_, at) => `${name} ${at + 1}x`);
 
-export const wordsOf = (messages) =>
+export const visibleText = (messages) =>
   messages
     .flatMap((m) => [m.text, m.caption, m.url, ...(m.choices ?? []).map((c) => c.description ?? c.label)])
     .filter(Boolean)
@@ -31,10 +35,10 @@ export const wordsOf = (messages) =>
 
 const stored = (value) => value && JSON.parse(JSON.stringify(value));
 
-/** A customer's side of one activity. All state passes through JSON at each step, as it does over a restart. */
+/** Simulates a customer who answers one activity. All state passes through JSON at each step, as over a restart. */
 export function phone(source, channel = 'sms', { executeAs, prefix, fileSizes, capabilities, ...options } = {}) {
   const audience = { ...audienceFor({ channel, ...options }), executeAs, ...(capabilities && { capabilities }) };
-  const given = source.type === 'AdaptiveCard' ? { attachments: [attached('adaptive', source)] } : source;
+  const given = source.type === 'AdaptiveCard' ? { attachments: [cardAttachment('adaptive', source)] } : source;
   const activity = activitySchema.parse({ id: 'a1', ...given });
   const rendered = renderActivity(activity, audience, { promptId: PROMPT_ID, prefix, fileSizes });
   const chat = {
@@ -44,7 +48,7 @@ export function phone(source, channel = 'sms', { executeAs, prefix, fileSizes, c
     messages: rendered.messages,
     toBot: [],
     get shown() {
-      return wordsOf(chat.messages);
+      return visibleText(chat.messages);
     },
     get value() {
       return chat.toBot.at(-1)?.value;
@@ -63,8 +67,15 @@ export function phone(source, channel = 'sms', { executeAs, prefix, fileSizes, c
   return chat;
 }
 
-/** The ways in which messages break a channel's limits. */
-export function breaches(messages, { textLimit, buttons, list, media = [] }) {
+/** The value that the bot gets when `typed` answers a form of one input. */
+export const submittedValue = (kind, typed, locale, more) =>
+  phone(form(input(kind, 'x', more)), 'sms', { locale }).type(typed).value?.x;
+
+/** The text that the bot gets when `typed` answers a menu of these labels. */
+export const pickedText = (labels, typed) => phone(withSuggestedActions('Pick', labels)).type(typed).toBot[0]?.text;
+
+/** The messages that exceed a channel's limits. */
+export function limitViolations(messages, { textLimit, buttons, list, media = [] }) {
   const within = (words, limit) => words.trim() !== '' && words.length <= limit;
   const fits = (m) => {
     if (m.type === 'text') return within(m.text, textLimit);

@@ -21,7 +21,11 @@ export const messageBack = (text: string | undefined, value: unknown, displayTex
 });
 
 /** An Adaptive Card's action, with the inputs that are set written over its data. */
-export function submission({ data, execute }: Submit, inputs: Record<string, string>, audience: Audience): BotInput {
+export function submitActivity(
+  { data, execute }: Submit,
+  inputs: Record<string, string>,
+  audience: Audience,
+): BotInput {
   const hasInputs = Object.keys(inputs).length > 0;
   const value = isObject(data) ? { ...data, ...inputs } : data && !hasInputs ? data : inputs;
   if (execute && audience.executeAs === 'invoke') {

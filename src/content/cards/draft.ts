@@ -1,17 +1,17 @@
 import { lookup } from 'mime-types';
 import { paragraph } from '../document/blocks.js';
-import type { Block, Document, Field, FileBlock, Option, Rich, Section } from '../document/model.js';
-import { labelled } from '../document/rich.js';
+import type { Block, Document, Field, FileBlock, Option, RichText, Section } from '../document/model.js';
+import { labelled } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
-import { fill } from '../language/wording.js';
-import { readMarkdown } from '../markdown/blocks.js';
+import { fillPhrase } from '../language/phrase-syntax.js';
+import { parseMarkdown } from '../markdown/blocks.js';
 import { isWebLink, repeatsLink, usableLink } from '../text/links.js';
 import { textOf } from './json.js';
 
-/** An option with what it stands under, such as its card's title, to tell it from another of the same label. */
+/** `context` is nearby text, such as the card's title, that tells the option from another with the same label. */
 export type DraftOption = Option & { context?: string };
 
-/** A document while its sources are read into it, with the pieces that every kind of card has. */
+/** A document under construction, with helpers for the content that every kind of card has. */
 export class Draft implements Document {
   /** What the customer sees at once. */
   readonly blocks: Block[] = [];
@@ -26,8 +26,8 @@ export class Draft implements Document {
     return this.#cards++;
   }
 
-  markdown(value: unknown): Rich {
-    return readMarkdown(textOf(value)?.trim() ?? '', this.audience);
+  markdown(value: unknown): RichText {
+    return parseMarkdown(textOf(value)?.trim() ?? '', this.audience);
   }
 
   link(label: string | undefined, url: string | undefined): Block[] {
@@ -37,17 +37,17 @@ export class Draft implements Document {
   }
 
   unavailable(label: string | undefined): Block[] {
-    return label ? paragraph(fill(this.audience.phrases.unavailable, { label })) : [];
+    return label ? paragraph(fillPhrase(this.audience.phrases.unavailable, { label })) : [];
   }
 
-  file(url: string | undefined, about: { contentType?: string; name?: string; alt?: string }): Block[] {
+  file(url: string | undefined, details: { contentType?: string; name?: string; alt?: string }): Block[] {
     const link = usableLink(url);
     if (!link || !isWebLink(link)) {
-      return paragraph(labelled(about.name ?? about.alt, this.audience.phrases.fileUnavailable));
+      return paragraph(labelled(details.name ?? details.alt, this.audience.phrases.fileUnavailable));
     }
-    const file: FileBlock = { type: 'file', url: link, contentType: typeOfFile(link, about) };
-    if (about.name) file.name = about.name;
-    if (about.alt) file.alt = about.alt;
+    const file: FileBlock = { type: 'file', url: link, contentType: typeOfFile(link, details) };
+    if (details.name) file.name = details.name;
+    if (details.alt) file.alt = details.alt;
     return [file];
   }
 
@@ -57,7 +57,7 @@ export class Draft implements Document {
   }
 }
 
-/** Types that senders write in another way than providers list them. */
+/** MIME types as senders write them, mapped to the names that providers list. */
 const ALIASES = new Map([
   ['image/jpg', 'image/jpeg'],
   ['audio/mp3', 'audio/mpeg'],
@@ -70,7 +70,7 @@ function typeOfFile(url: string, { contentType = '', name = '' }: { contentType?
   const isExact = /^[\w.+-]+\/[\w.+-]+$/.test(declared) && declared !== 'application/octet-stream';
   const path = url.replace(/^\w+:\/\/[^/]*|[?#].*/g, '');
   let type = isExact ? declared : lookup(name) || lookup(path) || 'application/octet-stream';
-  // Many picture links have no telling ending. If the guess is wrong, the provider refuses and the link is sent.
+  // Many picture links have no file extension. If the guess is wrong, the provider refuses and the link is sent.
   if (declared === 'image/*' && !type.startsWith('image/')) type = 'image/jpeg';
   return ALIASES.get(type) ?? type;
 }

@@ -12,8 +12,8 @@ interface Templating {
 export async function expandCard(template: unknown, data: unknown): Promise<unknown> {
   if (!isObject(template)) throw new CardError('A template must be a JSON object.');
   for (const [name, value] of Object.entries({ template, data })) {
-    const broken = brokenLimit(value);
-    if (broken) throw new CardError(`The ${name} ${broken}.`);
+    const exceeded = brokenLimit(value);
+    if (exceeded) throw new CardError(`The ${name} ${exceeded}.`);
   }
   // It takes a third of a second to load, and most relays never need it.
   const { Template } = (await import(TEMPLATING)) as Templating;

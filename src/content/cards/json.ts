@@ -21,7 +21,7 @@ export function textOf(value: unknown): string | undefined {
 export const keywordOf = (value: unknown): string => (typeof value === 'string' ? value.toLowerCase() : '');
 
 /** Some senders give a card as a string of JSON. */
-export function parsed(value: unknown): unknown {
+export function parseIfJson(value: unknown): unknown {
   if (typeof value !== 'string') return value;
   try {
     return JSON.parse(value);

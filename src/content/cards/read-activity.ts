@@ -1,43 +1,43 @@
 import type { Activity, Attachment } from '../../directline/activity.js';
-import { apart, paragraph } from '../document/blocks.js';
-import { brokenLimit, fullAllowance, limits, type Allowance } from '../document/limits.js';
+import { paragraph, withGap } from '../document/blocks.js';
+import { brokenLimit, fullBudget, limits, type SizeBudget } from '../document/limits.js';
 import type { Block, Document, Option } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
-import { folded } from '../language/wording.js';
-import { readMarkdown } from '../markdown/blocks.js';
+import { normalizeText } from '../language/normalize.js';
+import { parseMarkdown } from '../markdown/blocks.js';
 import { cutPoint } from '../text/split.js';
 import { readAdaptiveCard } from './adaptive/card.js';
 import { Draft, type DraftOption } from './draft.js';
-import { isObject, objectOf, parsed, textOf, type Json } from './json.js';
+import { isObject, objectOf, parseIfJson, textOf, type Json } from './json.js';
 import { readBasicCard, readButtons, readFileConsent, readMessageCard, readReceipt } from './rich-cards.js';
 
 const CARD_TYPE = /^application\/vnd\.microsoft\.(?:teams\.)?(?:card\.)?(.+)$/;
 const PICTURE_LINE = /^!\[([^[\]\n]*)\]\((https?:\/\/[^\s()]+)\)[ \t]*$/im;
 const MAX_CONTEXT = 40;
 
-/** Reads all that an activity says and offers: its text, its files and cards, and its suggested actions. */
+/** Converts an activity to a document: its text, its files and cards, and its suggested actions. */
 export function readActivity(activity: Activity, audience: Audience): Document {
   const draft = new Draft(audience);
-  const allowance = fullAllowance();
+  const budget = fullBudget();
   const parts = [readText(activity, draft)];
-  let anyUnread = false;
+  let hasUnreadable = false;
 
   for (const attachment of activity.attachments ?? []) {
     // Teams repeats the text as an attachment.
     if (attachment.contentType === 'text/html' && !attachment.contentUrl && activity.text) continue;
-    const blocks = readAttachment(attachment, draft, allowance);
-    if (blocks) parts.push(withFewPictures(blocks));
-    else anyUnread = true;
+    const blocks = readAttachment(attachment, draft, budget);
+    if (blocks) parts.push(limitPictures(blocks));
+    else hasUnreadable = true;
   }
   const suggested = activity.suggestedActions?.actions;
-  if (!brokenLimit(suggested, allowance)) parts.push(readButtons(suggested, draft));
+  if (!brokenLimit(suggested, budget)) parts.push(readButtons(suggested, draft));
 
   const substitute = textOf(activity.summary) ?? (textOf(activity.text) ? undefined : audience.phrases.cardUnavailable);
-  if (anyUnread && substitute !== activity.text) parts.push(paragraph(substitute));
+  if (hasUnreadable && substitute !== activity.text) parts.push(paragraph(substitute));
   for (const section of draft.sections)
-    if (section.parent !== undefined) section.blocks = withFewPictures(section.blocks);
-  for (const block of parts.flatMap(apart)) draft.blocks.push(block);
-  return { sections: draft.sections, options: distinct(draft.options), fields: draft.fields };
+    if (section.parent !== undefined) section.blocks = limitPictures(section.blocks);
+  for (const block of parts.flatMap(withGap)) draft.blocks.push(block);
+  return { sections: draft.sections, options: deduplicateOptions(draft.options), fields: draft.fields };
 }
 
 function readText({ text = '', textFormat }: Activity, draft: Draft): Block[] {
@@ -47,32 +47,32 @@ function readText({ text = '', textFormat }: Activity, draft: Draft): Block[] {
   // A picture on a line of its own is sent as one. `split` gives each text, then a picture's description and link.
   const pieces = kept.includes('```') ? [kept] : kept.split(PICTURE_LINE);
   const blocks = pieces.flatMap((piece, index) => {
-    if (index % 3 === 0) return paragraph(readMarkdown(piece, draft.audience));
+    if (index % 3 === 0) return paragraph(parseMarkdown(piece, draft.audience));
     return index % 3 === 1 ? draft.picture(pieces[index + 1], textOf(piece)) : [];
   });
-  return [...withFewPictures(blocks), ...notice];
+  return [...limitPictures(blocks), ...notice];
 }
 
-/** Gives nothing for an attachment that has nothing to show or offer. */
-function readAttachment(attachment: Attachment, draft: Draft, allowance: Allowance): Block[] | undefined {
+/** Returns undefined for an attachment that has no content and no options. */
+function readAttachment(attachment: Attachment, draft: Draft, budget: SizeBudget): Block[] | undefined {
   const { contentUrl, name, contentType = '' } = attachment;
   const kind = CARD_TYPE.exec(contentType.trim().toLowerCase())?.[1];
   if (contentUrl && !kind) return draft.file(contentUrl, { contentType, name });
 
-  const content = kind ? parsed(attachment.content) : attachment.content;
+  const content = kind ? parseIfJson(attachment.content) : attachment.content;
   if (kind === 'file.info' || kind === 'file.download.info') {
     const { downloadUrl, fileType } = objectOf(content);
     const fileName = name ?? (textOf(fileType) && `file.${String(fileType)}`);
     return draft.file(textOf(downloadUrl) ?? contentUrl, { name: fileName });
   }
 
-  const offered = draft.options.length;
+  const optionCount = draft.options.length;
   let blocks: Block[] = [];
-  if (!brokenLimit(content, allowance)) {
+  if (!brokenLimit(content, budget)) {
     if (isObject(content)) blocks = readCard(kind, content, name, draft);
     else if (contentType.startsWith('text/')) blocks = paragraph(draft.markdown(content));
   }
-  if (blocks.length > 0 || draft.options.length > offered) return blocks;
+  if (blocks.length > 0 || draft.options.length > optionCount) return blocks;
   const fallbackText = textOf(objectOf(content).fallbackText)?.slice(0, limits.characters);
   return fallbackText ? paragraph(draft.markdown(fallbackText)) : undefined;
 }
@@ -86,7 +86,7 @@ function readCard(kind: string | undefined, card: Json, name: string | undefined
   return kind ? readBasicCard(card, draft) : [];
 }
 
-function withFewPictures(blocks: Block[]): Block[] {
+function limitPictures(blocks: Block[]): Block[] {
   let pictures = 0;
   return blocks.map((block) => {
     const isPicture = block.type === 'file' && block.contentType.startsWith('image/');
@@ -94,9 +94,9 @@ function withFewPictures(blocks: Block[]): Block[] {
   });
 }
 
-/** Options of one label become one if they do the same, and are otherwise named by what they stand under. */
-function distinct(drafts: DraftOption[]): Option[] {
-  const nameOf = ({ section, label }: Option) => `${section} ${folded(label)}`;
+/** Options with the same label are merged if their actions are equal. Otherwise each label gets its context. */
+function deduplicateOptions(drafts: DraftOption[]): Option[] {
+  const nameOf = ({ section, label }: Option) => `${section} ${normalizeText(label)}`;
   const seen = new Set<string>();
   const contexts = new Map<string, Set<string | undefined>>();
   const kept = drafts.filter((option) => {

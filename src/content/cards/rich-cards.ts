@@ -1,8 +1,8 @@
 import type { BotInput } from '../../directline/activity.js';
-import { apart, paragraph, titleOf } from '../document/blocks.js';
+import { paragraph, titleOf, withGap } from '../document/blocks.js';
 import type { Block } from '../document/model.js';
-import { bold, joined, labelled, oneLine } from '../document/rich.js';
-import { fill } from '../language/wording.js';
+import { bold, joinNonBlank, labelled, oneLine } from '../document/rich-text.js';
+import { fillPhrase } from '../language/phrase-syntax.js';
 import { imBack, messageBack, postBack } from './bot-input.js';
 import type { Draft } from './draft.js';
 import { isObject, keywordOf, listOf, objectOf, objectsOf, textOf, type Json } from './json.js';
@@ -28,8 +28,8 @@ function readButton(button: Json, draft: Draft, context: string | undefined): Bl
   if (type === 'call') return draft.link(title, `tel:${value ?? ''}`);
   if (type === 'payment') {
     const { currency, value: amount } = objectOf(objectOf(objectOf(objectOf(button.value).details).total).amount);
-    const total = joined([textOf(amount), textOf(currency)], ' ');
-    return paragraph(joined([labelled(title, total), phrases.cannotPay], '\n'));
+    const total = joinNonBlank([textOf(amount), textOf(currency)], ' ');
+    return paragraph(joinNonBlank([labelled(title, total), phrases.cannotPay], '\n'));
   }
   const label = title ?? textOf(button.text) ?? value ?? context;
   if (label) {
@@ -54,7 +54,7 @@ function heading(card: Json, draft: Draft): Block[] {
   );
 }
 
-/** The buttons of a card, and those of its taps that no button repeats. */
+/** A card's buttons, and its `tap` actions that no button duplicates. */
 function actionsOf(card: Json, tappable: Json[], draft: Draft, context: string | undefined): Block[] {
   const effect = ({ type, value, text }: Json) => JSON.stringify([type, value, text]);
   const known = new Set(objectsOf(card.buttons).map(effect));
@@ -90,7 +90,7 @@ export function readReceipt(card: Json, draft: Draft): Block[] {
   const items = objectsOf(card.items);
   const facts = objectsOf(card.facts).flatMap(({ key, value }) => paragraph(labelled(textOf(key), textOf(value))));
   const lines = items.flatMap((item) => {
-    const name = joined([textOf(item.quantity), draft.markdown(item.title)], ' x ');
+    const name = joinNonBlank([textOf(item.quantity), draft.markdown(item.title)], ' x ');
     return [labelled(name, textOf(item.price)), draft.markdown(item.subtitle), draft.markdown(item.text)];
   });
   const sum = (label: string, amount: unknown) => (textOf(amount) ? labelled(label, textOf(amount)) : '');
@@ -98,8 +98,8 @@ export function readReceipt(card: Json, draft: Draft): Block[] {
   return [
     ...title,
     ...facts,
-    ...apart(lines.flatMap(paragraph)),
-    ...apart(sums.flatMap(paragraph)),
+    ...withGap(lines.flatMap(paragraph)),
+    ...withGap(sums.flatMap(paragraph)),
     ...actionsOf(card, items, draft, titleOf(title)),
   ];
 }
@@ -117,7 +117,7 @@ export function readMessageCard(card: Json, draft: Draft): Block[] {
     const texts = [section.activityTitle, section.activitySubtitle, section.activityText, section.text];
     const facts = objectsOf(section.facts).map(({ name, value }) => labelled(textOf(name), draft.markdown(value)));
     const pictures = objectsOf([section.heroImage, ...listOf(section.images)]);
-    return apart([
+    return withGap([
       ...[bold(draft.markdown(section.title)), ...texts.map((text) => draft.markdown(text)), ...facts].flatMap(
         paragraph,
       ),
@@ -137,6 +137,6 @@ export function readFileConsent(card: Json, name: string | undefined, draft: Dra
     const input = { type: 'invoke', name: 'fileConsent/invoke', value };
     draft.options.push({ label: phrases[action], section: 0, context: name, action: { type: 'send', input } });
   }
-  const question = fill(phrases.fileConsent, { name: name ?? '' }).replace(' ?', '?');
+  const question = fillPhrase(phrases.fileConsent, { name: name ?? '' }).replace(' ?', '?');
   return [question, textOf(card.description)].flatMap(paragraph);
 }

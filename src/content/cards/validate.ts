@@ -1,7 +1,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { brokenLimit } from '../document/limits.js';
 import { isNewer, LATEST_VERSION } from './adaptive/fallback.js';
-import { ENUMS, FAMILIES, SHAPES, TEAMS_PROPERTIES, wordsOf } from './adaptive/schema.js';
+import { ENUMS, SHAPES, TEAMS_PROPERTIES, UNIONS, wordsOf } from './adaptive/schema.js';
 import { isObject, keywordOf, listOf, type Json } from './json.js';
 
 export interface Finding {
@@ -14,27 +14,28 @@ export interface Finding {
 /** Omnichannel's limit for a whole message. */
 const MAX_BYTES = 28_000;
 
-/** Checks an Adaptive Card against the schema, its own version, and the limits. A sound card has no findings. */
+/** Checks an Adaptive Card against the schema, its own version, and the limits. A valid card has no findings. */
 export function validateCard(card: unknown): Finding[] {
   if (!isObject(card) || card.type !== 'AdaptiveCard') {
     const path = isObject(card) ? '$.type' : '$';
     return [{ path, rule: 'schema', message: 'A card is a JSON object with "type": "AdaptiveCard".' }];
   }
-  const broken = brokenLimit(card);
-  if (broken) return [{ path: '$', rule: 'size', message: `The card ${broken}, so only its fallbackText is shown.` }];
+  const exceeded = brokenLimit(card);
+  if (exceeded)
+    return [{ path: '$', rule: 'size', message: `The card ${exceeded}, so only its fallbackText is shown.` }];
 
   const version = typeof card.version === 'string' && /^\d+\.\d+$/.test(card.version) ? card.version : undefined;
-  const check = new Check(version ?? LATEST_VERSION);
+  const validator = new CardValidator(version ?? LATEST_VERSION);
   if (!version || isNewer(version, LATEST_VERSION) || isNewer('1.0', version)) {
-    check.report('$.version', `Give a version from "1.0" to "${LATEST_VERSION}".`, 'version');
+    validator.report('$.version', `Give a version from "1.0" to "${LATEST_VERSION}".`, 'version');
   }
-  check.value(card, 'AdaptiveCard', '$', false);
-  if (listOf(card.body).length === 0) check.report('$.body', 'The body is empty. Add an element.', 'empty');
+  validator.checkValue(card, 'AdaptiveCard', '$', false);
+  if (listOf(card.body).length === 0) validator.report('$.body', 'The body is empty. Add an element.', 'empty');
   const bytes = Buffer.byteLength(JSON.stringify(card));
   if (bytes > MAX_BYTES) {
-    check.report('$', `The card is ${bytes} bytes, over Omnichannel's limit of 28 KB for a message.`, 'size');
+    validator.report('$', `The card is ${bytes} bytes, over Omnichannel's limit of 28 KB for a message.`, 'size');
   }
-  return check.findings;
+  return validator.findings;
 }
 
 const childPath = (path: string, key: string) =>
@@ -48,10 +49,10 @@ function suggestion(word: string, known: string[]): string {
 function jsonTypeOf(type: string): string {
   if (type.startsWith('[')) return 'array';
   if (type in ENUMS) return 'string';
-  return type in FAMILIES || SHAPES.has(type) ? 'object' : type;
+  return type in UNIONS || SHAPES.has(type) ? 'object' : type;
 }
 
-class Check {
+class CardValidator {
   readonly findings: Finding[] = [];
   readonly #inputIds = new Set<unknown>();
 
@@ -61,8 +62,8 @@ class Check {
     this.findings.push({ path, rule, message });
   }
 
-  /** `excused` is set inside an element that has a fallback or was itself reported as too new. */
-  value(value: unknown, types: string, path: string, excused: boolean): void {
+  /** `exempt` allows unknown types and repeated ids inside an element that has a fallback or was reported as too new. */
+  checkValue(value: unknown, types: string, path: string, exempt: boolean): void {
     const actual = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
     const allowed = types.startsWith('[') ? [types] : types.split('|');
     const type = allowed.find((candidate) => jsonTypeOf(candidate) === actual);
@@ -71,32 +72,32 @@ class Check {
       const hint = typeof value === 'string' && value.includes('${') ? ' Expand the template with its data first.' : '';
       this.report(path, `Expected ${expected.join(' or ')}, found ${actual}.${hint}`);
     } else if (Array.isArray(value)) {
-      value.forEach((item, index) => this.value(item, type.slice(1, -1), `${path}[${index}]`, excused));
+      value.forEach((item, index) => this.checkValue(item, type.slice(1, -1), `${path}[${index}]`, exempt));
     } else if (type in ENUMS) {
       const words = wordsOf(ENUMS[type]);
       if (!words.map(keywordOf).includes(keywordOf(value))) this.report(path, `Expected one of: ${words.join(', ')}.`);
     } else if (isObject(value) && type !== 'object') {
-      const name = type in FAMILIES ? this.#member(value, wordsOf(FAMILIES[type]), path, excused) : type;
-      if (name) this.#object(value, name, path, excused);
+      const name = type in UNIONS ? this.#resolveType(value, wordsOf(UNIONS[type]), path, exempt) : type;
+      if (name) this.#checkObject(value, name, path, exempt);
     }
   }
 
-  #member({ type, fallback }: Json, members: string[], path: string, excused: boolean): string | undefined {
+  #resolveType({ type, fallback }: Json, members: string[], path: string, exempt: boolean): string | undefined {
     const name = members.find((member) => member === type);
     if (name) return name;
     if (typeof type !== 'string') this.report(`${path}.type`, '"type" is required.');
     else if (SHAPES.has(type)) this.report(`${path}.type`, `${type} is not allowed here.`);
-    else if (!excused && fallback === undefined) {
+    else if (!exempt && fallback === undefined) {
       this.report(`${path}.type`, `Unknown type "${type}", and no fallback.${suggestion(type, members)}`);
     }
     return undefined;
   }
 
-  #object(object: Json, name: string, path: string, excused: boolean): void {
+  #checkObject(object: Json, name: string, path: string, exempt: boolean): void {
     const shape = SHAPES.get(name);
     if (!shape) return;
     const { properties } = shape;
-    const inside = excused || object.fallback !== undefined || this.#isTooNew(name, shape.since, path);
+    const exemptInside = exempt || object.fallback !== undefined || this.#isTooNew(name, shape.since, path);
     for (const [key, { required }] of properties) {
       if (required && object[key] === undefined) this.report(childPath(path, key), `${name} needs "${key}".`);
     }
@@ -105,20 +106,20 @@ class Check {
       const at = childPath(path, key);
       if (value === undefined) continue;
       if (property) {
-        const isExcused = key === 'fallback' ? excused : inside;
-        this.value(value, property.type, at, isExcused || this.#isTooNew(`"${key}"`, property.since, at));
+        const isExempt = key === 'fallback' ? exempt : exemptInside;
+        this.checkValue(value, property.type, at, isExempt || this.#isTooNew(`"${key}"`, property.since, at));
       } else if (key === 'type') {
         if (value !== name) this.report(at, `Expected "${name}".`);
       } else if (!wordsOf(TEAMS_PROPERTIES).includes(key)) {
         this.report(at, `${name} has no property "${key}".${suggestion(key, [...properties.keys()])}`);
       }
     }
-    if (name.startsWith('Input.')) this.#input(object, path, excused);
+    if (name.startsWith('Input.')) this.#checkInput(object, path, exempt);
   }
 
-  #input({ id, regex }: Json, path: string, excused: boolean): void {
-    // A fallback takes the id of the input that it stands in for.
-    if (id !== undefined && !excused && !path.includes('.fallback')) {
+  #checkInput({ id, regex }: Json, path: string, exempt: boolean): void {
+    // A fallback takes the id of the input that it replaces.
+    if (id !== undefined && !exempt && !path.includes('.fallback')) {
       if (this.#inputIds.has(id)) this.report(`${path}.id`, 'Another input has this id, so one answer is lost.');
       this.#inputIds.add(id);
     }

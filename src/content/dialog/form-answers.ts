@@ -1,76 +1,82 @@
 import { paragraph } from '../document/blocks.js';
 import type { FormProgress, Progress } from '../document/model.js';
-import { says } from '../language/wording.js';
+import { matchesKeyword } from '../language/phrase-syntax.js';
 import type { Tap } from '../layout/choice-ids.js';
-import { browse, choicesOf } from './answers/choice.js';
-import { checked, pickedValue, readTyped, type Reading } from './answers/field.js';
-import { continueForm, presentQuestion, questionsOf, typedSoFar, type InForm } from './form.js';
+import { choicesOf, pageOrSearch } from './answers/choice.js';
+import { matchChoiceValue, parseTypedAnswer, validateAnswer, type ParsedAnswer } from './answers/field.js';
+import { continueForm, currentQuestion, questionsOf, unfinishedFormMessages, type InForm } from './form.js';
 import { showMenu } from './menu.js';
 import { isSecret } from './question.js';
-import type { Dialogue, Turn } from './turn.js';
+import type { DialogContext, Turn } from './turn.js';
 
 const MAX_MISSES_KEPT = 5;
 
-/** Moves on, which forgets the page, the search and the misses of the question that is left. */
+/** Sets the answers, and clears the current question's page, search and invalid answers. */
 const withAnswers = ({ trail, shown, form }: InForm, answers: FormProgress['answers']): InForm => ({
   trail,
   shown,
   form: { option: form.option, answers },
 });
 
-/** `typed` is kept if it does not fit: it may be a plea for help that an agent should see. */
-function record(index: number, reading: Reading, typed: string, progress: InForm, dialogue: Dialogue): Turn {
+/** An invalid answer's `typed` text is kept: it may be a request for help that an agent should see. */
+function recordAnswer(
+  index: number,
+  answer: ParsedAnswer,
+  typed: string,
+  progress: InForm,
+  context: DialogContext,
+): Turn {
   const { form } = progress;
-  if ('value' in reading) {
-    return continueForm(withAnswers(progress, { ...form.answers, [index]: reading.value }), dialogue);
+  if ('value' in answer) {
+    return continueForm(withAnswers(progress, { ...form.answers, [index]: answer.value }), context);
   }
   const misses = [...(form.misses ?? []), typed].slice(-MAX_MISSES_KEPT);
   return continueForm(
     { ...progress, page: undefined, search: undefined, form: { ...form, misses } },
-    dialogue,
-    reading.fault,
+    context,
+    answer.error,
   );
 }
 
-export function answerQuestion(text: string, progress: InForm, dialogue: Dialogue, now: Date): Turn | undefined {
-  const { prompt, audience } = dialogue;
+export function answerQuestion(text: string, progress: InForm, context: DialogContext, now: Date): Turn | undefined {
+  const { prompt, audience } = context;
   const { phrases } = audience;
-  const question = presentQuestion(prompt, progress);
+  const question = currentQuestion(prompt, progress);
   if (!question) return undefined;
   const { field, index } = question;
-  const take = (reading: Reading, typed = '') => record(index, reading, typed, progress, dialogue);
+  const record = (answer: ParsedAnswer, typed = '') => recordAnswer(index, answer, typed, progress, context);
 
   // A choice that is itself called "Skip" or "Back" comes first.
-  const picked = pickedValue(field, text, audience);
-  if (picked !== undefined) return take(checked(field, picked, audience));
-  if (says(text, phrases.skip)) return take(checked(field, field.value, audience));
-  if (says(text, phrases.back)) return goBack(question.number, progress, dialogue);
-  if (says(text, phrases.exit)) {
-    return { blocks: paragraph(phrases.formLeft), toBot: typedSoFar(progress.form, dialogue) };
+  const picked = matchChoiceValue(field, text, audience);
+  if (picked !== undefined) return record(validateAnswer(field, picked, audience));
+  if (matchesKeyword(text, phrases.skip)) return record(validateAnswer(field, field.value, audience));
+  if (matchesKeyword(text, phrases.back)) return goBack(question.number, progress, context);
+  if (matchesKeyword(text, phrases.exit)) {
+    return { blocks: paragraph(phrases.formLeft), toBot: unfinishedFormMessages(progress.form, context) };
   }
   const labels = choicesOf(field, audience).map(({ label }) => label);
-  const paging = browse(labels, text, progress, phrases);
-  if (paging) return continueForm({ ...withAnswers(progress, progress.form.answers), ...paging }, dialogue);
-  return take(readTyped(field, text, audience, now), isSecret(field) ? '' : text);
+  const paging = pageOrSearch(labels, text, progress, phrases);
+  if (paging) return continueForm({ ...withAnswers(progress, progress.form.answers), ...paging }, context);
+  return record(parseTypedAnswer(field, text, audience, now), isSecret(field) ? '' : text);
 }
 
-/** From the first question, the way back leads to the menu, if there was one. */
-function goBack(from: number, progress: InForm, dialogue: Dialogue): Turn {
-  const { prompt } = dialogue;
+/** Going back from the first question shows the menu, if there was one. */
+function goBack(from: number, progress: InForm, context: DialogContext): Turn {
+  const { prompt } = context;
   const { trail, shown, form } = progress;
   const previous = questionsOf(prompt, form.option, progress)[from - 2];
-  if (!previous && prompt.options.length > 1) return showMenu([], { trail, shown }, dialogue);
+  if (!previous && prompt.options.length > 1) return showMenu([], { trail, shown }, context);
   const answers = Object.entries(form.answers).filter(([index]) => Number(index) !== previous?.index);
-  return continueForm(withAnswers(progress, Object.fromEntries(answers)), dialogue);
+  return continueForm(withAnswers(progress, Object.fromEntries(answers)), context);
 }
 
 /** A button answers the question that it was sent with, whichever question is open now. */
-export function tapAnswer(
+export function answerByTap(
   tap: Extract<Tap, { field: number }>,
   before: Progress,
-  dialogue: Dialogue,
+  context: DialogContext,
 ): Turn | undefined {
-  const { prompt, audience } = dialogue;
+  const { prompt, audience } = context;
   const field = prompt.fields[tap.field];
   if (!field) return undefined;
   const choice = tap.type === 'answer' ? choicesOf(field, audience)[tap.choice] : field;
@@ -80,5 +86,5 @@ export function tapAnswer(
   // If the new answer is refused, the question is open again.
   const others = Object.entries(form.answers).filter(([index]) => Number(index) !== tap.field);
   const reopened = { ...progress, form: { ...form, answers: Object.fromEntries(others) } };
-  return record(tap.field, checked(field, choice.value, audience), '', reopened, dialogue);
+  return recordAnswer(tap.field, validateAnswer(field, choice.value, audience), '', reopened, context);
 }

@@ -1,10 +1,10 @@
 import type { BotInput } from '../../directline/activity.js';
-import { imBack, submission } from '../cards/bot-input.js';
+import { imBack, submitActivity } from '../cards/bot-input.js';
 import { paragraph } from '../document/blocks.js';
 import type { Field, FormProgress, Progress, Prompt, Submit } from '../document/model.js';
-import { labelled, oneLine, plain } from '../document/rich.js';
-import { askQuestion, isSecret, shownValue, type Question } from './question.js';
-import type { Dialogue, Turn } from './turn.js';
+import { labelled, oneLine, plainText } from '../document/rich-text.js';
+import { askQuestion, displayValue, isSecret, type Question } from './question.js';
+import type { DialogContext, Turn } from './turn.js';
 
 export type InForm = Progress & { form: FormProgress };
 
@@ -14,7 +14,7 @@ function submitOf(prompt: Prompt, option: number): Submit | undefined {
 }
 
 /** Of several inputs with one id, only the outermost card's last one counts, even if it is left empty. */
-function collectedBy(submit: Submit | undefined, { fields }: Prompt): Pick<Question, 'field' | 'index'>[] {
+function submittedFields(submit: Submit | undefined, { fields }: Prompt): Pick<Question, 'field' | 'index'>[] {
   const indexed = fields.map((field, index) => ({ field, index }));
   const innermostFirst = submit?.cards
     .toReversed()
@@ -31,41 +31,44 @@ export function questionsOf(prompt: Prompt, option: number, { shown = [] }: Prog
   // Web Chat would not submit until such a field had been shown and filled in.
   const blocksSubmit = ({ required, value, section }: Field) =>
     required && value === undefined && showable.has(section);
-  return collectedBy(submitOf(prompt, option), prompt)
+  return submittedFields(submitOf(prompt, option), prompt)
     .filter(({ field }) => visible.has(field.section) || blocksSubmit(field))
     .map((question, at, all) => ({ ...question, option, number: at + 1, total: all.length }));
 }
 
-export function presentQuestion(prompt: Prompt, progress: InForm): Question | undefined {
+export function currentQuestion(prompt: Prompt, progress: InForm): Question | undefined {
   return questionsOf(prompt, progress.form.option, progress).find(({ index }) => !(index in progress.form.answers));
 }
 
-/** Asks the first question that has no answer, or submits. `fault` says why it is asked again. */
-export function continueForm(progress: InForm, dialogue: Dialogue, fault?: string): Turn {
-  const question = presentQuestion(dialogue.prompt, progress);
-  if (!question) return submitForm(progress.form, dialogue);
-  const { blocks, ask } = askQuestion(question, progress, dialogue);
-  return { blocks: [...paragraph(fault), ...blocks], ask, progress };
+/** Asks the first question that has no answer, or submits. `error` says why it is asked again. */
+export function continueForm(progress: InForm, context: DialogContext, error?: string): Turn {
+  const question = currentQuestion(context.prompt, progress);
+  if (!question) return submitForm(progress.form, context);
+  const { blocks, ask } = askQuestion(question, progress, context);
+  return { blocks: [...paragraph(error), ...blocks], ask, progress };
 }
 
-function submitForm({ option, answers }: FormProgress, { prompt, audience }: Dialogue): Turn {
+function submitForm({ option, answers }: FormProgress, { prompt, audience }: DialogContext): Turn {
   const submit = submitOf(prompt, option);
   if (!submit) return { blocks: [] };
-  const set = collectedBy(submit, prompt).flatMap(({ field, index }) => {
+  const filled = submittedFields(submit, prompt).flatMap(({ field, index }) => {
     const value = index in answers ? answers[index] : field.value;
     return value ? [{ field, value }] : [];
   });
-  const inputs = Object.fromEntries(set.map(({ field, value }) => [field.id, value]));
-  return { blocks: [], toBot: [submission(submit, inputs, audience)] };
+  const inputs = Object.fromEntries(filled.map(({ field, value }) => [field.id, value]));
+  return { blocks: [], toBot: [submitActivity(submit, inputs, audience)] };
 }
 
 /** What was typed into a form that will not be submitted, as a text that an agent can read. Passwords are left out. */
-export function typedSoFar({ answers, misses = [] }: FormProgress, { prompt, audience }: Dialogue): BotInput[] {
+export function unfinishedFormMessages(
+  { answers, misses = [] }: FormProgress,
+  { prompt, audience }: DialogContext,
+): BotInput[] {
   const lines = prompt.fields.flatMap((field, index) => {
     const value = answers[index];
     if (!value || isSecret(field)) return [];
     const name = oneLine(field.label) || (field.placeholder ?? field.id);
-    return [plain(labelled(name, shownValue(field, value, audience)))];
+    return [plainText(labelled(name, displayValue(field, value, audience)))];
   });
   const text = [...(lines.length > 0 ? [audience.phrases.unfinishedForm, ...lines] : []), ...misses.filter(Boolean)];
   return text.length > 0 ? [imBack(text.join('\n'))] : [];

@@ -1,11 +1,11 @@
-import { apart, paragraph } from '../document/blocks.js';
+import { paragraph, withGap } from '../document/blocks.js';
 import type { Block, Progress, Prompt } from '../document/model.js';
-import { plain } from '../document/rich.js';
-import { fill, says, shownWord, wordToType } from '../language/wording.js';
+import { plainText } from '../document/rich-text.js';
+import { fillPhrase, keywordForHint, keywordLabel, matchesKeyword } from '../language/phrase-syntax.js';
 import { choiceId } from '../layout/choice-ids.js';
-import { browse, labelFinder, pickOne } from './answers/choice.js';
+import { labelFinder, matchChoice, pageOrSearch } from './answers/choice.js';
 import { continueForm, questionsOf } from './form.js';
-import type { Dialogue, Turn } from './turn.js';
+import type { DialogContext, Turn } from './turn.js';
 
 /** The indexes of the options in some sections. */
 const optionsIn = ({ options }: Prompt, sections: number[]) =>
@@ -13,84 +13,91 @@ const optionsIn = ({ options }: Prompt, sections: number[]) =>
 
 const labelsOf = ({ options }: Prompt, indexes: number[]) => indexes.map((index) => options[index]?.label ?? '');
 
-function presentMenu(prompt: Prompt, { trail }: Progress): number[] {
+function currentMenu(prompt: Prompt, { trail }: Progress): number[] {
   const action = prompt.options[trail?.at(-1) ?? -1]?.action;
   return optionsIn(prompt, action?.type === 'show' ? action.sections : [0]);
 }
 
-export function showMenu(blocks: Block[], progress: Progress, { prompt, audience: { phrases } }: Dialogue): Turn {
-  const choices = presentMenu(prompt, progress).map((option) => ({
+export function showMenu(blocks: Block[], progress: Progress, { prompt, audience: { phrases } }: DialogContext): Turn {
+  const choices = currentMenu(prompt, progress).map((option) => ({
     id: choiceId(prompt.id, { type: 'option', option }),
     label: prompt.options[option]?.label ?? '',
   }));
-  const wayBack = progress.trail?.length && {
-    hints: [fill(phrases.backToMenuHint, { back: wordToType(phrases.back) })],
-    shortcut: { id: choiceId(prompt.id, { type: 'back' }), label: shownWord(phrases.back) },
+  const backOption = progress.trail?.length && {
+    hints: [fillPhrase(phrases.backToMenuHint, { back: keywordForHint(phrases.back) })],
+    shortcut: { id: choiceId(prompt.id, { type: 'back' }), label: keywordLabel(phrases.back) },
   };
   const { page, search } = progress;
-  return { blocks, ask: { choices, hints: [], apart: true, page, search, ...wayBack }, progress };
+  return { blocks, ask: { choices, hints: [], gap: true, page, search, ...backOption }, progress };
 }
 
 /** Where the only thing to do is to fill in a form, its first question follows the text at once. */
-function startOnlyForm(blocks: Block[], options: number[], progress: Progress, dialogue: Dialogue): Turn | undefined {
+function startOnlyForm(
+  blocks: Block[],
+  options: number[],
+  progress: Progress,
+  context: DialogContext,
+): Turn | undefined {
   const [option] = options;
   if (option === undefined || options.length > 1) return undefined;
-  const [first] = questionsOf(dialogue.prompt, option, progress);
+  const [first] = questionsOf(context.prompt, option, progress);
   if (!first) return undefined;
-  const turn = continueForm({ ...progress, form: { option, answers: {} } }, dialogue);
-  // A text that serves as the question's label is not said twice.
-  const label = blocks.findLast((block) => block.type === 'text' && plain(block.text) === plain(first.field.label));
-  return { ...turn, blocks: [...blocks.filter((block) => block !== label), ...apart(turn.blocks)] };
+  const turn = continueForm({ ...progress, form: { option, answers: {} } }, context);
+  // A text that serves as the question's label is not sent twice.
+  const label = blocks.findLast(
+    (block) => block.type === 'text' && plainText(block.text) === plainText(first.field.label),
+  );
+  return { ...turn, blocks: [...blocks.filter((block) => block !== label), ...withGap(turn.blocks)] };
 }
 
-export function openingTurn(blocks: Block[], dialogue: Dialogue): Turn {
-  const { prompt } = dialogue;
-  // A card of inputs alone would otherwise offer its buttons without a word of what they are for.
+export function openingTurn(blocks: Block[], context: DialogContext): Turn {
+  const { prompt } = context;
+  // A card of inputs alone would otherwise offer its buttons without saying what they are for.
   const questions = prompt.fields.flatMap(({ section, label }) => (section === 0 ? paragraph(label) : []));
-  const form = startOnlyForm(blocks, optionsIn(prompt, [0]), {}, dialogue);
-  if (form || blocks.length > 0 || questions.length === 0) return form ?? showMenu(blocks, {}, dialogue);
-  return showMenu([...paragraph(dialogue.audience.phrases.formAsks), ...questions], {}, dialogue);
+  const form = startOnlyForm(blocks, optionsIn(prompt, [0]), {}, context);
+  if (form || blocks.length > 0 || questions.length === 0) return form ?? showMenu(blocks, {}, context);
+  return showMenu([...paragraph(context.audience.phrases.formAsks), ...questions], {}, context);
 }
 
 export function chooseOption(
   option: number,
   { trail = [], shown = [] }: Progress,
-  dialogue: Dialogue,
+  context: DialogContext,
 ): Turn | undefined {
-  const { prompt } = dialogue;
+  const { prompt } = context;
   const action = prompt.options[option]?.action;
   if (!action) return undefined;
   if (action.type === 'send') return { blocks: [], toBot: [action.input] };
-  if (action.type === 'submit') return continueForm({ trail, shown, form: { option, answers: {} } }, dialogue);
+  if (action.type === 'submit') return continueForm({ trail, shown, form: { option, answers: {} } }, context);
 
   const blocks = action.sections.flatMap((section) => prompt.sections[section]?.blocks ?? []);
   const revealed = optionsIn(prompt, action.sections);
   const progress = { trail, shown: [...new Set([...shown, ...action.sections])] };
   const deeper = revealed.length > 0 ? [...trail.filter((earlier) => earlier !== option), option] : trail;
   return (
-    startOnlyForm(blocks, revealed, progress, dialogue) ?? showMenu(blocks, { ...progress, trail: deeper }, dialogue)
+    startOnlyForm(blocks, revealed, progress, context) ?? showMenu(blocks, { ...progress, trail: deeper }, context)
   );
 }
 
-export function earlierMenu({ trail = [], shown }: Progress, dialogue: Dialogue): Turn {
-  return showMenu([], { trail: trail.slice(0, -1), shown }, dialogue);
+export function previousMenu({ trail = [], shown }: Progress, context: DialogContext): Turn {
+  return showMenu([], { trail: trail.slice(0, -1), shown }, context);
 }
 
-/** Gives nothing for a text that is not meant for the menu. */
-export function answerMenu(text: string, progress: Progress, dialogue: Dialogue): Turn | undefined {
-  const { prompt, audience } = dialogue;
-  const menu = presentMenu(prompt, progress);
+/** Returns undefined for a text that is not meant for the menu. */
+export function answerMenu(text: string, progress: Progress, context: DialogContext): Turn | undefined {
+  const { prompt, audience } = context;
+  const menu = currentMenu(prompt, progress);
   const labels = labelsOf(prompt, menu);
-  const picked = menu[pickOne(labels, text) ?? -1];
-  if (picked !== undefined) return chooseOption(picked, progress, dialogue);
+  const picked = menu[matchChoice(labels, text) ?? -1];
+  if (picked !== undefined) return chooseOption(picked, progress, context);
 
   if (progress.trail?.length) {
-    if (says(text, audience.phrases.back)) return earlierMenu(progress, dialogue);
+    if (matchesKeyword(text, audience.phrases.back)) return previousMenu(progress, context);
     // The first menu is still on the customer's screen.
     const first = optionsIn(prompt, [0]);
     const named = first[labelFinder(labelsOf(prompt, first))(text) ?? -1];
-    if (named !== undefined) return chooseOption(named, { shown: progress.shown }, dialogue);
+    if (named !== undefined) return chooseOption(named, { shown: progress.shown }, context);
   }
-  const paging = browse(labels, text, progress, audience.phrases);
-  return paging && showMenu([], { trail: progress.trail, shown: progress.shown, ...paging }, dialogue);
+  const paging = pageOrSearch(labels, text, progress, audience.phrases);
+  return paging && showMenu([], { trail: progress.trail, shown: progress.shown, ...paging }, context);
 }

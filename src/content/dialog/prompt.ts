@@ -2,13 +2,13 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import type { BotInput } from '../../directline/activity.js';
 import type { Progress, Prompt } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
-import { promptIdOf, tapOf } from '../layout/choice-ids.js';
+import { parseChoiceId, promptIdOf } from '../layout/choice-ids.js';
 import { write } from '../layout/write.js';
-import { continueForm, presentQuestion, typedSoFar } from './form.js';
-import { answerQuestion, tapAnswer } from './form-answers.js';
-import { answerMenu, chooseOption, earlierMenu } from './menu.js';
+import { continueForm, currentQuestion, unfinishedFormMessages } from './form.js';
+import { answerByTap, answerQuestion } from './form-answers.js';
+import { answerMenu, chooseOption, previousMenu } from './menu.js';
 import { isSecret } from './question.js';
-import type { Dialogue, Turn } from './turn.js';
+import type { DialogContext, Turn } from './turn.js';
 
 export type { Progress, Prompt };
 export { promptIdOf };
@@ -16,18 +16,18 @@ export { promptIdOf };
 export type CustomerInput = { text: string } | { choiceId: string; label?: string };
 
 export interface Answered {
-  /** If not, the input was no answer, and goes to the bot as plain text after `toBot`. */
+  /** Whether the input was an answer. If not, it goes to the bot as plain text after `toBot`. */
   taken: boolean;
   toBot: BotInput[];
   messages: OutboundContent[];
   progress?: Progress;
-  /** Whether the prompt still takes typed answers. */
+  /** Whether the prompt still accepts typed answers. */
   open: boolean;
   /** The input was typed in answer to a password question. */
   secret?: boolean;
 }
 
-/** Takes a customer's text or tap. For a tap on a prompt that is no longer open, leave `progress` out. */
+/** Handles a customer's text or tap. For a tap on a prompt that is no longer open, leave `progress` out. */
 export function answerPrompt(
   prompt: Prompt,
   progress: Progress | undefined,
@@ -35,15 +35,15 @@ export function answerPrompt(
   audience: Audience,
   now: Date,
 ): Answered {
-  const dialogue = { prompt, audience };
+  const context = { prompt, audience };
   const state = progress ?? {};
   const inForm = state.form && { ...state, form: state.form };
   let turn: Turn | undefined;
-  if ('choiceId' in input) turn = answerTap(input.choiceId, state, dialogue);
-  else turn = inForm ? answerQuestion(input.text, inForm, dialogue, now) : answerMenu(input.text, state, dialogue);
+  if ('choiceId' in input) turn = handleTap(input.choiceId, state, context);
+  else turn = inForm ? answerQuestion(input.text, inForm, context, now) : answerMenu(input.text, state, context);
   if (!turn) return { taken: false, toBot: abandonPrompt(prompt, progress, audience), messages: [], open: false };
 
-  const asked = 'text' in input && inForm && presentQuestion(prompt, inForm);
+  const asked = 'text' in input && inForm && currentQuestion(prompt, inForm);
   return {
     taken: true,
     toBot: (turn.toBot ?? []).map((sent) => (prompt.activityId ? { ...sent, replyToId: prompt.activityId } : sent)),
@@ -54,21 +54,20 @@ export function answerPrompt(
   };
 }
 
-function answerTap(id: string, progress: Progress, dialogue: Dialogue): Turn | undefined {
-  const tap = promptIdOf(id) === dialogue.prompt.id ? tapOf(id) : undefined;
+function handleTap(id: string, progress: Progress, context: DialogContext): Turn | undefined {
+  const tap = promptIdOf(id) === context.prompt.id ? parseChoiceId(id) : undefined;
   if (!tap) return undefined;
   const { form } = progress;
   const staysInForm = form && tap.type !== 'back' && tap.option === form.option;
   let turn: Turn | undefined;
-  if (tap.type === 'back') turn = earlierMenu(progress, dialogue);
-  else if (tap.type !== 'option') turn = tapAnswer(tap, progress, dialogue);
-  else
-    turn = staysInForm ? continueForm({ ...progress, form }, dialogue) : chooseOption(tap.option, progress, dialogue);
+  if (tap.type === 'back') turn = previousMenu(progress, context);
+  else if (tap.type !== 'option') turn = answerByTap(tap, progress, context);
+  else turn = staysInForm ? continueForm({ ...progress, form }, context) : chooseOption(tap.option, progress, context);
   if (!turn || !form || staysInForm) return turn;
-  return { ...turn, toBot: [...typedSoFar(form, dialogue), ...(turn.toBot ?? [])] };
+  return { ...turn, toBot: [...unfinishedFormMessages(form, context), ...(turn.toBot ?? [])] };
 }
 
 /** What was typed into a form that will not be finished, as text and without passwords. */
 export function abandonPrompt(prompt: Prompt, progress: Progress | undefined, audience: Audience): BotInput[] {
-  return progress?.form ? typedSoFar(progress.form, { prompt, audience }) : [];
+  return progress?.form ? unfinishedFormMessages(progress.form, { prompt, audience }) : [];
 }

@@ -1,17 +1,17 @@
 import type { BotInput } from '../../directline/activity.js';
 import type { Block, Progress, Prompt } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
-import type { Ask } from '../layout/write-choices.js';
+import type { InputRequest } from '../layout/input-request.js';
 
-export interface Dialogue {
+export interface DialogContext {
   prompt: Prompt;
   audience: Audience;
 }
 
-/** One step of a menu or a form, before it is written for a channel. */
+/** One step of a menu or a form, before it is laid out for a channel. */
 export interface Turn {
   blocks: Block[];
-  ask?: Ask;
+  ask?: InputRequest;
   toBot?: BotInput[];
   /** Absent when the prompt is closed. */
   progress?: Progress;

@@ -1,14 +1,14 @@
-import type { Block, Rich } from './model.js';
-import { isBlank, oneLine } from './rich.js';
+import type { Block, RichText } from './model.js';
+import { isBlank, oneLine } from './rich-text.js';
 
-export const paragraph = (text: Rich | undefined): Block[] =>
+export const paragraph = (text: RichText | undefined): Block[] =>
   text === undefined || isBlank(text) ? [] : [{ type: 'text', text }];
 
-/** Sets the blocks apart from what goes before. */
-export const apart = (blocks: Block[]): Block[] =>
+/** Puts an empty line before the first block, if it is text. */
+export const withGap = (blocks: Block[]): Block[] =>
   blocks.map((block, index) => (index === 0 && block.type === 'text' ? { ...block, gap: true } : block));
 
-/** The first words of some blocks, as a label. */
+/** The first text of some blocks on one line, or else a file's description. */
 export function titleOf(blocks: Block[]): string | undefined {
   const text = blocks.find((block) => block.type === 'text')?.text;
   return text ? oneLine(text) : blocks.find((block) => block.type === 'file')?.alt;

@@ -1,4 +1,4 @@
-/** What one activity may hold and become. */
+/** Limits on one activity, and on the messages made from it. */
 export const limits = {
   /** Levels of JSON nesting in a card. */
   cardDepth: 64,
@@ -6,10 +6,10 @@ export const limits = {
   cardValues: 20_000,
   /** Characters in those values, and in an activity's text. */
   characters: 500_000,
-  /** A longer text goes as it is written. */
+  /** A longer text is sent without converting its markdown. */
   markdownCharacters: 100_000,
   messages: 50,
-  /** Further pictures of one card go as links. */
+  /** Further pictures of one card are sent as links. */
   picturesPerCard: 3,
   /** For a card's `regex` on one answer. */
   regexMs: 50,
@@ -18,16 +18,17 @@ export const limits = {
   choicesPerPage: 20,
 } as const;
 
-export interface Allowance {
+/** What is left of the limits that all cards of one activity share. */
+export interface SizeBudget {
   values: number;
   characters: number;
 }
 
-export const fullAllowance = (): Allowance => ({ values: limits.cardValues, characters: limits.characters });
+export const fullBudget = (): SizeBudget => ({ values: limits.cardValues, characters: limits.characters });
 
-/** Names the limit that a card breaks. A card that fits is taken from the allowance. */
-export function brokenLimit(card: unknown, allowance = fullAllowance()): string | undefined {
-  let { values, characters } = allowance;
+/** Describes the limit that a card exceeds, if any. Otherwise the card's size is subtracted from the budget. */
+export function brokenLimit(card: unknown, budget = fullBudget()): string | undefined {
+  let { values, characters } = budget;
   let level = [card];
   for (let depth = 0; level.length > 0; depth++) {
     if (depth > limits.cardDepth) return `is nested deeper than ${limits.cardDepth} levels`;
@@ -43,6 +44,6 @@ export function brokenLimit(card: unknown, allowance = fullAllowance()): string 
     if (characters < 0) return `holds more than ${limits.characters} characters`;
     level = next;
   }
-  Object.assign(allowance, { values, characters });
+  Object.assign(budget, { values, characters });
   return undefined;
 }

@@ -1,16 +1,17 @@
 import type { BotInput } from '../../directline/activity.js';
 
-// Every source is read into these types. Prompts are stored, so a later release must still be able to read them.
+// Markdown and every kind of card are converted to these types.
+// Prompts are stored, so a later release must still be able to read them.
 
 /** Text with its emphasis. Links are already written out. */
-export type Rich = string | Rich[] | { style: Style; text: Rich };
+export type RichText = string | RichText[] | { style: Style; text: RichText };
 export type Style = 'bold' | 'italic' | 'strike' | 'code' | 'pre';
 
 export type Block = TextBlock | FileBlock;
 
 export interface TextBlock {
   type: 'text';
-  text: Rich;
+  text: RichText;
   /** An empty line goes before it. */
   gap?: boolean;
 }
@@ -22,11 +23,11 @@ export interface FileBlock {
   name?: string;
   /** What a picture shows. */
   alt?: string;
-  /** Goes as a link even where the channel takes the type. */
+  /** Sent as a link even if the channel accepts the type. */
   asLink?: boolean;
 }
 
-/** All that one activity says and offers. */
+/** The content, options and input fields of one activity. */
 export interface Document {
   /** The first is what the customer sees at once. The others are hidden until an option shows them. */
   sections: Section[];
@@ -60,13 +61,13 @@ export type Field = {
   id: string;
   card: number;
   section: number;
-  label: Rich;
-  /** What stands between the field before and this one, such as a heading. */
+  label: RichText;
+  /** The content between the previous field and this one, such as a heading. */
   lead?: Block[];
   placeholder?: string;
   required?: boolean;
   errorMessage?: string;
-  /** What is submitted when the customer leaves it alone. */
+  /** The default, which is submitted if the customer gives no answer. */
   value?: string;
 } & FieldKind;
 
@@ -77,20 +78,20 @@ export type FieldKind =
   /** `open` means that the bot knows further choices, so any text is an answer. */
   | { kind: 'choice'; choices: { label: string; value: string }[]; multiple?: boolean; open?: boolean };
 
-/** What a customer can answer to one activity. It never changes. */
+/** The menu or form of one activity. It is immutable: answers are kept in a `Progress`. */
 export interface Prompt extends Document {
   version: 1;
   id: string;
   activityId?: string;
 }
 
-/** How far a customer has come with a prompt. */
+/** A customer's position in a prompt, and their answers so far. */
 export interface Progress {
-  /** The options that showed the present menu, outermost first. */
+  /** The options that showed the current menu, outermost first. */
   trail?: number[];
   /** The hidden sections that have been shown. */
   shown?: number[];
-  /** In a long list: the page, from 0, and the text that narrows it. */
+  /** In a long list: the page, from 0, and the text that filters it. */
   page?: number;
   search?: string;
   form?: FormProgress;
@@ -101,6 +102,6 @@ export interface FormProgress {
   option: number;
   /** By the field's index. `null` is a field left empty. */
   answers: Record<number, string | null>;
-  /** The last unfitting answers to the present question. Those to a password question are kept as empty. */
+  /** The latest invalid answers to the current question. Those to a password question are kept as empty. */
   misses?: string[];
 }

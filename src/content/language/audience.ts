@@ -1,7 +1,7 @@
 import type { Capabilities } from '../../../adapters/contract.js';
 import type { Phrases } from './phrases.js';
 
-/** Whom a message is written for: what their channel carries, and how they read dates and our own phrases. */
+/** What messages are rendered for: the channel's capabilities, locale, time zone and phrases. */
 export interface Audience {
   capabilities: Capabilities;
   locale: string;

@@ -1,6 +1,6 @@
 import type { Audience } from './audience.js';
 
-type Place = Pick<Audience, 'locale' | 'timeZone'>;
+type LocaleOptions = Pick<Audience, 'locale' | 'timeZone'>;
 
 const MACRO =
   /\{\{(DATE|TIME)\((\d{4}-\d\d-\d\d)(T\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\d\d))(?:, ?(COMPACT|SHORT|LONG))?\)\}\}/g;
@@ -14,13 +14,17 @@ const STYLES = {
   TIME_12: { hour: 'numeric', hour12: true },
   DAY: { year: 'numeric', month: 'short', day: 'numeric' },
 } satisfies Record<string, Intl.DateTimeFormatOptions>;
-export type DateStyle = keyof typeof STYLES;
+type DateStyle = keyof typeof STYLES;
 
 /** Making a formatter costs a hundred times more than using one. */
 const formatters = new Map<string, Intl.DateTimeFormat>();
 const MAX_FORMATTERS = 500;
 
-export function dateParts(date: Date, style: DateStyle, { locale, timeZone }: Place): Intl.DateTimeFormatPart[] {
+export function dateParts(
+  date: Date,
+  style: DateStyle,
+  { locale, timeZone }: LocaleOptions,
+): Intl.DateTimeFormatPart[] {
   const key = `${style} ${locale} ${timeZone}`;
   let formatter = formatters.get(key);
   if (!formatter) {
@@ -32,9 +36,9 @@ export function dateParts(date: Date, style: DateStyle, { locale, timeZone }: Pl
   return formatter.formatToParts(date);
 }
 
-export function formatDate(date: Date, style: DateStyle, place: Place): string {
-  const ordinal = (style === 'SHORT' || style === 'LONG') && /^en(-US)?$/i.test(place.locale);
-  const parts = dateParts(date, style, place).map(({ type, value }) =>
+export function formatDate(date: Date, style: DateStyle, localeOptions: LocaleOptions): string {
+  const ordinal = (style === 'SHORT' || style === 'LONG') && /^en(-US)?$/i.test(localeOptions.locale);
+  const parts = dateParts(date, style, localeOptions).map(({ type, value }) =>
     ordinal && type === 'day' ? value + ordinalSuffix(Number(value)) : value,
   );
   // Intl writes no-break spaces, which are not in GSM-7.
@@ -43,17 +47,17 @@ export function formatDate(date: Date, style: DateStyle, place: Place): string {
 
 const ordinalSuffix = (day: number) => (day >= 11 && day <= 13 ? 'th' : (['th', 'st', 'nd', 'rd'][day % 10] ?? 'th'));
 
-/** Whether `YYYY-MM-DD` is a day of the calendar. `Date` alone takes 30 February for a day in March. */
+/** Whether `YYYY-MM-DD` is a day of the calendar. `Date` alone rolls 30 February over into March. */
 export function isCalendarDay(day: string): boolean {
   const date = new Date(`${day}T00:00:00Z`);
   return !Number.isNaN(date.getTime()) && date.toISOString().slice(0, 10) === day;
 }
 
-/** Writes out `{{DATE(...)}}` and `{{TIME(...)}}`. An invalid one stays as written. */
-export function expandDates(text: string, place: Place): string {
+/** Expands `{{DATE(...)}}` and `{{TIME(...)}}`. An invalid one stays as written. */
+export function expandDates(text: string, localeOptions: LocaleOptions): string {
   return text.replace(MACRO, (macro, name: string, day: string, time: string, style: DateStyle | undefined) => {
     const date = new Date(day + time);
     if (!isCalendarDay(day) || Number.isNaN(date.getTime()) || (name === 'TIME' && style)) return macro;
-    return formatDate(date, name === 'TIME' ? 'TIME' : (style ?? 'COMPACT'), place);
+    return formatDate(date, name === 'TIME' ? 'TIME' : (style ?? 'COMPACT'), localeOptions);
   });
 }

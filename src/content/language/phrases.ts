@@ -1,5 +1,5 @@
 /**
- * Everything that the relay says in its own voice. A channel can replace any of it.
+ * All text that the relay itself sends. A channel can replace any of it.
  * The defaults keep to GSM-7, since one other character makes a whole SMS cost twice as much.
  */
 export const defaultPhrases = {
@@ -9,8 +9,8 @@ export const defaultPhrases = {
   cardUnavailable: 'A card could not be shown here.',
   shortened: 'The rest of this message was too long to send.',
 
-  // Words that a customer types, in any letter case. Commas set alternatives apart, and the first is the one shown.
-  // SMS carriers take STOP, CANCEL, END and QUIT as an opt-out, so none of those may serve here.
+  // Keywords that a customer types, in any letter case. Commas separate alternatives, and the first is the one shown.
+  // SMS carriers take STOP, CANCEL, END and QUIT as an opt-out, so none of those may be used here.
   skip: 'Skip',
   back: 'Back',
   exit: 'Exit',

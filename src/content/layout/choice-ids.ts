@@ -1,4 +1,4 @@
-/** What a button or a list row stands for. Numbers are indexes into the prompt. */
+/** What the id of a button or a list row encodes. Numbers are indexes into the prompt. */
 export type Tap =
   | { type: 'option'; option: number }
   | { type: 'answer'; option: number; field: number; choice: number }
@@ -17,7 +17,7 @@ export function choiceId(promptId: string, tap: Tap): string {
 /** The prompt that a button belongs to, if it is one of ours. */
 export const promptIdOf = (id: string): string | undefined => CHOICE_ID.exec(id)?.[1];
 
-export function tapOf(id: string): Tap | undefined {
+export function parseChoiceId(id: string): Tap | undefined {
   const [, promptId, option, field, choice] = CHOICE_ID.exec(id) ?? [];
   if (!promptId) return undefined;
   if (!option) return { type: 'back' };
@@ -27,4 +27,4 @@ export function tapOf(id: string): Tap | undefined {
 }
 
 /** A shortcut saves typing a word. It is not one of the numbered choices. */
-export const isShortcut = (id: string): boolean => ['skip', 'back'].includes(tapOf(id)?.type ?? '');
+export const isShortcut = (id: string): boolean => ['skip', 'back'].includes(parseChoiceId(id)?.type ?? '');

@@ -1,19 +1,25 @@
 import type { Capabilities, Choice, OutboundContent } from '../../../adapters/contract.js';
 import { limits } from '../document/limits.js';
 import type { Block, FileBlock } from '../document/model.js';
-import { labelled, plain, writeRich } from '../document/rich.js';
+import { formatRichText, labelled, plainText } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { withoutDataUrls } from '../text/links.js';
-import { writeAsk, writeText, type Ask } from './write-choices.js';
+import { layoutInputRequest, type InputRequest } from './input-request.js';
+import { layoutText } from './text.js';
 
 export type FileSizes = ReadonlyMap<string, number>;
 
 const MAX_FILE_NAME = 240;
-/** Of a reply that is cut short, so many messages are kept for its question. */
+/** A truncated reply keeps this many of its last messages, which hold its question. */
 const MAX_ENDING = 5;
 
-/** The one renderer: blocks, and the question after them, as messages that fit the channel. */
-export function write(blocks: Block[], ask: Ask | undefined, audience: Audience, sizes?: FileSizes): OutboundContent[] {
+/** Lays out blocks, and the input request after them, as messages that fit the channel. */
+export function write(
+  blocks: Block[],
+  request: InputRequest | undefined,
+  audience: Audience,
+  sizes?: FileSizes,
+): OutboundContent[] {
   const { capabilities, phrases } = audience;
   const clean = (text: string) => withoutDataUrls(text, phrases.fileUnavailable);
   const messages: OutboundContent[][] = [];
@@ -22,7 +28,7 @@ export function write(blocks: Block[], ask: Ask | undefined, audience: Audience,
 
   for (const block of blocks) {
     if (block.type === 'text') {
-      add(writeRich(block.text, capabilities.markup), block.gap);
+      add(formatRichText(block.text, capabilities.markup), block.gap);
       continue;
     }
     const captionLimit = captionLimitOf(block, capabilities, sizes?.get(block.url));
@@ -41,31 +47,35 @@ export function write(blocks: Block[], ask: Ask | undefined, audience: Audience,
       ...(name && name.length <= MAX_FILE_NAME && { name }),
       ...(caption && caption.length <= captionLimit && { caption }),
     };
-    messages.push(isCaption ? [] : writeText(text, capabilities), [file]);
+    messages.push(isCaption ? [] : layoutText(text, capabilities), [file]);
     text = '';
   }
 
   const cleanChoice = (choice: Choice) => ({ ...choice, label: clean(choice.label) });
-  const cleanAsk = ask && { ...ask, choices: ask.choices.map(cleanChoice), hints: ask.hints.map(clean) };
-  messages.push(cleanAsk ? writeAsk(text, cleanAsk, audience) : writeText(text, capabilities));
-  return withinLimit(messages.flat(), ask ? MAX_ENDING : 0, audience);
+  const cleanRequest = request && {
+    ...request,
+    choices: request.choices.map(cleanChoice),
+    hints: request.hints.map(clean),
+  };
+  messages.push(cleanRequest ? layoutInputRequest(text, cleanRequest, audience) : layoutText(text, capabilities));
+  return truncateMessages(messages.flat(), request ? MAX_ENDING : 0, audience);
 }
 
 /** Keeps the indent of a first line, which a list may need. */
 const withoutBlankEnds = (text: string) => text.replace(/^\n+/, '').trimEnd();
 
 export const fileAsLine = ({ name, alt, url }: Pick<FileBlock, 'name' | 'alt' | 'url'>): string =>
-  plain(labelled(name ?? alt, url));
+  plainText(labelled(name ?? alt, url));
 
-/** Nothing, if the file has to go as a link. */
+/** Undefined if the file has to be sent as a link. */
 function captionLimitOf(file: FileBlock, { media = [] }: Capabilities, bytes = 0): number | undefined {
   if (file.asLink) return undefined;
   return media.find(({ types, maxBytes }) => types.includes(file.contentType) && bytes <= maxBytes)?.captionLimit;
 }
 
-function withinLimit(messages: OutboundContent[], ending: number, audience: Audience): OutboundContent[] {
+function truncateMessages(messages: OutboundContent[], ending: number, audience: Audience): OutboundContent[] {
   if (messages.length <= limits.messages) return messages;
-  const notice = writeText(audience.phrases.shortened, audience.capabilities).slice(0, MAX_ENDING);
+  const notice = layoutText(audience.phrases.shortened, audience.capabilities).slice(0, MAX_ENDING);
   const beginning = messages.slice(0, limits.messages - notice.length - ending);
   return [...beginning, ...notice, ...messages.slice(messages.length - ending)];
 }

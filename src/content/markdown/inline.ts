@@ -1,8 +1,8 @@
 import { decodeHTMLStrict } from 'entities/decode';
-import type { Rich, Style } from '../document/model.js';
-import { plain } from '../document/rich.js';
+import type { RichText, Style } from '../document/model.js';
+import { plainText } from '../document/rich-text.js';
 import { repeatsLink, usableLink } from '../text/links.js';
-import { markOfRun, resolveEmphasis, type Mark, type Piece } from './emphasis.js';
+import { delimiterOfRun, resolveEmphasis, type Delimiter, type Piece } from './emphasis.js';
 
 const TAG_STYLES: Record<string, Style> = {
   b: 'bold',
@@ -35,8 +35,8 @@ const TOKEN = new RegExp(
   'gi',
 );
 
-/** Reads the markup within a paragraph. */
-export function readInline(source: string, inLink = false): Rich {
+/** Parses the markup within a paragraph. */
+export function parseInline(source: string, inLink = false): RichText {
   if (!/[`\\[<&*_~]/.test(source)) return source;
   const pieces: Piece[] = [];
   const tokens = new RegExp(TOKEN);
@@ -46,16 +46,16 @@ export function readInline(source: string, inLink = false): Rich {
     const { url, run } = match.groups ?? {};
     pieces.push(source.slice(at, match.index));
     if (url) {
-      const link = withoutClosingMarks(url, opened);
+      const link = withoutClosingDelimiters(url, opened);
       tokens.lastIndex = match.index + link.length;
       pieces.push(link.replaceAll('&amp;', '&'));
     } else if (run) {
-      const mark = markOfRun(source, match.index, run);
-      if (mark.opens) opened.add(run.charAt(0));
-      else if (mark.closes) opened.delete(run.charAt(0));
-      pieces.push(mark);
+      const delimiter = delimiterOfRun(source, match.index, run);
+      if (delimiter.opens) opened.add(run.charAt(0));
+      else if (delimiter.closes) opened.delete(run.charAt(0));
+      pieces.push(delimiter);
     } else {
-      pieces.push(readToken(match, inLink));
+      pieces.push(parseToken(match, inLink));
     }
     at = tokens.lastIndex;
   }
@@ -63,31 +63,31 @@ export function readInline(source: string, inLink = false): Rich {
   return resolveEmphasis(pieces);
 }
 
-/** A link may end in `_` or `~`. Those are its own, unless emphasis is waiting to be closed. */
-function withoutClosingMarks(url: string, opened: ReadonlySet<string>): string {
-  const [, marks = '', punctuation = ''] = /([*_~]{1,6})([.,:;!?)]{0,3})$/.exec(url) ?? [];
-  return opened.has(marks.slice(-1)) ? url.slice(0, -(marks.length + punctuation.length)) : url;
+/** A link may end in `_` or `~`. Those belong to the link, unless they can close an open emphasis. */
+function withoutClosingDelimiters(url: string, opened: ReadonlySet<string>): string {
+  const [, delimiters = '', punctuation = ''] = /([*_~]{1,6})([.,:;!?)]{0,3})$/.exec(url) ?? [];
+  return opened.has(delimiters.slice(-1)) ? url.slice(0, -(delimiters.length + punctuation.length)) : url;
 }
 
-function readToken(match: RegExpExecArray, inLink: boolean): Piece {
+function parseToken(match: RegExpExecArray, inLink: boolean): Piece {
   const { ticks, code, escaped, label, target, href, anchor, auto, slash, tag, entity } = match.groups ?? {};
   if (code) return { style: ticks === '```' ? 'pre' : 'code', text: code };
   if (escaped) return escaped;
   if (auto) return usableLink(auto) ?? auto;
-  if (tag) return readTag(match[0], tag.toLowerCase(), slash === '/');
+  if (tag) return parseTag(match[0], tag.toLowerCase(), slash === '/');
   // A no-break space is not in GSM-7, and a phone wraps lines as it likes.
   if (entity) return decodeHTMLStrict(entity).replace('\u00a0', ' ');
   const destination = (target ?? href)?.replace(/^<|>$/g, '').replaceAll('&amp;', '&');
   // `items[0](x)` only looks like a link.
   if (destination === undefined || !/^(?:[a-z]+:|www\.|[/#]|$)|\.[a-z]{2}/i.test(destination)) return match[0];
   if (inLink) return label ?? anchor ?? '';
-  const text = readInline(label ?? anchor ?? '', true);
+  const text = parseInline(label ?? anchor ?? '', true);
   const link = /^[a-z]+:|^[/#]|^$/i.test(destination) ? usableLink(destination) : destination;
   if (!link) return text;
-  return repeatsLink(plain(text), link) ? link : [text, ` (${link})`];
+  return repeatsLink(plainText(text), link) ? link : [text, ` (${link})`];
 }
 
-function readTag(raw: string, tag: string, closing: boolean): Rich | Mark {
+function parseTag(raw: string, tag: string, closing: boolean): RichText | Delimiter {
   const style = TAG_STYLES[tag];
   if (style) return { raw, family: tag, styles: [style], opens: !closing, closes: closing };
   if (tag === 'li') return closing ? '\n' : '- ';

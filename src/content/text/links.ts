@@ -2,7 +2,7 @@ const DATA_URL = /\bdata:(?:[\w.+-]{1,40}\/[\w.+-]{1,100})?(?:;[^\s;,]{1,200}){0
 
 export const isWebLink = (url: string): boolean => /^https?:\/\/\S/i.test(url);
 
-/** A link as a phone can use it. Only the schemes that Web Chat opens pass, less `data:`. */
+/** A link as a phone can use it. Allows only the schemes that Web Chat opens, except `data:`. */
 export function usableLink(url: string | undefined): string | undefined {
   const link = url?.trim() ?? '';
   if (/^(?:https?:\/\/|ftp:\/\/|sip:|www\.)\S/i.test(link)) return link.replace(/\s/g, encodeURIComponent);

@@ -16,7 +16,7 @@ export function cutPoint(text: string, limit: number): number {
   return graphemes.segment(window).containing(wanted)?.index || betweenCodePoints(window, end);
 }
 
-/** Parts of at most `limit` units that join to the text, less any part that would be only white space. */
+/** Parts of at most `limit` units which together are the text. Parts of only white space are dropped. */
 export function splitText(text: string, limit: number): string[] {
   const parts: string[] = [];
   for (let rest = text; rest;) {

@@ -2,14 +2,14 @@ import type { BotInput } from '../../directline/activity.js';
 import { cutPoint } from '../text/split.js';
 
 /** Omnichannel takes 28 KB a message, metadata included. */
-export const MAX_ACTIVITY_BYTES = 28_000;
+const MAX_ACTIVITY_BYTES = 28_000;
 /** Context goes with every activity, so one long value must not crowd out the message. */
 const MAX_CONTEXT_VALUE = 1000;
 const MAX_NAME = 256;
-/** With less room than this, splitting would make confetti. */
+/** With less room than this, a text would be split into too many tiny parts. */
 const MIN_TEXT_PART = 200;
 
-/** Who is speaking and in what context: the same for every part of a message. */
+/** The sender and the context: the same for every part of a message. */
 export interface Envelope {
   from: { id: string; name?: string | undefined; role: 'user' };
   locale: string;
@@ -49,7 +49,7 @@ export function toActivity(input: BotInput, envelope: Envelope): PostedActivity 
 
 /**
  * Cuts an input so that its first piece fits in an activity; the second, if any, is the rest of its text.
- * Gives nothing when it is too large whatever its text.
+ * Returns undefined when it is too large whatever its text.
  */
 export function fitActivity<Input extends BotInput>(input: Input, envelope: Envelope): [Input, BotInput?] | undefined {
   const text = input.text ?? '';

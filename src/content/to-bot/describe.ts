@@ -5,11 +5,14 @@ import { excerpt } from '../text/excerpt.js';
 export const plainMessage = (text: string): BotInput => ({ type: 'message', text, textFormat: 'plain' });
 
 /**
- * What the bot is told of anything but files. An agent sees only text, so data always comes with words, and the
- * relay's own words stand in square brackets. `about` is the text of the message that this one refers to, if known.
+ * Converts any content but files to input for the bot. An agent sees only text, so data always comes with text, and the
+ * relay's own words are in square brackets. `referencedText` is that of the message which this one refers to, if known.
  */
-export function describeContent(content: Exclude<InboundContent, { type: 'files' }>, about?: string): BotInput {
-  const subject = about ? `"${excerpt(about)}"` : 'a message';
+export function describeContent(
+  content: Exclude<InboundContent, { type: 'files' }>,
+  referencedText?: string,
+): BotInput {
+  const subject = referencedText ? `"${excerpt(referencedText)}"` : 'a message';
   switch (content.type) {
     case 'text':
       return plainMessage(content.text.trim() === '' ? '[Empty message]' : content.text);

@@ -1,4 +1,4 @@
-export type Consent = 'stop' | 'start' | 'help';
+type Consent = 'stop' | 'start' | 'help';
 
 const keywords: Record<Consent, string[]> = {
   stop: [

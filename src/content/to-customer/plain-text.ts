@@ -1,8 +1,9 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
 import type { Audience } from '../language/audience.js';
 import { isShortcut } from '../layout/choice-ids.js';
+import { layoutNumberedList } from '../layout/input-request.js';
+import { layoutText } from '../layout/text.js';
 import { fileAsLine } from '../layout/write.js';
-import { writeNumbered, writeText } from '../layout/write-choices.js';
 
 /** The same content as text alone, for when a provider refuses it. Its numbers answer the same prompt. */
 export function asPlainText(content: OutboundContent, audience: Audience): OutboundContent[] {
@@ -12,16 +13,16 @@ export function asPlainText(content: OutboundContent, audience: Audience): Outbo
       const choices = content.choices
         .filter(({ id }) => !isShortcut(id))
         .map(({ id, label, description }) => ({ id, label: description ?? label }));
-      return writeNumbered(content.text, { choices, hints: [], apart: true }, audience);
+      return layoutNumberedList(content.text, { choices, hints: [], gap: true }, audience);
     }
     case 'file':
-      return writeText(`${content.caption ?? ''}\n${fileAsLine(content)}`, audience.capabilities);
+      return layoutText(`${content.caption ?? ''}\n${fileAsLine(content)}`, audience.capabilities);
     default:
       return [content];
   }
 }
 
-/** What an outgoing message says, for quoting it. */
+/** The text of an outgoing message, for quoting it. */
 export function outboundText(content: OutboundContent): string {
   if (content.type === 'template') return `template ${content.name}`;
   return content.type === 'file' ? (content.caption ?? content.name ?? content.contentType) : content.text;

@@ -3,7 +3,7 @@ import { smsCapabilities, whatsappCapabilities } from '../../../adapters/kit/tra
 
 export type ChannelKind = 'sms' | 'whatsapp' | 'line';
 
-/** Each kind of channel as its usual provider carries it. A running relay asks the channel's adapter instead. */
+/** Each kind of channel with its usual provider's capabilities. A running relay asks the channel's adapter instead. */
 export const presets: Record<ChannelKind, Capabilities> = {
   sms: smsCapabilities(1600),
   whatsapp: whatsappCapabilities,

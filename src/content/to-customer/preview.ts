@@ -17,18 +17,18 @@ export interface PreviewOptions {
   phrases?: Partial<Phrases>;
 }
 
-/** The audience that `renderCard` writes for, to go on from there with `answerPrompt`. */
+/** The audience that `renderCard` uses for these options. Pass it to `answerPrompt` to continue the dialog. */
 export function audienceFor({ channel, locale = 'en-US', timeZone = 'UTC', phrases }: PreviewOptions): Audience {
   if (!Object.hasOwn(presets, channel)) {
     throw new CardError(`Unknown channel "${channel}". Use one of: ${Object.keys(presets).join(', ')}.`);
   }
-  if (!isKnown(locale, 'UTC')) throw new CardError(`Unknown locale "${locale}". Use a tag such as en-GB.`);
-  if (!isKnown('en', timeZone))
+  if (!isSupported(locale, 'UTC')) throw new CardError(`Unknown locale "${locale}". Use a tag such as en-GB.`);
+  if (!isSupported('en', timeZone))
     throw new CardError(`Unknown time zone "${timeZone}". Use a name such as Europe/Paris.`);
   return { capabilities: presets[channel], locale, timeZone, phrases: { ...defaultPhrases, ...phrases } };
 }
 
-function isKnown(locale: string, timeZone: string): boolean {
+function isSupported(locale: string, timeZone: string): boolean {
   try {
     new Intl.DateTimeFormat(locale, { timeZone });
     return Intl.DateTimeFormat.supportedLocalesOf(locale).length > 0;
@@ -46,11 +46,13 @@ export async function renderCard(source: unknown, options: PreviewOptions & { da
 
 export function asActivity(source: unknown): Activity {
   if (isObject(source)) {
-    const carrying = (attachment: unknown) => activitySchema.parse({ type: 'message', attachments: [attachment] });
-    const card = (kind: string) => carrying({ contentType: `application/vnd.microsoft.${kind}`, content: source });
+    const withAttachment = (attachment: unknown) =>
+      activitySchema.parse({ type: 'message', attachments: [attachment] });
+    const card = (kind: string) =>
+      withAttachment({ contentType: `application/vnd.microsoft.${kind}`, content: source });
     if (source.type === 'AdaptiveCard' || Array.isArray(source.body)) return card('card.adaptive');
     if (source['@type'] === 'MessageCard') return card('teams.card.o365connector');
-    if ('contentType' in source) return carrying(source);
+    if ('contentType' in source) return withAttachment(source);
     if (source.type === undefined && ['title', 'buttons', 'images'].some((key) => key in source)) {
       return card('items' in source || 'total' in source ? 'card.receipt' : 'card.hero');
     }

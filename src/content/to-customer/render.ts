@@ -15,7 +15,7 @@ export interface Rendered {
   progress?: Progress;
 }
 
-export interface RenderOptions {
+interface RenderOptions {
   promptId: string;
   /** Plain text to put before the first text, such as an agent's name. */
   prefix?: string;
@@ -34,7 +34,7 @@ export function renderActivity(activity: Activity, audience: Audience, options: 
   }
 }
 
-/** Whether an activity was more than one reply may become, and has lost its end. */
+/** Whether the activity exceeded a limit, and was truncated. */
 export function wasShortened({ messages }: Rendered, { phrases }: Audience): boolean {
   if (phrases.shortened === '') return false;
   const isNotice = (message: OutboundContent) => message.type === 'text' && message.text.endsWith(phrases.shortened);

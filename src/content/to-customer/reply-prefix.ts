@@ -1,7 +1,7 @@
 import type { Activity } from '../../directline/activity.js';
 import type { Phrases } from '../language/phrases.js';
 
-/** What stands before a reply: the name of an agent, and the word that marks a correction. */
+/** The text put before a reply: the name of an agent, and the word that marks a correction. */
 export function replyPrefix(
   { from: { id, name } = {} }: Activity,
   { agentPrefix = '', handle }: { agentPrefix?: string; handle?: string },

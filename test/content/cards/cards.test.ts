@@ -1,9 +1,9 @@
 import { AdaptiveCard, SubmitAction, TextBlock, TextInput } from '@microsoft/teams.cards';
 import { describe, expect, it } from 'vitest';
 import { renderCard, validateCard } from '../../../src/content/index.js';
-import { attached, card, phone, submit, text } from '../support.js';
+import { card, cardAttachment, phone, submit, text } from '../support.js';
 
-const shown = (kind, content, channel) => phone({ attachments: [attached(kind, content)] }, channel).shown;
+const shown = (kind, content, channel) => phone({ attachments: [cardAttachment(kind, content)] }, channel).shown;
 const URL = 'https://x.example/a';
 const image = (name, more = {}) => ({ type: 'Image', url: `${URL}/${name}.png`, ...more });
 
@@ -36,7 +36,7 @@ describe('an Adaptive Card', () => {
     expect(chat.type('2', 'For Bo').value).toEqual({ note: 'For Bo' });
   });
 
-  it('leads into a ShowCard and back', () => {
+  it('opens a ShowCard and goes back', () => {
     const inner = card([text('Why?')], [submit('Price', { why: 1 }), submit('Other', { why: 2 })]);
     const chat = phone(
       card([text('OK?')], [submit('Yes', { ok: 1 }), { type: 'Action.ShowCard', title: 'No', card: inner }]),
@@ -57,7 +57,7 @@ describe('an Adaptive Card', () => {
     expect(messages[0].caption).toBe('Cloudy');
   });
 
-  it('reads columns that form a table across', () => {
+  it('reads columns that form a table row by row', () => {
     const column = (...texts) => ({ type: 'Column', items: texts.map((words) => text(words)) });
     const columns = [column('Item', 'Tea'), column('Price', '3.00')];
     expect(phone(card([{ type: 'ColumnSet', columns }])).shown).toBe('Item | Price\nTea | 3.00');
@@ -70,7 +70,7 @@ describe('an Adaptive Card', () => {
   });
 
   it('falls back to fallbackText, the summary, the text or a notice', () => {
-    const broken = (content, more) => phone({ attachments: [attached('adaptive', content)], ...more }).shown;
+    const broken = (content, more) => phone({ attachments: [cardAttachment('adaptive', content)], ...more }).shown;
     let deep = text('deep');
     for (let level = 0; level < 10_000; level++) deep = { type: 'Container', items: [deep] };
     expect(broken(card([deep], [], { fallbackText: 'Too deep' }), { summary: 'no' })).toBe('Too deep');
@@ -110,7 +110,7 @@ describe('other cards', () => {
     );
   });
 
-  it('a receipt lists its facts, items and sums', () => {
+  it('a receipt lists its facts, items and totals', () => {
     const receipt = {
       title: 'Receipt',
       facts: [{ key: 'Order', value: '12' }],
@@ -137,7 +137,7 @@ describe('other cards', () => {
       image: { url: `${URL}.png` },
       media: [{ url: `${URL}.${ending}` }, { url: `${URL}.webm` }],
     };
-    const chat = phone({ attachments: [attached(kind, content)] }, 'whatsapp');
+    const chat = phone({ attachments: [cardAttachment(kind, content)] }, 'whatsapp');
     expect(chat.messages.map(({ type }) => type)).toEqual(types);
     expect(chat.shown).toBe(`*Clip*\n${URL}.${ending}`);
   });

@@ -1,10 +1,20 @@
 import { JSDOM } from 'jsdom';
 import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
-import { presentQuestion } from '../../../src/content/dialog/form.js';
+import { currentQuestion } from '../../../src/content/dialog/form.js';
 import { choiceId } from '../../../src/content/layout/choice-ids.js';
 import { dataFolder } from '../../support/data.js';
-import { answerFor, breaches, card, CHANNELS, phone, PROMPT_ID, samples, submit, wordsOf } from '../support.js';
+import {
+  answerFor,
+  card,
+  CHANNELS,
+  limitViolations,
+  phone,
+  PROMPT_ID,
+  samples,
+  submit,
+  visibleText,
+} from '../support.js';
 
 const cards = await samples();
 
@@ -12,7 +22,7 @@ const cards = await samples();
 function fillIn(chat, { skipping = false, seen = [] } = {}) {
   const answers = new Map();
   while (chat.progress?.form) {
-    const { field } = presentQuestion(chat.prompt, chat.progress);
+    const { field } = currentQuestion(chat.prompt, chat.progress);
     for (let page = 0; chat.shown.includes('Reply MORE') && page < 50; page++) seen.push(...chat.type('more').messages);
     // Microsoft's renderer will not submit an empty number that has a range, though it is optional.
     const skips = skipping && !field.required && (field.min ?? field.max) === undefined;
@@ -46,7 +56,7 @@ function explore(source, channel) {
   return { seen, reached };
 }
 
-/** Every object of a card, less the fallbacks and what only a client reads. */
+/** Every object of a card, except the fallbacks and what only a client reads. */
 const nodesOf = (node) =>
   typeof node !== 'object' || node === null
     ? []
@@ -76,14 +86,16 @@ describe.skipIf(!dataFolder)("Microsoft's samples", () => {
     const submits = nodes.filter(
       ({ type, isEnabled }) => /^Action\.(Submit|Execute)$/.test(type) && isEnabled !== false,
     );
-    // The only action of a form is taken by its last answer, so its title is not shown.
+    // The only action of a form is triggered by its last answer, so its title is not shown.
     const titles = submits.flatMap(({ title = '' }) => title.match(/[\p{L}\d]+/gu) ?? []);
     const hasInputs = nodes.some(({ type }) => type?.startsWith('Input.'));
 
     for (const channel of CHANNELS) {
       const { seen, reached } = explore(source, channel);
-      const shown = wordsOf(seen);
-      expect(seen.flatMap((message) => breaches([message], phone(source, channel).audience.capabilities))).toEqual([]);
+      const shown = visibleText(seen);
+      expect(
+        seen.flatMap((message) => limitViolations([message], phone(source, channel).audience.capabilities)),
+      ).toEqual([]);
       expect(words.filter((word) => !shown.includes(word) && !(hasInputs && titles.includes(word)))).toEqual([]);
       expect(nodes.filter(({ type, url }) => type === 'Action.OpenUrl' && !shown.includes(url))).toEqual([]);
       expect(shown).not.toMatch(/undefined|\[object|data:image|\{\{|could not be shown/);

@@ -40,7 +40,7 @@ describe('markdown', () => {
     expect([shown(source, 'sms'), shown(source, 'whatsapp')]).toEqual([sms, whatsapp]);
   });
 
-  it('tells emphasis from masks and products in one sentence', () => {
+  it('tells emphasis from masked characters and multiplication in one sentence', () => {
     expect(shown('**Paid** by n***r@m***.example, card ****4821, size 2*3*4', 'sms')).toBe(
       'Paid by n***r@m***.example, card ****4821, size 2*3*4',
     );
@@ -77,28 +77,4 @@ describe('markdown', () => {
   it('converts before it splits', () => {
     expect(phone({ text: '**word** '.repeat(300) }).messages).toHaveLength(1);
   });
-});
-
-describe('dates in text', () => {
-  const at = '2017-02-14T06:08:39Z';
-  const pacific = { timeZone: 'America/Los_Angeles' };
-  it.each([
-    [`{{DATE(${at})}} {{DATE(${at}, COMPACT)}}`, pacific, '2/13/2017 2/13/2017'],
-    [`{{DATE(${at}, SHORT)}}`, pacific, 'Mon, Feb 13th, 2017'],
-    [`{{DATE(${at},LONG)}}`, pacific, 'Monday, February 13th, 2017'],
-    [`{{TIME(${at})}}`, pacific, '10:08 PM'],
-    ['{{DATE(2017-03-22T01:00:00+05:00, SHORT)}}', {}, 'Tue, Mar 21st, 2017'],
-    [
-      `{{DATE(${at}, LONG)}} {{TIME(${at})}}`,
-      { locale: 'de-DE', timeZone: 'Europe/Berlin' },
-      'Dienstag, 14. Februar 2017 7:08',
-    ],
-  ])('writes %s', (source, place, expected) => expect(shown(source, 'sms', place)).toBe(expected));
-
-  it.each([
-    '{{DATE(2017-02-30T06:08:39Z)}}',
-    '{{DATE(2017-02-14T06:08:39)}}',
-    `{{TIME(${at}, LONG)}}`,
-    `{{DATE(${at}, HUGE)}}`,
-  ])('leaves the invalid %s as written', (source) => expect(shown(source, 'sms')).toBe(source));
 });

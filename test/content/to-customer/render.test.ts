@@ -1,8 +1,7 @@
-import { SegmentedMessage } from 'sms-segments-calculator';
 import { describe, expect, it } from 'vitest';
 import { defaultPhrases } from '../../../src/content/language/phrases.js';
 import { asPlainText } from '../../../src/content/to-customer/plain-text.js';
-import { card, CHANNELS, phone, suggesting, text } from '../support.js';
+import { card, CHANNELS, phone, text, withSuggestedActions } from '../support.js';
 
 const file = (name, contentType) => ({ contentUrl: `https://files.example/${name}`, contentType });
 const png = file('a.png', 'image/png');
@@ -55,7 +54,7 @@ describe('files', () => {
       { text: `![x](${url}) ${url}` },
       { text: url, textFormat: 'plain' },
       { attachments: [{ contentType: 'image/png', contentUrl: url, name: url }] },
-      suggesting('Pick', [url]),
+      withSuggestedActions('Pick', [url]),
       card([{ type: 'Image', url }, text(url)], [{ type: 'Action.OpenUrl', title: 'Open', url }]),
     ];
     for (const source of sources) expect(phone(source, channel).shown).toMatch(/^(?![^]*iVBOR)[^]+$/);
@@ -73,21 +72,9 @@ describe('any reply', () => {
   });
 
   it('becomes at most 50 messages, says so, and keeps its question', () => {
-    const { messages } = phone(suggesting('word '.repeat(40_000), ['Go on']));
+    const { messages } = phone(withSuggestedActions('word '.repeat(40_000), ['Go on']));
     expect(messages).toHaveLength(50);
     expect(messages).toContainEqual({ type: 'text', text: defaultPhrases.shortened });
     expect(messages.at(-1).text).toContain('1. Go on');
-  });
-});
-
-describe("the relay's own phrases", () => {
-  it('keep an SMS in GSM-7', () => {
-    expect(new SegmentedMessage(Object.values(defaultPhrases).join(' ')).getNonGsmCharacters()).toEqual([]);
-  });
-
-  it('hold no opt-out word', () => {
-    expect(Object.values(defaultPhrases).join(' ')).not.toMatch(
-      /\b(stop|cancel|end|quit|unsubscribe|revoke|remove)\b/i,
-    );
   });
 });

@@ -1,4 +1,4 @@
-import { isObject, type Json, objectOf, objectsOf, textOf } from '../json.js';
+import { isObject, objectOf, objectsOf, textOf, type Json } from '../json.js';
 
 export const LATEST_VERSION = '1.6';
 
@@ -25,17 +25,17 @@ function meetsRequirements({ requires }: Json): boolean {
 const isSupported = (item: Json) =>
   (item.type === undefined || KNOWN_TYPES.has(textOf(item.type) ?? '')) && meetsRequirements(item);
 
-/** The need passes up from a child that has no fallback of its own. */
+/** An unsupported child without a fallback of its own makes its parent fall back. */
 function needsFallback(item: Json): boolean {
   const children = [item.items, item.columns, item.rows, item.cells, item.pages, item.actions].flatMap(objectsOf);
   return !isSupported(item) || children.some((child) => child.fallback === undefined && needsFallback(child));
 }
 
 /** The element or action to read in this one's place, if any. An unknown one without a fallback is kept for its text. */
-export function afterFallback(item: unknown): Json | undefined {
+export function resolveFallback(item: unknown): Json | undefined {
   if (!isObject(item)) return undefined;
   if (item.fallback === undefined) return meetsRequirements(item) ? item : undefined;
   // Web Chat does not know Action.Execute, so this is the action that the bot was tested with.
   const hasSubmit = item.type === 'Action.Execute' && objectOf(item.fallback).type === 'Action.Submit';
-  return hasSubmit || needsFallback(item) ? afterFallback(item.fallback) : item;
+  return hasSubmit || needsFallback(item) ? resolveFallback(item.fallback) : item;
 }

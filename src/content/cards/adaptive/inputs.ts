@@ -1,5 +1,5 @@
 import type { Field, FieldKind } from '../../document/model.js';
-import { isBlank, joined, oneLine } from '../../document/rich.js';
+import { isBlank, joinNonBlank, oneLine } from '../../document/rich-text.js';
 import { isCalendarDay } from '../../language/dates.js';
 import type { Draft } from '../draft.js';
 import { isObject, keywordOf, objectsOf, textOf, type Json } from '../json.js';
@@ -15,7 +15,7 @@ export function readInput(input: Json, where: Pick<Field, 'card' | 'section'>, d
   const kind = kindOf(input, draft);
   if (!kind) return undefined;
   const [label, title] = [draft.markdown(input.label), draft.markdown(kind.kind === 'toggle' ? input.title : '')];
-  const text = joined([label, oneLine(label) === oneLine(title) ? '' : title], '\n');
+  const text = joinNonBlank([label, oneLine(label) === oneLine(title) ? '' : title], '\n');
   return {
     id: textOf(input.id) ?? '',
     card: where.card,

@@ -29,7 +29,7 @@ export const ENUMS: Record<string, string> = {
 const SELECT_ACTIONS = 'Action.Execute Action.OpenUrl Action.Submit Action.ToggleVisibility';
 
 /** Objects that are told apart by their `type`. */
-export const FAMILIES: Record<string, string> = {
+export const UNIONS: Record<string, string> = {
   Action: `${SELECT_ACTIONS} Action.ShowCard`,
   SelectAction: SELECT_ACTIONS,
   Element: `ActionSet Carousel ColumnSet Container FactSet Image ImageSet Input.ChoiceSet Input.Date Input.Number
@@ -115,7 +115,7 @@ export const TEAMS_PROPERTIES = `msteams msTeams requires isVisible separator sp
   roundedCorners pageAnimation useMultipleColumns conditionallyEnabled allowExpand fitMode showTitle targetWidth
   horizontalContentAlignment verticalContentAlignment`;
 
-export interface Shape {
+interface Shape {
   since: string;
   properties: Map<string, { type: string; required: boolean; since: string }>;
 }

@@ -1,19 +1,21 @@
 import type { Field } from '../../document/model.js';
-import { plain } from '../../document/rich.js';
+import { plainText } from '../../document/rich-text.js';
 import type { Audience } from '../../language/audience.js';
-import { fill, loosely, says } from '../../language/wording.js';
-import { choicesOf, pickOne, pickSeveral } from './choice.js';
-import { readDate } from './date.js';
-import { readNumber } from './number.js';
-import { fitsPattern } from './pattern.js';
-import { readTime } from './time.js';
+import { normalizeWords } from '../../language/normalize.js';
+import { fillPhrase, matchesKeyword } from '../../language/phrase-syntax.js';
+import { choicesOf, matchChoice, matchChoices } from './choice.js';
+import { parseDate } from './date.js';
+import { parseNumber } from './number.js';
+import { matchesPattern } from './pattern.js';
+import { parseTime } from './time.js';
 
 /** The value to submit (`null` for none), or what to tell the customer. */
-export type Reading = { value: string | null } | { fault: string };
+export type ParsedAnswer = { value: string | null } | { error: string };
 
-/** The question is asked again below the fault, so an error message that only repeats it would explain nothing. */
-function fault({ errorMessage, label }: Field, otherwise: string): Reading {
-  return { fault: errorMessage && loosely(errorMessage) !== loosely(plain(label)) ? errorMessage : otherwise };
+/** The question is asked again below the error, so an `errorMessage` that only repeats it would explain nothing. */
+function invalid({ errorMessage, label }: Field, defaultMessage: string): ParsedAnswer {
+  const isUseful = errorMessage && normalizeWords(errorMessage) !== normalizeWords(plainText(label));
+  return { error: isUseful ? errorMessage : defaultMessage };
 }
 
 function inRange(field: Field, value: string): boolean {
@@ -24,49 +26,53 @@ function inRange(field: Field, value: string): boolean {
 }
 
 /** Applies the card's own checks. */
-export function checked(field: Field, value: string | undefined, { phrases }: Audience): Reading {
-  if (!value) return field.required ? fault(field, phrases.required) : { value: null };
-  if (field.kind === 'toggle' && field.required && value !== field.on) return fault(field, phrases.mustAccept);
-  if (field.kind === 'text' && field.regex && !fitsPattern(field.regex, value))
-    return fault(field, phrases.wrongFormat);
-  return inRange(field, value) ? { value } : fault(field, phrases.outOfRange);
+export function validateAnswer(field: Field, value: string | undefined, { phrases }: Audience): ParsedAnswer {
+  if (!value) return field.required ? invalid(field, phrases.required) : { value: null };
+  if (field.kind === 'toggle' && field.required && value !== field.on) return invalid(field, phrases.mustAccept);
+  if (field.kind === 'text' && field.regex && !matchesPattern(field.regex, value))
+    return invalid(field, phrases.wrongFormat);
+  return inRange(field, value) ? { value } : invalid(field, phrases.outOfRange);
 }
 
 /** The value of the choice or choices that a text names. */
-export function pickedValue(field: Field, text: string, audience: Audience): string | undefined {
+export function matchChoiceValue(field: Field, text: string, audience: Audience): string | undefined {
   const { phrases } = audience;
   const choices = choicesOf(field, audience);
   const labels = choices.map(({ label }) => label);
-  if (field.kind === 'toggle' && says(text, phrases.yes)) return field.on;
-  if (field.kind === 'toggle' && says(text, phrases.no)) return field.off;
-  if (field.kind !== 'choice' || !field.multiple) return choices[pickOne(labels, text) ?? -1]?.value;
-  const picks = pickSeveral(labels, text, phrases);
-  return picks?.map((index) => choices[index]?.value).join(',') ?? (says(text, phrases.none) ? '' : undefined);
+  if (field.kind === 'toggle' && matchesKeyword(text, phrases.yes)) return field.on;
+  if (field.kind === 'toggle' && matchesKeyword(text, phrases.no)) return field.off;
+  if (field.kind !== 'choice' || !field.multiple) return choices[matchChoice(labels, text) ?? -1]?.value;
+  const picks = matchChoices(labels, text, phrases);
+  return (
+    picks?.map((index) => choices[index]?.value).join(',') ?? (matchesKeyword(text, phrases.none) ? '' : undefined)
+  );
 }
 
-/** Reads a text that names no choice. */
-export function readTyped(field: Field, text: string, audience: Audience, now: Date): Reading {
+/** Parses and validates a text that matches no choice. */
+export function parseTypedAnswer(field: Field, text: string, audience: Audience, now: Date): ParsedAnswer {
   const { phrases } = audience;
   const fits = (value: string) => inRange(field, value);
-  const read = (value: string | undefined, otherwise: string) =>
-    value === undefined ? fault(field, otherwise) : checked(field, value, audience);
+  const validateParsed = (value: string | undefined, defaultMessage: string) =>
+    value === undefined ? invalid(field, defaultMessage) : validateAnswer(field, value, audience);
   switch (field.kind) {
     case 'text': {
       const { maxLength: max = Infinity } = field;
       const typed = text.trim();
-      return typed.length > max ? { fault: fill(phrases.tooLong, { max }) } : checked(field, typed, audience);
+      return typed.length > max
+        ? { error: fillPhrase(phrases.tooLong, { max }) }
+        : validateAnswer(field, typed, audience);
     }
     case 'number':
-      return read(readNumber(text, audience.locale), phrases.notANumber);
+      return validateParsed(parseNumber(text, audience.locale), phrases.notANumber);
     case 'time':
-      return read(readTime(text, audience, fits), phrases.notATime);
+      return validateParsed(parseTime(text, audience, fits), phrases.notATime);
     case 'date': {
-      const days = readDate(text, audience, now, fits);
-      return days.length > 1 ? { fault: phrases.unclearDate } : read(days[0], phrases.notADate);
+      const days = parseDate(text, audience, now, fits);
+      return days.length > 1 ? { error: phrases.unclearDate } : validateParsed(days[0], phrases.notADate);
     }
     case 'choice':
-      return read(field.open && !/^\d+$/.test(text.trim()) ? text.trim() : undefined, phrases.notAChoice);
+      return validateParsed(field.open && !/^\d+$/.test(text.trim()) ? text.trim() : undefined, phrases.notAChoice);
     case 'toggle':
-      return fault(field, phrases.notAChoice);
+      return invalid(field, phrases.notAChoice);
   }
 }

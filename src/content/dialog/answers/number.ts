@@ -1,14 +1,14 @@
-import { folded } from '../../language/wording.js';
+import { normalizeText } from '../../language/normalize.js';
 
-const SHAPE = /^([+-]?) ?\p{Sc}? ?([\d.,' ]*\d)\.? ?[\p{Sc}%]?$/u;
+const NUMBER = /^([+-]?) ?\p{Sc}? ?([\d.,' ]*\d)\.? ?[\p{Sc}%]?$/u;
 /** Thousands, also as India groups them. */
 const GROUPED = /^[1-9]\d{0,2}(?:([.,' ])(?:\d{2,3}\1)*\d{3})$/;
 const MAX_LENGTH = 40;
 
-/** Reads `1.5`, `1,5`, `1 500` and `$1,500.25`. Only `1,500` and `1.500` are left to the locale. */
-export function readNumber(text: string, locale: string): string | undefined {
-  const typed = folded(text).replace('−', '-').replace('٫', '.').replaceAll('٬', ' ');
-  const [, sign = '', digits] = (typed.length <= MAX_LENGTH && SHAPE.exec(typed)) || [];
+/** Parses `1.5`, `1,5`, `1 500` and `$1,500.25`. Only `1,500` and `1.500` depend on the locale. */
+export function parseNumber(text: string, locale: string): string | undefined {
+  const typed = normalizeText(text).replace('−', '-').replace('٫', '.').replaceAll('٬', ' ');
+  const [, sign = '', digits] = (typed.length <= MAX_LENGTH && NUMBER.exec(typed)) || [];
   if (!digits) return undefined;
   const [, whole = '', point, fraction = ''] = /^(.*)([.,])(\d+)$/.exec(digits) ?? [];
   const localPoint = (1.5).toLocaleString(locale).includes(',') ? ',' : '.';

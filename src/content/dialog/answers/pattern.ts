@@ -5,9 +5,9 @@ let sandbox: { script: Script; context: Context } | undefined;
 
 /**
  * Tests an answer against a card's `regex`, unanchored as in Web Chat. Only a script's time-out can stop a running
- * match. A pattern that is malformed or runs out of time lets the answer pass: the fault is not the customer's.
+ * match. A pattern that is malformed or runs out of time lets the answer pass: the error is the card's.
  */
-export function fitsPattern(pattern: string, text: string): boolean {
+export function matchesPattern(pattern: string, text: string): boolean {
   sandbox ??= { script: new Script('new RegExp(pattern).test(text)'), context: createContext() };
   const { script, context } = sandbox;
   try {

@@ -1,8 +1,9 @@
 import type { Choice } from '../../../adapters/contract.js';
 import { limits } from '../document/limits.js';
 import type { Progress } from '../document/model.js';
+import { normalizeWords } from '../language/normalize.js';
+import { fillPhrase, keywordForHint } from '../language/phrase-syntax.js';
 import type { Phrases } from '../language/phrases.js';
-import { fill, loosely, wordToType } from '../language/wording.js';
 
 // A list of choices as numbered lines, in pages if it is long.
 
@@ -11,7 +12,7 @@ export type Paging = Pick<Progress, 'page' | 'search'>;
 /** Under `1. 2`, `2. 4` the answer `2` could mean either, so such a list is marked with letters. */
 function usesLetters(labels: string[]): boolean {
   return labels.some((label, index) => {
-    const number = Number(/^\d+$/.exec(loosely(label))?.[0]);
+    const number = Number(/^\d+$/.exec(normalizeWords(label))?.[0]);
     return number >= 1 && number <= labels.length && number !== index + 1;
   });
 }
@@ -26,8 +27,8 @@ export function markersOf(labels: string[]): string[] {
 
 export const isPaged = (choices: unknown[]): boolean => choices.length > limits.unpagedChoices;
 
-/** The lines of the page on show, and how to answer. A choice keeps its number on every page and in every search. */
-export function listing(
+/** The current page's lines, and hints on how to answer. A choice keeps its number across pages and searches. */
+export function numberedList(
   choices: Choice[],
   { page = 0, search, multiple }: Paging & { multiple?: boolean },
   phrases: Phrases,
@@ -45,18 +46,18 @@ export function listing(
     const start = (page % Math.ceil(total / limits.choicesPerPage)) * limits.choicesPerPage;
     shown = shown.slice(start, start + limits.choicesPerPage);
     const range = { from: start + 1, to: start + shown.length, total };
-    hints.push(fill(phrases.pageHint, { ...range, more: wordToType(phrases.more) }));
+    hints.push(fillPhrase(phrases.pageHint, { ...range, more: keywordForHint(phrases.more) }));
   }
   const lines = shown.map((index) => `${markers[index] ?? ''}. ${labels[index] ?? ''}`);
-  return { lines: search ? [fill(phrases.matches, { search }), ...lines] : lines, hints };
+  return { lines: search ? [fillPhrase(phrases.matches, { search }), ...lines] : lines, hints };
 }
 
 export function searchLabels(labels: string[], search: string): number[] {
-  const words = loosely(search).split(' ');
+  const words = normalizeWords(search).split(' ');
   // Latin words match from their start. Other scripts may have no spaces.
-  const sought = words.map((word) => (/^[a-z\d]/.test(word) ? ` ${word}` : word));
+  const terms = words.map((word) => (/^[a-z\d]/.test(word) ? ` ${word}` : word));
   return labels.flatMap((label, index) => {
-    const text = ` ${loosely(label)}`;
-    return sought.every((word) => text.includes(word)) ? [index] : [];
+    const text = ` ${normalizeWords(label)}`;
+    return terms.every((word) => text.includes(word)) ? [index] : [];
   });
 }

@@ -1,19 +1,19 @@
-import { apart, paragraph } from '../../document/blocks.js';
-import type { Block, Rich } from '../../document/model.js';
-import { bold, labelled } from '../../document/rich.js';
+import { paragraph, withGap } from '../../document/blocks.js';
+import type { Block, RichText } from '../../document/model.js';
+import { bold, labelled } from '../../document/rich-text.js';
 import { expandDates } from '../../language/dates.js';
 import { usableLink } from '../../text/links.js';
 import type { Draft } from '../draft.js';
 import { keywordOf, listOf, objectOf, objectsOf, textOf, type Json } from '../json.js';
 
-// The elements that only show something.
+// The elements that have no input and no children.
 
 const MAX_ICON_PIXELS = 64;
 const DECORATION = /\b(?:icon|logo|spacer|divider|separator|avatar|arrow|chevron)\b|^(?:image|picture)$/i;
 
 export function readTextBlock(element: Json, draft: Draft): Block[] {
   const text = draft.markdown(element.text);
-  if (keywordOf(element.style) === 'heading') return apart(paragraph(bold(text)));
+  if (keywordOf(element.style) === 'heading') return withGap(paragraph(bold(text)));
   return paragraph(keywordOf(element.weight) === 'bolder' ? bold(text) : text);
 }
 
@@ -22,7 +22,10 @@ export function readRichText(element: Json, draft: Draft): Block[] {
   const runs = listOf(element.inlines).map((inline) => {
     const run = typeof inline === 'string' ? { text: inline } : objectOf(inline);
     if (run.isVisible === false) return '';
-    let text: Rich = expandDates(typeof run.text === 'string' ? run.text : (textOf(run.text) ?? ''), draft.audience);
+    let text: RichText = expandDates(
+      typeof run.text === 'string' ? run.text : (textOf(run.text) ?? ''),
+      draft.audience,
+    );
     if (keywordOf(run.weight) === 'bolder') text = bold(text);
     if (run.italic === true) text = { style: 'italic', text };
     if (run.strikethrough === true) text = { style: 'strike', text };
@@ -60,7 +63,7 @@ export function readMedia(media: Json, draft: Draft): Block[] {
   return draft.file(textOf(source.url), { contentType: textOf(source.mimeType), alt });
 }
 
-/** The words of an element that only some hosts know, such as Teams' Badge, CodeBlock and CompoundButton. */
+/** The text of an element that only some hosts know, such as Teams' Badge, CodeBlock and CompoundButton. */
 export function readUnknown(element: Json, draft: Draft): Block[] {
   const code = textOf(element.codeSnippet);
   return [

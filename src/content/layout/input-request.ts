@@ -1,56 +1,57 @@
 import type { Capabilities, Choice, OutboundContent } from '../../../adapters/contract.js';
 import type { Audience } from '../language/audience.js';
 import { cutPoint, splitText } from '../text/split.js';
-import { isPaged, listing, markersOf, type Paging } from './choices.js';
+import { isPaged, markersOf, numberedList, type Paging } from './numbered-list.js';
+import { layoutText } from './text.js';
 
-/** What the customer is asked, after the text that leads up to it. */
-export interface Ask extends Paging {
+/** The choices and hints that follow the text of a menu or a question. */
+export interface InputRequest extends Paging {
   choices: Choice[];
   multiple?: boolean;
   hints: string[];
-  /** A button for a word that a hint names, added where there is room. */
+  /** A button for a keyword that a hint names, added where there is room. */
   shortcut?: Choice;
-  /** The choices of a menu stand apart from the text. Those of a question follow it at once. */
-  apart?: boolean;
-}
-
-export function writeText(text: string, { textLimit }: Capabilities): OutboundContent[] {
-  return splitText(text.trim(), textLimit).map((part) => ({ type: 'text', text: part }));
+  /** An empty line goes before the choices. A menu has one, and a question does not. */
+  gap?: boolean;
 }
 
 const lines = (...parts: string[]) => parts.filter(Boolean).join('\n');
 
 /** Buttons where every label fits one, else a list, else numbered lines. */
-export function writeAsk(text: string, ask: Ask, audience: Audience): OutboundContent[] {
+export function layoutInputRequest(text: string, request: InputRequest, audience: Audience): OutboundContent[] {
   const { capabilities, phrases } = audience;
-  if (ask.multiple || isPaged(ask.choices)) return writeNumbered(text, ask, audience);
+  if (request.multiple || isPaged(request.choices)) return layoutNumberedList(text, request, audience);
   const { buttons, list } = capabilities;
-  const body = lines(text.trim() || phrases.choose, ...ask.hints);
-  const withShortcut = ask.shortcut ? [[...ask.choices, ask.shortcut], ask.choices] : [ask.choices];
+  const body = lines(text.trim() || phrases.choose, ...request.hints);
+  const withShortcut = request.shortcut ? [[...request.choices, request.shortcut], request.choices] : [request.choices];
 
   const asButtons = buttons && withShortcut.find((choices) => fitButtons(choices, buttons));
   if (asButtons) {
-    const [before, last] = endingWithin(body, buttons.textLimit);
-    return [...writeText(before, capabilities), { type: 'buttons', text: last, choices: asButtons }];
+    const [before, last] = splitOffEnding(body, buttons.textLimit);
+    return [...layoutText(before, capabilities), { type: 'buttons', text: last, choices: asButtons }];
   }
-  const rows = list && ask.choices.length > 0 && withShortcut.map((choices) => asRows(choices, list)).find(Boolean);
+  const rows = list && request.choices.length > 0 && withShortcut.map((choices) => asRows(choices, list)).find(Boolean);
   if (rows) {
-    const [before, last] = endingWithin(body, list.textLimit);
+    const [before, last] = splitOffEnding(body, list.textLimit);
     const opener = phrases.listOpener.slice(0, cutPoint(phrases.listOpener, list.openerLimit)).trim();
-    return [...writeText(before, capabilities), { type: 'list', text: last, opener, choices: rows }];
+    return [...layoutText(before, capabilities), { type: 'list', text: last, opener, choices: rows }];
   }
-  return writeNumbered(text, ask, audience);
+  return layoutNumberedList(text, request, audience);
 }
 
-export function writeNumbered(text: string, ask: Ask, { capabilities, phrases }: Audience): OutboundContent[] {
-  if (ask.choices.length === 0) return writeText(lines(text, ...ask.hints), capabilities);
-  const listed = listing(ask.choices, ask, phrases);
-  const menu = lines(...listed.lines, ...listed.hints, ...ask.hints);
+export function layoutNumberedList(
+  text: string,
+  request: InputRequest,
+  { capabilities, phrases }: Audience,
+): OutboundContent[] {
+  if (request.choices.length === 0) return layoutText(lines(text, ...request.hints), capabilities);
+  const listed = numberedList(request.choices, request, phrases);
+  const menu = lines(...listed.lines, ...listed.hints, ...request.hints);
   const lead = text.trim();
-  const whole = lead ? lead + (ask.apart ? '\n\n' : '\n') + menu : lines(phrases.choose, menu);
+  const whole = lead ? lead + (request.gap ? '\n\n' : '\n') + menu : lines(phrases.choose, menu);
   // A menu that fits one message is not cut in two.
   const isCut = lead !== '' && whole.length > capabilities.textLimit && menu.length <= capabilities.textLimit;
-  return (isCut ? [lead, menu] : [whole]).flatMap((part) => writeText(part, capabilities));
+  return (isCut ? [lead, menu] : [whole]).flatMap((part) => layoutText(part, capabilities));
 }
 
 const areDistinct = (choices: Choice[]) =>
@@ -79,7 +80,7 @@ function asRows(choices: Choice[], list: NonNullable<Capabilities['list']>): Cho
 }
 
 /** The text above buttons has a lower limit. If it is too long, only its last paragraph or line stays with them. */
-function endingWithin(text: string, limit: number): [before: string, last: string] {
+function splitOffEnding(text: string, limit: number): [before: string, last: string] {
   if (text.length <= limit) return ['', text];
   const starts = [text.lastIndexOf('\n\n'), text.lastIndexOf('\n')];
   const start = starts.find((at) => at > 0 && text.length - at <= limit);

@@ -1,0 +1,61 @@
+import type { Capabilities } from '../../../adapters/contract.js';
+import type { RichText, Style } from './model.js';
+
+const WHATSAPP_MARKS: Record<Style, string> = { bold: '*', italic: '_', strike: '~', code: '`', pre: '```' };
+const ENDS_IN_LINK = /^(?:https?:\/\/|www\.)/i;
+/** Longer than any table heading that is worth repeating on every row. */
+const MAX_HEADING = 80;
+
+export function formatRichText(rich: RichText, markup: Capabilities['markup'], inside: readonly Style[] = []): string {
+  if (typeof rich === 'string') return rich;
+  if (Array.isArray(rich)) return rich.map((part) => formatRichText(part, markup, inside)).join('');
+  if (markup === 'plain' || inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
+  const text = formatRichText(rich.text, markup, [...inside, rich.style]);
+  const mark = WHATSAPP_MARKS[rich.style];
+  if (rich.style === 'pre') return mark + text + mark;
+  return text
+    .split('\n')
+    .map((line) => wrapInMark(line, mark))
+    .join('\n');
+}
+
+/** WhatsApp's marks must touch the words and end with the line, and one that touches a link becomes part of it. */
+function wrapInMark(line: string, mark: string): string {
+  const words = line.trim();
+  if (!words || words.includes(mark) || ENDS_IN_LINK.test(words.slice(words.lastIndexOf(' ') + 1))) return line;
+  return line.replace(words, () => mark + words + mark);
+}
+
+export const plainText = (rich: RichText): string => formatRichText(rich, 'plain');
+
+export const oneLine = (rich: RichText): string => plainText(rich).replace(/\s+/g, ' ').trim();
+
+export const isBlank = (rich: RichText): boolean => !plainText(rich).trim();
+
+export const bold = (text: RichText): RichText => ({ style: 'bold', text });
+
+/** Joins the parts that are not blank. */
+export function joinNonBlank(parts: readonly (RichText | undefined)[], separator: string): RichText[] {
+  return parts
+    .filter((part): part is RichText => part !== undefined && !isBlank(part))
+    .flatMap((part, index) => (index ? [separator, part] : [part]));
+}
+
+/** `Name: value`, without a second colon. */
+export function labelled(label: RichText | undefined, value: RichText | undefined): RichText {
+  return joinNonBlank([label, value], /[:：?!.]$/.test(plainText(label ?? '').trimEnd()) ? ' ' : ': ');
+}
+
+/** A phone has no columns, so each cell is named by its heading and an empty one is left out. */
+export function tableText(headings: RichText[] | undefined, rows: RichText[][]): RichText {
+  if (!headings || rows.length === 0 || headings.some((heading) => plainText(heading).length > MAX_HEADING)) {
+    const lines = [headings ?? [], ...rows].map((row) =>
+      row.length === 2 ? labelled(row[0], row[1]) : joinNonBlank(row, ' | '),
+    );
+    return joinNonBlank(lines, '\n');
+  }
+  const named = rows.map((row) => row.map((cell, column) => (isBlank(cell) ? '' : labelled(headings[column], cell))));
+  const fitsLines = named.every((row) => plainText(row).length <= 60 && !plainText(row).includes('\n'));
+  const lines = named.map((row) => joinNonBlank(row, fitsLines ? '; ' : '\n'));
+  return joinNonBlank(lines, fitsLines ? '\n' : '\n\n');
+}

@@ -1,0 +1,51 @@
+import { Command } from 'commander';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it, vi } from 'vitest';
+import { addCardCommands } from '../../src/cli/card.js';
+import { UsageError } from '../../src/cli/errors.js';
+import { card, text } from './support.js';
+
+describe('the card commands', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'cards-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  const file = (name, content) => {
+    writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
+    return join(folder, name);
+  };
+  async function run(...words) {
+    const program = new Command().exitOverride();
+    addCardCommands(program);
+    const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+    try {
+      await program.parseAsync(['card', ...words], { from: 'user' });
+      return { output: write.mock.calls.map(([chunk]) => chunk).join(''), code: process.exitCode ?? 0 };
+    } finally {
+      write.mockRestore();
+      process.exitCode = undefined;
+    }
+  }
+
+  it('render a template with its data, as text or as JSON', async () => {
+    const words = ['render', file('t.json', card([text('Hi **${name}**')])), '--data', file('d.json', { name: 'Ada' })];
+    expect((await run(...words, '--channel', 'sms')).output).toBe('--- Message 1 of 1 ---\nHi Ada\n');
+    expect(JSON.parse((await run(...words, '--channel', 'whatsapp', '--json')).output)).toEqual({
+      messages: [{ type: 'text', text: 'Hi *Ada*' }],
+    });
+  });
+
+  it('validate a card, also inside an activity, and fail on a finding', async () => {
+    const activity = { attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content: card([]) }] };
+    expect(await run('validate', file('ok.json', card([text('a')])))).toMatchObject({ code: 0 });
+    expect(await run('validate', file('bad.json', activity))).toEqual({
+      code: 1,
+      output: '$.attachments[0].content.body: The body is empty. Add an element.\n',
+    });
+  });
+
+  it('report an unreadable file as a usage error', async () => {
+    await expect(run('validate', join(folder, 'none.json'))).rejects.toThrow(UsageError);
+    await expect(run('render', file('x.json', '{'), '--channel', 'sms')).rejects.toThrow(/x\.json\. It is not JSON/);
+  });
+});

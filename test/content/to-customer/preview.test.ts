@@ -1,0 +1,21 @@
+import { describe, expect, it } from 'vitest';
+import { builtInAdapters } from '../../../adapters/index.js';
+import { CardError, presets, renderCard } from '../../../src/content/index.js';
+import { card } from '../support.js';
+
+describe('a preview', () => {
+  it.each([
+    [card([]), { channel: 'fax' }, 'Unknown channel'],
+    [card([]), { channel: 'sms', locale: 'en_US' }, 'Unknown locale'],
+    [card([]), { channel: 'sms', timeZone: 'Mars' }, 'Unknown time zone'],
+    [{ name: 'x' }, { channel: 'sms' }, 'Expected a card'],
+  ])('rejects invalid input %# with its cause', async (source, options, message) => {
+    await expect(renderCard(source, options)).rejects.toSatisfy(
+      (error) => error instanceof CardError && error.message.includes(message),
+    );
+  });
+
+  it("previews LINE with the adapter's own limits", () => {
+    expect(builtInAdapters.line.transports.line).toMatchObject(presets.line);
+  });
+});
