@@ -1,41 +1,52 @@
 import type { z } from 'zod';
 
 /**
- * One provider: how its webhooks are checked and read, and how a message is sent.
- * An adapter classifies and the relay decides, so queueing, retries, splitting and cards are never written here.
+ * Connects one messaging provider: verifies and parses its webhooks, and sends messages through its API.
+ * An adapter only reports what happened. The relay does the queueing, retries, splitting and card rendering.
  */
 export interface Adapter<Settings = unknown> {
   /** The value of `provider` in the settings. */
   name: string;
-  /** The provider's own keys in a channel's settings. Values typed without quotes arrive as their exact text. */
+  /**
+   * A zod object schema for the provider's keys in a channel's settings. An unquoted value arrives as a string, exactly
+   * as it was typed.
+   */
   settings: z.ZodType<Settings> & { shape: z.ZodRawShape };
-  /** What each transport (`sms`, `whatsapp`, ...) can carry. The first, less `sms`, stands in for any other. */
+  /**
+   * The capabilities of each transport (`sms`, `whatsapp`, ...). A transport that is not listed gets those of the first
+   * entry, without its `sms` flag.
+   */
   transports: Record<string, Capabilities>;
+  /** Defaults for the channel settings of the same names. */
   defaults?: { channelType?: string; sendRate?: number };
 
-  /** Checks the signature on the raw bytes, in constant time. */
+  /** Checks the webhook's signature against the raw body. Compare in constant time, as `signedByAny` does. */
   verify(request: WebhookRequest, channel: Channel<Settings>): Verdict | Promise<Verdict>;
-  /** Reads a verified request. Throw only if the whole body is unreadable: the provider then gets 400. */
+  /** Turns a verified webhook into events. Throw only if the whole body is unreadable: the provider then gets 400. */
   parse(request: WebhookRequest, channel: Channel<Settings>): InboundEvent[];
   /** Makes one attempt to send one message that already fits the transport's capabilities. */
   send(message: OutboundMessage, channel: Channel<Settings>): Promise<SendOutcome>;
 
-  /** The answer to a stored webhook, where the provider expects more than an empty 200. */
+  /** The response to send once a webhook is stored, for a provider that expects more than an empty 200. */
   acknowledge?(request: WebhookRequest): WebhookAnswer;
-  /** Answers the provider's GET on the webhook URL. */
+  /** Responds to a GET on the webhook URL, which some providers use to verify it. */
   handshake?(request: WebhookRequest, channel: Channel<Settings>): WebhookAnswer;
-  /** Makes one attempt to fetch a customer's file. Without it, a `source` that is a link is passed on as a link. */
+  /**
+   * Makes one attempt to download a customer's file. Without this method, a `source` that is a URL is passed on as a
+   * link.
+   */
   download?(file: InboundFile, channel: Channel<Settings>): Promise<DownloadOutcome>;
-  /** Shows that an answer is being written. `lastMessageId` is the provider's id of the customer's last message. */
+  /** Shows a typing indicator. `lastMessageId` is the provider's id of the customer's last message. */
   typing?(route: Route & { lastMessageId: string }, channel: Channel<Settings>): Promise<void>;
-  /** The customer's name, where webhooks do not carry it. */
+  /** Looks up the customer's name, for a provider whose webhooks do not include it. */
   profileName?(route: Route, channel: Channel<Settings>): Promise<string | undefined>;
   /**
-   * Lists what customers wrote since a time, oldest first, where the provider hardly retries webhooks.
-   * `businesses` are the addresses that this channel has been written to. Repeats are harmless.
+   * Lists the inbound messages since a time, oldest first, so that the relay can recover lost webhooks. It is for a
+   * provider that rarely retries them. `businesses` are the channel's known business addresses: those that have
+   * received messages, and its `from`. The relay drops any message that it already has.
    */
   missed?(query: { since: Date; businesses: string[] }, channel: Channel<Settings>): Promise<MissedOutcome>;
-  /** Tries the credentials with a call that sends nothing. */
+  /** Tests the credentials with a call that sends no message. `doctor` calls it. */
   check?(channel: Channel<Settings>): Promise<{ kind: 'ok' } | Failure | Unknown>;
   /** What to append to the webhook URL when registering it, such as a fragment that turns on retries. */
   webhookUrlSuffix?: string;
@@ -45,50 +56,60 @@ export interface Adapter<Settings = unknown> {
 export interface Channel<Settings = unknown> {
   name: string;
   settings: Settings;
-  /** Scheme and host, without a final slash. When set, it stands in for all of the provider's API and media hosts. */
+  /** Scheme and host, without a trailing slash. When set, it replaces all of the provider's API and media hosts. */
   baseUrl?: string;
-  /** Further hosts that files may be downloaded from. */
+  /** Hosts that files may be downloaded from, besides the provider's own. */
   mediaHosts: readonly string[];
+  /** The size limit for a downloaded file. */
   maxFileBytes: number;
-  /** Where the provider reaches this channel. Absent when the relay has no `publicUrl`. */
+  /** The public URL of this channel's webhook. Absent when the relay has no `publicUrl`. */
   webhookUrl?: string;
+  /** The HTTP client for calls to the provider. */
   http: Http;
 }
 
-/** Lengths are in UTF-16 units. */
+/** What a transport can send. The relay fits each message to these limits. Lengths are in UTF-16 code units. */
 export interface Capabilities {
   textLimit: number;
+  /** The formatting syntax that the transport displays. */
   markup: 'plain' | 'whatsapp';
   /** Reply buttons or quick replies under a text. */
   buttons?: { max: number; labelLimit: number; textLimit: number };
-  /** A pick list under a text. */
+  /** A pick list under a text. The opener is the button that opens the list. */
   list?: { max: number; labelLimit: number; descriptionLimit: number; openerLimit: number; textLimit: number };
-  /** Files that are sent natively. A `captionLimit` of 0 means that the kind takes no caption. */
+  /**
+   * Files that can be sent as attachments, by MIME type. A `captionLimit` of 0 means that those types take no caption.
+   */
   media?: readonly { types: readonly string[]; maxBytes: number; captionLimit: number }[];
-  /** Hours after the customer's last message in which free text may be sent. After them, only templates pass. */
+  /** For how many hours after the customer's last message free text may be sent. After that, only templates may. */
   windowHours?: number;
-  /** The provider reports delivery. */
+  /** The provider sends delivery receipts. */
   receipts?: boolean;
+  /** The transport can show a typing indicator. */
   typing?: boolean;
-  /** SMS rules apply: opt-out keywords, billing by segment, and no character of ours outside GSM-7. */
+  /** SMS rules apply: opt-out keywords, billing by segment, and the relay adds no character outside GSM-7. */
   sms?: boolean;
 }
 
 // Receiving
 
 export interface WebhookRequest {
-  /** The whole URL as the provider called it: the public base, then the raw path and query. */
+  /** The full URL as the provider called it: the public base URL, then the raw path and query. */
   url: string;
   /** Names are in lower case. */
   headers: Readonly<Record<string, string | undefined>>;
   body: Buffer;
-  /** Milliseconds since 1970. Judge a signature's age by this, not by the clock. */
+  /** Milliseconds since 1970. Compute a signature's age from this, not from the current time. */
   receivedAt: number;
 }
 
-/** `forged` is answered 401. `resend` is answered 503, for a provider that asks for that to sign the call again. */
+/**
+ * The result of a signature check. `genuine` accepts the webhook, and `forged` gives 401. `resend` gives 503, for a
+ * provider that sometimes omits the signature and retries with one after a 5xx.
+ */
 export type Verdict = 'genuine' | 'forged' | 'resend';
 
+/** The HTTP response to a webhook. */
 export interface WebhookAnswer {
   status: number;
   contentType?: string;
@@ -103,14 +124,17 @@ export interface Skipped {
   cause: string;
 }
 
+/** A message from a customer. */
 export interface InboundMessage {
   kind: 'message';
   /** The provider's id, the same on every redelivery. */
   id: string;
-  /** The id that quotes, edits and deletions name it by, where that is not `id`. */
+  /** The id by which quotes, edits and deletions refer to this message, if it differs from `id`. */
   messageId?: string;
   transport: string;
-  /** Our side, in the form that `send` needs: a number, or the provider's id for the number. */
+  /**
+   * The business address that received the message: a number, or the provider's id for it. `send` gets it as `from`.
+   */
   business: string;
   customer: Customer;
   /** When the customer sent it, in milliseconds since 1970, if the provider says. */
@@ -118,14 +142,14 @@ export interface InboundMessage {
   content: InboundContent;
   /** The provider's id of the message that this one quotes. */
   quotes?: string;
-  /** The provider has itself taken this message as an opt-out, an opt-in or a call for help. */
+  /** Set when the provider has itself recognised this message as an opt-out, an opt-in or a request for help. */
   consent?: 'stop' | 'start' | 'help';
-  /** The provider's own payload, for `raw.*` in templates. */
+  /** The provider's original payload, available as `raw.*` in the templates of the settings. */
   raw?: unknown;
 }
 
 export interface Customer {
-  /** As the provider gives it. Replies go to the latest one. */
+  /** The address in the provider's own format. Replies go to the one in the customer's latest message. */
   address: string;
   /** Other addresses of the same person, such as a user id beside a phone number. */
   aliases?: string[];
@@ -143,7 +167,7 @@ export type InboundContent =
   | { type: 'tap'; id: string; label?: string }
   /** Structured data, such as a WhatsApp Flow's answer or an order, with a text that an agent can read. */
   | { type: 'data'; text: string; value: unknown }
-  /** No `emoji` means that the reaction was taken back. */
+  /** No `emoji` means that the reaction was removed. */
   | { type: 'reaction'; messageId: string; emoji?: string }
   | { type: 'edit'; messageId: string; text: string }
   | { type: 'delete'; messageId: string }
@@ -153,27 +177,30 @@ export type InboundContent =
   | { type: 'unsupported'; what: string };
 
 export interface InboundFile {
-  /** A link, or whatever else the adapter's `download` needs. */
+  /** A URL, or any other reference that the adapter's `download` understands, such as a media id. */
   source: string;
   contentType?: string;
   name?: string;
 }
 
+/** A provider's report on the delivery of an outbound message. */
 export type Receipt = {
   kind: 'receipt';
   /** The provider's id of the message, as `send` returned it. */
   providerId: string;
-  /** Our `reference`, if the provider hands it back. */
+  /** The `reference` of the outbound message, if the provider returns it. */
   reference?: string;
 } & (
   | { status: 'sent' | 'delivered' | 'read' }
-  /** `provisional` says that a second report of the same failure may bring its code. */
+  /**
+   * Set `provisional` when a second report of this failure may bring its error code. The relay waits briefly for it.
+   */
   | { status: 'failed'; failure: Failure; provisional?: boolean }
 );
 
 export type DownloadOutcome =
   | { kind: 'file'; bytes: Buffer; contentType?: string }
-  /** Not on a host that the relay may fetch from, so the link itself is passed on. */
+  /** The file is not on an allowed host, so its link is passed on instead. */
   | { kind: 'link'; url: string }
   | { kind: 'retry'; cause: string }
   | { kind: 'too-large' }
@@ -183,15 +210,17 @@ export type MissedOutcome = { kind: 'listed'; messages: InboundMessage[] } | Fai
 
 // Sending
 
+/** The transport and the two addresses of an outbound message. */
 export interface Route {
   transport: string;
-  /** The `business` of the customer's messages. */
+  /** The business address: the `business` of the customer's inbound messages. */
   from: string;
+  /** The customer's `address`. */
   to: string;
 }
 
 export interface OutboundMessage extends Route {
-  /** A UUID, the same on every attempt: an idempotency key, and a label that receipts can bring back. */
+  /** A UUID, the same on every attempt. Use it as an idempotency key, and as a client reference for receipts. */
   reference: string;
   content: OutboundContent;
 }
@@ -204,6 +233,7 @@ export type OutboundContent =
   | { type: 'file'; url: string; contentType: string; name?: string; caption?: string }
   | ({ type: 'template' } & Template);
 
+/** A button or a list row. */
 export interface Choice {
   /** ASCII, at most 100 characters. */
   id: string;
@@ -222,20 +252,24 @@ export interface Template {
 export type SendOutcome = { kind: 'sent'; providerId?: string } | Unknown | Failure;
 
 /**
- * Every `cause` is a sentence for the operator, and is logged. Build it from the status and the provider's code,
- * never from the provider's own text, which can quote the number or the message.
+ * A failed call or delivery. `retry` is a transient error, `rejected` is permanent, and `unauthorized` means that the
+ * credentials were refused.
+ *
+ * `cause` is a sentence for the operator, and is logged. Build it from the status and the provider's error code, never
+ * from the provider's error text, which can quote the phone number or the message.
  */
 export type Failure =
   | { kind: 'retry'; cause: string; afterMs?: number }
   | { kind: 'rejected'; reason: RejectionReason; cause: string }
   | { kind: 'unauthorized'; cause: string };
 
-/** The request left and no answer came, so the message may have gone out. */
+/** An unknown outcome: the request was sent and no response came, so the provider may have accepted the message. */
 export interface Unknown {
   kind: 'unknown';
   cause: string;
 }
 
+/** Why a provider permanently rejected a message. */
 export type RejectionReason =
   | 'window_closed'
   | 'opted_out'
@@ -250,7 +284,7 @@ export type RejectionReason =
   | 'account'
   | 'other';
 
-// Calling out
+// HTTP calls
 
 /** Makes one HTTP call. It never throws and follows no redirect. */
 export type Http = (request: HttpRequest) => Promise<HttpResult>;
@@ -263,24 +297,25 @@ export interface HttpRequest {
   json?: unknown;
   form?: URLSearchParams;
   body?: string | Buffer;
-  /** For the whole call. Default 15 s. */
+  /** The time limit for the whole call. Default 15 s. */
   timeoutMs?: number;
-  /** Reading stops past this many bytes, and the answer is marked `truncated`. Default 1 MB. */
+  /** Reading stops past this many bytes, and the response is marked `truncated`. Default 1 MB. */
   maxBytes?: number;
 }
 
-export type HttpResult =
-  | HttpAnswer
-  /** No connection was made, so it is safe to try again. */
-  | { kind: 'unreached'; cause: string }
-  /** The request may have arrived. */
-  | { kind: 'unanswered'; cause: string };
+/**
+ * `answered` is a response with any status. `unreached` means that no connection was made, so a retry is safe.
+ * `unanswered` means that no response came, but the request may have arrived.
+ */
+export type HttpResult = HttpAnswer | { kind: 'unreached'; cause: string } | { kind: 'unanswered'; cause: string };
 
+/** An HTTP response, with any status. */
 export interface HttpAnswer {
   kind: 'answered';
   status: number;
   /** Names are in lower case. */
   headers: Readonly<Record<string, string | undefined>>;
   body: Buffer;
+  /** The body was longer than `maxBytes`, and is incomplete. */
   truncated: boolean;
 }

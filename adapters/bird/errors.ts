@@ -8,12 +8,12 @@ export const errors = classifier({
   classOfStatus: { 400: 'content', 404: 'account', 422: 'content' },
   table: [
     ['opted_out', 'the customer has opted out', [103]],
-    ['window_closed', 'the 24-hour window is shut', [470]],
+    ['window_closed', 'the 24-hour window is closed', [470]],
     ...metaErrors,
   ],
 });
 
-/** The state of one of our messages, the same in the answer to a send and in a webhook. */
+/** The state of an outbound message. The response to a send and the webhooks use the same format. */
 export const messageState = z.object({
   id: identifier,
   status: maybeText,
@@ -23,7 +23,7 @@ export const messageState = z.object({
 
 const FAILED = ['sending_failed', 'delivery_failed', 'rejected', 'skipped'];
 
-/** Bird's own codes are broad groups, of which 11xxx is validation. The platform behind it names the cause. */
+/** Bird's own codes are broad groups (11xxx is validation), so the underlying platform's code is preferred. */
 export function failureOf({ status = '', failure }: z.infer<typeof messageState>): Failure | undefined {
   if (!FAILED.includes(status)) return undefined;
   const fallback = /^11\d{3}$/.test(failure?.code ?? '') ? 'content' : 'other';

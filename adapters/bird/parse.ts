@@ -34,7 +34,7 @@ const contact = z
   })
   .transform(({ id, identifierKey = 'phonenumber', identifierValue = '', annotations }) => {
     const number = identifierKey === 'phonenumber' && /^\+?\d+$/.test(identifierValue) ? identifierValue : undefined;
-    // Whoever has no number is answered by the id of the contact.
+    // A customer with no phone number is addressed by contact id.
     return { address: number ?? id ?? '', id, phone: phoneOf(number), name: annotations?.name };
   })
   .refine(({ address }) => address !== '');
@@ -140,6 +140,6 @@ function interactions(transport: string, payload: unknown, raw: unknown): Inboun
 function interactionContent({ type, messageId, metadata }: z.infer<typeof interaction>): InboundContent | undefined {
   if (type === 'unsubscribe-request') return { type: 'data', text: 'Asked to unsubscribe.', value: { type } };
   if (type !== 'reaction') return undefined;
-  const takenBack = metadata?.reaction.action === 'unreact';
-  return { type: 'reaction', messageId, emoji: takenBack ? undefined : metadata?.reaction.emoji };
+  const removed = metadata?.reaction.action === 'unreact';
+  return { type: 'reaction', messageId, emoji: removed ? undefined : metadata?.reaction.emoji };
 }

@@ -1,6 +1,6 @@
 import type { HttpAnswer } from '../contract.js';
 
-/** The answer's JSON, or `undefined` when it is HTML, empty or cut short. */
+/** The response body parsed as JSON, or `undefined` if it is not JSON, as when it is HTML, empty or truncated. */
 export function jsonOf(answer: HttpAnswer): unknown {
   try {
     return JSON.parse(answer.body.toString());
@@ -9,7 +9,7 @@ export function jsonOf(answer: HttpAnswer): unknown {
   }
 }
 
-/** The `Retry-After` header, which holds seconds or a date, in milliseconds. */
+/** The wait that `Retry-After` asks for, in milliseconds. The header may hold seconds or a date. */
 export function retryAfterMs(answer: HttpAnswer): number | undefined {
   const header = answer.headers['retry-after']?.trim();
   if (!header) return undefined;
@@ -17,6 +17,7 @@ export function retryAfterMs(answer: HttpAnswer): number | undefined {
   return Number.isFinite(ms) ? Math.max(0, Math.ceil(ms)) : undefined;
 }
 
+/** Whether the status is 2xx. */
 export function succeeded(answer: HttpAnswer): boolean {
   return answer.status >= 200 && answer.status < 300;
 }

@@ -6,7 +6,9 @@ export function cleanText(text: string): string {
   return text.replaceAll('\0', '').toWellFormed();
 }
 
-/** Cleans every string of freshly parsed JSON, in place. What is nested absurdly deep becomes null. */
+/**
+ * Applies `cleanText` to every string of freshly parsed JSON, in place. An object deeper than `MAX_DEPTH` becomes null.
+ */
 export function clean<Value>(value: Value, depth = 0): Value {
   if (typeof value === 'string') return cleanText(value) as Value;
   if (typeof value !== 'object' || value === null) return value;

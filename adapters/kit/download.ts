@@ -3,18 +3,21 @@ import type { Channel, DownloadOutcome, Http, HttpResult } from '../contract.js'
 const TIMEOUT_MS = 10_000;
 const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
-/** A file can be announced before it is stored: it then answers 404, or 202 at LINE. */
-const NOT_YET = [202, 404, 408, 429];
+/** A webhook can arrive before its file is stored. The download then gets 404, or 202 at LINE. */
+const RETRYABLE_STATUSES = [202, 404, 408, 429];
 
 export interface DownloadOptions {
-  /** `files.example` (any port), `files.example:8443`, `*.files.example`, or an origin, which also fixes the scheme. */
+  /**
+   * The allowed hosts: `files.example` (any port), `files.example:8443`, `*.files.example`, or an origin, which also
+   * fixes the scheme.
+   */
   hosts: readonly string[];
-  /** Sent to this origin alone. */
+  /** Headers that are sent to this origin only. */
   credentials?: { origin: string; headers: Record<string, string> };
   maxBytes: number;
 }
 
-/** Makes one attempt to fetch a file. The link and every redirect must be on one of the hosts. */
+/** Makes one attempt to download a file. The link and every redirect must be on one of `options.hosts`. */
 export async function downloadFile(http: Http, link: string, options: DownloadOptions): Promise<DownloadOutcome> {
   let url = webUrl(link);
   if (!url) return { kind: 'unavailable', cause: 'the link to the file is not an http or https URL' };
@@ -23,8 +26,8 @@ export async function downloadFile(http: Http, link: string, options: DownloadOp
   const deadline = Date.now() + TIMEOUT_MS;
   let { credentials } = options;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    // Once dropped they stay dropped, so another host cannot steer a call with credentials.
-    // Pre-signed storage refuses a request that has a second proof.
+    // Dropped credentials are never restored, so another host cannot redirect to a URL that would receive them.
+    // Pre-signed storage refuses a request that also carries credentials.
     if (url.origin !== webUrl(credentials?.origin)?.origin || url.searchParams.has('X-Amz-Signature')) {
       credentials = undefined;
     }
@@ -48,26 +51,28 @@ export async function downloadFile(http: Http, link: string, options: DownloadOp
   return { kind: 'unavailable', cause: `the file redirects more than ${MAX_REDIRECTS} times` };
 }
 
+/** Classifies a failed download request as `retry` or `unavailable`. */
 export function failedDownload(result: HttpResult): DownloadOutcome {
   if (result.kind !== 'answered') return { kind: 'retry', cause: result.cause };
   const cause = `the file's host answered ${result.status}`;
-  return { kind: result.status >= 500 || NOT_YET.includes(result.status) ? 'retry' : 'unavailable', cause };
+  return { kind: result.status >= 500 || RETRYABLE_STATUSES.includes(result.status) ? 'retry' : 'unavailable', cause };
 }
 
+/** Where a provider serves files, and the credentials that it needs. */
 export interface ProviderMedia {
-  /** The provider's API origins that serve files. They get `headers`, and a channel's `baseUrl` stands in for them. */
+  /** The provider's API origins that serve files. They are sent `headers`. A channel's `baseUrl` replaces them. */
   origins: readonly string[];
   headers: Record<string, string>;
-  /** Hosts that those redirect to. They get no credentials. */
+  /** Hosts that `origins` redirect to. They get no credentials. */
   storage?: readonly string[];
 }
 
-/** `downloadFile` under a channel's `baseUrl`, `mediaHosts` and size cap. */
+/** Calls `downloadFile` with the provider's hosts and the channel's `baseUrl`, `mediaHosts` and `maxFileBytes`. */
 export function downloadMedia(link: string, channel: Channel, provider: ProviderMedia): Promise<DownloadOutcome> {
   const origins = channel.baseUrl ? [channel.baseUrl] : provider.origins;
   const given = webUrl(link);
-  const moved = given && channel.baseUrl && isOnHosts(given, provider.origins);
-  const target = moved ? `${channel.baseUrl ?? ''}${given.pathname}${given.search}` : link;
+  const useBaseUrl = given && channel.baseUrl && isOnHosts(given, provider.origins);
+  const target = useBaseUrl ? `${channel.baseUrl ?? ''}${given.pathname}${given.search}` : link;
   const url = webUrl(target);
   return downloadFile(channel.http, target, {
     hosts: [...origins, ...(provider.storage ?? []), ...channel.mediaHosts],

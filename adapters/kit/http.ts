@@ -7,7 +7,7 @@ const DEFAULT_MAX_BYTES = 1024 * 1024;
 const CONNECT_TIMEOUT_MS = 10_000;
 const CONTROL_CHARACTERS = /[^\t\x20-\x7e\x80-\uffff]/g;
 
-export interface HttpClient {
+interface HttpClient {
   http: Http;
   close(): Promise<void>;
 }

@@ -15,7 +15,9 @@ export * from './signatures.js';
 export * from './standard-webhooks.js';
 export * from './transports.js';
 
-/** Gives an adapter's functions the type of its settings. */
+/**
+ * Returns the adapter unchanged. It lets TypeScript infer the type of `channel.settings` from the `settings` schema.
+ */
 export function defineAdapter<Settings>(adapter: Adapter<Settings>): Adapter<Settings> {
   return adapter;
 }

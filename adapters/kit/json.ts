@@ -1,5 +1,5 @@
 const MAX_DEPTH = 64;
-/** In all of a body's lists together. Meta's largest batch, of 1,000 updates, holds about 5,000. */
+/** Counted over all the arrays in a body. Meta's largest batch, of 1,000 updates, holds about 5,000. */
 const MAX_ITEMS = 20_000;
 
 const QUOTE = 0x22;
@@ -10,12 +10,15 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
-/** A signed request that cannot be read. The message quotes nothing from the body, so it is safe to log. */
+/** Thrown for a verified webhook whose body cannot be parsed. Its message is logged, so it must not quote the body. */
 export class UnreadableWebhook extends Error {
   override name = 'UnreadableWebhook';
 }
 
-/** Parses outside JSON. What would overflow the stack, or take seconds to check item by item, is refused first. */
+/**
+ * Parses untrusted JSON. Throws `UnreadableWebhook` if it is invalid, nests deeper than 64 levels or holds more than
+ * 20,000 array items. The limits prevent a stack overflow and slow validation.
+ */
 export function parseJson(body: Buffer): unknown {
   checkLimits(body);
   try {

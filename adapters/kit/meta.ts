@@ -1,15 +1,15 @@
-// Meta's codes and shapes for WhatsApp, which resellers pass through.
+// Meta's error codes and payload formats for WhatsApp, which resellers pass through.
 import { z } from 'zod';
 import type { InboundContent, OutboundContent } from '../contract.js';
 import type { ErrorTable } from './outcomes.js';
 import { identifier, maybe, maybeText, numeric, readableItems } from './reading.js';
 
-/** The codes that no reseller uses for something else. */
+/** Meta's WhatsApp error codes, to add to a provider's table. It holds only codes that no reseller uses differently. */
 export const metaErrors: ErrorTable = [
   ['retry', 'a WhatsApp rate limit was reached', [80007, 130429, 131056]],
-  ['retry', 'WhatsApp has a passing fault', [131000, 131016, 131057]],
+  ['retry', 'WhatsApp has a transient error', [131000, 131016, 131057]],
   ['unauthorized', 'the access token lacks a permission', [131005]],
-  ['window_closed', 'the 24-hour window is shut', [131047]],
+  ['window_closed', 'the 24-hour window is closed', [131047]],
   ['recipient', 'the customer cannot be reached on WhatsApp', [131026]],
   ['recipient', "the customer is not on the test number's list", [131030]],
   // Not `opted_out`: service messages still reach these customers.
@@ -20,11 +20,12 @@ export const metaErrors: ErrorTable = [
   ['account', 'the WhatsApp account is restricted, locked or unpaid', [130497, 131031, 131042, 131048]],
 ];
 
-/** A business-scoped user id, which stands in for the number of a customer who hides it. */
+/** Whether the address is a business-scoped user id, which WhatsApp uses for a customer who hides their number. */
 export function isUserId(address: string): boolean {
   return /^[A-Z]{2}\.[A-Za-z0-9.]+$/.test(address);
 }
 
+/** Builds Meta's `interactive` object for buttons or a list. */
 export function metaInteractive(content: Extract<OutboundContent, { type: 'buttons' | 'list' }>) {
   const body = { text: content.text };
   if (content.type === 'buttons') {
@@ -42,6 +43,7 @@ const orderItem = z.looseObject({
   currency: maybeText,
 });
 
+/** Parses a WhatsApp order into `data` content, with a line of text for each item. */
 export const metaOrder = z
   .looseObject({ text: maybeText, product_items: readableItems(orderItem) })
   .transform((order): InboundContent => {
@@ -52,7 +54,7 @@ export const metaOrder = z
     return { type: 'data', text: ['Order:', ...lines, order.text].filter(Boolean).join('\n'), value: order };
   });
 
-/** The answer to a WhatsApp Flow, with a line per field. */
+/** Parses the response to a WhatsApp Flow into `data` content, with a line of text for each field. */
 export const flowAnswer = z.record(z.string(), z.unknown()).transform((answer): InboundContent => {
   const lines = Object.entries(answer)
     .filter(([field]) => field !== 'flow_token')
@@ -72,6 +74,7 @@ const contactCard = z
     emails: emails.map(({ email }) => email),
   }));
 
+/** Parses WhatsApp contact cards into `contacts` content. */
 export const metaContacts = readableItems(contactCard)
   .refine((contacts) => contacts.length > 0)
   .transform((contacts): InboundContent => ({ type: 'contacts', contacts }));

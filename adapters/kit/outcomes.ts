@@ -1,22 +1,26 @@
 import type { Failure, HttpAnswer, HttpResult, RejectionReason, SendOutcome, Unknown } from '../contract.js';
 import { jsonOf, retryAfterMs, succeeded } from './answers.js';
 
+/** How an error is treated: as a rejection with this reason, as transient (`retry`), or as refused credentials. */
 export type ErrorClass = RejectionReason | 'retry' | 'unauthorized';
 
-/** A provider's error codes: how to treat them, and what they mean in words for the operator. */
+/** A provider's error codes. Each row holds a class, a description for the operator, and the codes that it covers. */
 export type ErrorTable = readonly (readonly [ErrorClass, meaning: string, codes: readonly (string | number)[]])[];
 
 export interface ProviderErrors {
-  /** The provider's name, as it starts a sentence. */
+  /** The provider's name, used at the start of each `cause`. */
   provider: string;
   table?: ErrorTable;
-  /** Finds the code in the JSON of an error answer. */
+  /** Extracts the error code from the JSON body of an error response. */
   codeOf?: (body: unknown) => string | undefined;
-  /** For an answer whose code is not in the table, where a status means something else than usual. */
+  /** Overrides the default class of an HTTP status. It applies when the error code is not in `table`. */
   classOfStatus?: Record<number, ErrorClass>;
 }
 
-/** Turns a provider's answers and failed receipts into outcomes, by code where it is known and else by status. */
+/**
+ * Makes the functions that turn a provider's responses and failure receipts into outcomes. An error is classified by
+ * its code if that is in `table`, and otherwise by its HTTP status.
+ */
 export function classifier({ provider, table = [], codeOf, classOfStatus }: ProviderErrors) {
   const known = new Map(
     table.flatMap(([kind, meaning, codes]) => codes.map((code) => [String(code), { kind, meaning }] as const)),
@@ -30,36 +34,42 @@ export function classifier({ provider, table = [], codeOf, classOfStatus }: Prov
     return kind === 'unauthorized' ? { kind, cause } : { kind: 'rejected', reason: kind, cause };
   }
 
-  /** For a call that did not succeed. */
   function failedCall(result: HttpResult): Failure | Unknown {
     if (result.kind === 'unreached') return { kind: 'retry', cause: `${provider}: ${result.cause}` };
     if (result.kind === 'unanswered') return { kind: 'unknown', cause: `${provider}: ${result.cause}` };
     const code = codeOf?.(jsonOf(result));
-    const fallback = classOfStatus?.[result.status] ?? usualClass(result.status, code);
+    const fallback = classOfStatus?.[result.status] ?? defaultClass(result.status, code);
     return failure(`answered ${result.status}`, code, fallback, retryAfterMs(result));
   }
 
   const webPage: Unknown = { kind: 'unknown', cause: `A web page answered in place of ${provider}'s API` };
 
   return {
+    /** Classifies a call that did not succeed. */
     failedCall,
 
-    /** For a receipt that reports a failure. A code that is not in the table is permanent. */
+    /**
+     * Classifies a failure receipt. A code that is not in the table gets `fallback`, by default a permanent failure.
+     */
     failedReceipt: (code: string | undefined, fallback: ErrorClass = 'other') =>
       failure('reported a failed delivery', code, fallback),
 
-    /** Any 2xx means accepted, with or without an id, unless it is the page of a proxy or a portal. */
+    /**
+     * The outcome of a send. Any 2xx is `sent`, even if `idOf` finds no message id in the JSON body. The exception is
+     * an HTML page, as from a proxy or a captive portal, which is `unknown`.
+     */
     sendOutcome(result: HttpResult, idOf: (body: unknown) => string | undefined): SendOutcome {
       if (!isSuccess(result)) return failedCall(result);
       return isWebPage(result) ? webPage : { kind: 'sent', providerId: idOf(jsonOf(result)) };
     },
 
+    /** The outcome of an adapter's `check`. */
     checkOutcome(result: HttpResult): { kind: 'ok' } | Failure | Unknown {
       if (!isSuccess(result)) return failedCall(result);
       return isWebPage(result) ? webPage : { kind: 'ok' };
     },
 
-    /** For content that this provider or transport has no form for. */
+    /** The rejection for a type of content that this provider or transport does not support. */
     cannotSend: (type: string): Failure => ({
       kind: 'rejected',
       reason: type === 'template' ? 'template' : 'content',
@@ -68,6 +78,7 @@ export function classifier({ provider, table = [], codeOf, classOfStatus }: Prov
   };
 }
 
+/** Whether the call got a 2xx response. */
 export function isSuccess(result: HttpResult): result is HttpAnswer & { status: 200 | 201 | 202 | 204 } {
   return result.kind === 'answered' && succeeded(result);
 }
@@ -76,7 +87,7 @@ function isWebPage({ body }: HttpAnswer): boolean {
   return /^\s*<(!doctype html|html)/i.test(body.toString('utf8', 0, 100));
 }
 
-function usualClass(status: number, code: string | undefined): ErrorClass {
+function defaultClass(status: number, code: string | undefined): ErrorClass {
   if (status >= 500 || status === 429 || status === 408) return 'retry';
   if (status === 401 || status === 403) return 'unauthorized';
   if (status === 402) return 'account';

@@ -1,9 +1,12 @@
 import { z } from 'zod';
 
-/** A key, token or id. */
+/** A setting that holds a key, token or id: one line of text, not empty. */
 export const credential = z.string().regex(/^[^\r\n]+$/, 'must be one line of text, and not empty');
 
-/** One value or a list of them, such as the old and the new key during a rotation. */
+/**
+ * A setting that takes one value or a list, such as the old and the new key during a rotation. `what` describes one
+ * value in the error message.
+ */
 export function oneOrMore(item: z.ZodType<string>, what: string) {
   return z.union([item, z.tuple([item], item)], {
     // A missing value keeps the usual message for a required setting.
@@ -13,13 +16,15 @@ export function oneOrMore(item: z.ZodType<string>, what: string) {
 
 export type OneOrMore = string | [string, ...string[]];
 
+/** The value of a `oneOrMore` setting as an array. */
 export function listOf(values: OneOrMore): [string, ...string[]] {
   return typeof values === 'string' ? [values] : values;
 }
 
-/** The keys that verify a channel's webhooks. */
+/** A setting for the key that verifies webhooks. A list allows rotation. */
 export const signingKeys = oneOrMore(credential, 'a key');
 
+/** A setting for the maximum age of a webhook's signature, in seconds. */
 export function signatureAge(defaultSeconds: number) {
   return z.coerce
     .number('must be a number of seconds')

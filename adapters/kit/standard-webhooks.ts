@@ -6,7 +6,7 @@ import { hmac, isFresh, safeEqual } from './signatures.js';
 const PREFIX = 'whsec_';
 const MAX_AGE_SECONDS = 300;
 
-/** 32 base64 digits hold the 24 bytes that the standard asks for. */
+/** A setting for a Standard Webhooks secret. 32 base64 characters hold the 24 bytes that the standard requires. */
 export const webhookSecret = z
   .string()
   .regex(
@@ -14,7 +14,7 @@ export const webhookSecret = z
     'must be whsec_ and then at least 24 bytes in base64; make them with: openssl rand -base64 32',
   );
 
-/** The three Standard Webhooks headers for a request that leaves now. Several secrets give several signatures. */
+/** The three Standard Webhooks headers for a request, signed at the current time. Each secret adds a signature. */
 export function signStandardWebhook(secret: OneOrMore, id: string, body: string | Buffer): Record<string, string> {
   const timestamp = String(Math.floor(Date.now() / 1000));
   return {
@@ -24,6 +24,7 @@ export function signStandardWebhook(secret: OneOrMore, id: string, body: string 
   };
 }
 
+/** Whether the request has a valid Standard Webhooks signature, with a timestamp within five minutes. */
 export function isStandardWebhook({ headers, body, receivedAt }: WebhookRequest, secret: OneOrMore): boolean {
   const { 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': given } = headers;
   if (!id || !timestamp || !given || !isFresh(timestamp, receivedAt, MAX_AGE_SECONDS)) return false;

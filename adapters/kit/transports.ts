@@ -2,6 +2,7 @@ import type { Capabilities } from '../contract.js';
 
 export const MEGABYTE = 1_000_000;
 
+/** The capabilities of a text-only SMS transport with delivery receipts. */
 export function smsCapabilities(textLimit: number): Capabilities {
   return { textLimit, markup: 'plain', receipts: true, sms: true };
 }
@@ -18,7 +19,7 @@ const DOCUMENT_TYPES = [
 ];
 const AUDIO_TYPES = ['audio/aac', 'audio/amr', 'audio/mpeg', 'audio/mp4', 'audio/ogg'];
 
-/** WhatsApp's own limits, which hold through every provider. */
+/** WhatsApp's own limits, which apply with every provider. */
 export const whatsappCapabilities = {
   textLimit: 4096,
   markup: 'whatsapp',
@@ -34,7 +35,7 @@ export const whatsappCapabilities = {
   receipts: true,
 } satisfies Capabilities;
 
-/** The word that most providers' APIs use for a file of this type. */
+/** The media kind that most providers' APIs use for this MIME type. */
 export function mediaKind(contentType: string): 'image' | 'video' | 'audio' | 'file' {
   return (['image', 'video', 'audio'] as const).find((kind) => contentType.startsWith(`${kind}/`)) ?? 'file';
 }

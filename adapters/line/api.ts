@@ -24,7 +24,7 @@ export async function send({ to, reference, content }: OutboundMessage, channel:
   if (!message) return errors.cannotSend(content.type);
   const headers = { 'x-line-retry-key': reference };
   const result = await call('message/push', channel, { headers, json: { to, messages: [message] } });
-  // An earlier attempt with this key went through.
+  // 409 means that an earlier attempt with this retry key was accepted.
   if (result.kind === 'answered' && result.status === 409) return { kind: 'sent', providerId: idOf(jsonOf(result)) };
   const outcome = errors.sendOutcome(result, idOf);
   return outcome.kind === 'unknown' ? { kind: 'retry', cause: outcome.cause } : outcome;
@@ -42,7 +42,7 @@ function messageOf(content: OutboundContent): object | undefined {
 }
 
 export function download({ source }: InboundFile, channel: LineChannel) {
-  // The sender's app chose this link, so it never gets our token.
+  // The sender's app chose this URL, so it must not get the access token.
   if (URL.canParse(source)) {
     return downloadFile(channel.http, source, { hosts: channel.mediaHosts, maxBytes: channel.maxFileBytes });
   }

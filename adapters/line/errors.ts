@@ -2,13 +2,13 @@ import { classifier, maybeText, readableItems, z } from '../kit/index.js';
 
 const errorAnswer = z.object({ message: maybeText, details: readableItems(z.object({ property: z.string() })) });
 
-/** LINE has no codes, so these are made from its sentence and from the property that it faults. */
+/** LINE has no error codes, so these are derived from its error message and the property that it reports as invalid. */
 function codeOf(body: unknown): string | undefined {
   const { message = '', details = [] } = errorAnswer.safeParse(body).data ?? {};
-  const faulted = details[0]?.property ?? /property, '([^']+)'/.exec(message)?.[1] ?? '';
+  const invalidProperty = details[0]?.property ?? /property, '([^']+)'/.exec(message)?.[1] ?? '';
   if (/monthly limit/i.test(message)) return 'monthly_limit';
-  if (faulted === 'to') return 'invalid_recipient';
-  return /(originalContent|previewImage)Url$/.test(faulted) ? 'invalid_file' : undefined;
+  if (invalidProperty === 'to') return 'invalid_recipient';
+  return /(originalContent|previewImage)Url$/.test(invalidProperty) ? 'invalid_file' : undefined;
 }
 
 export const errors = classifier({

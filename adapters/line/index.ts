@@ -13,7 +13,8 @@ export const line = defineAdapter({
       textLimit: 5000,
       markup: 'plain',
       buttons: { max: 13, labelLimit: 20, textLimit: 5000 },
-      // An image is its own preview, which may be 1 MB. A video needs a preview and audio its length, so they are links.
+      // An image is also sent as its own preview, which is limited to 1 MB. Video needs a preview image and audio needs
+      // a duration, so both are sent as links.
       media: [{ types: ['image/jpeg', 'image/png'], maxBytes: MEGABYTE, captionLimit: 0 }],
       typing: true,
     },

@@ -68,10 +68,10 @@ export function parse({ body }: WebhookRequest): InboundEvent[] {
   return events.flatMap((item): InboundEvent[] => {
     if (!item) return [skipped('an event has no type')];
     const content = contentOf(item);
-    // On standby, another module is holding the chat and this one must stay silent.
+    // In standby mode another module controls the chat, and this one must not reply.
     if (!content || item.mode === 'standby') return [];
     const id = item.webhookEventId ?? item.message?.id;
-    // A group is one customer, since that is where the replies belong.
+    // A group counts as one customer, since replies go to the group.
     const address = item.source?.groupId ?? item.source?.roomId ?? item.source?.userId;
     if (!id || !address) return [skipped('an event has no id or no sender')];
     return [

@@ -12,7 +12,7 @@ export const errors = classifier({
     ['account', 'there is no credit left', [25]],
     ['opted_out', 'the customer has opted out', [103]],
     ['recipient', 'the customer is not on WhatsApp', [302]],
-    ['window_closed', 'the 24-hour window is shut', [470]],
+    ['window_closed', 'the 24-hour window is closed', [470]],
     ...metaErrors,
   ],
 });

@@ -81,7 +81,7 @@ export function parse({ body }: WebhookRequest): InboundEvent[] {
   const { type, message } = readRequired(envelope, raw);
   if (type === 'message.created' && !message) throw new UnreadableWebhook('The body has no readable "message".');
   if (message?.direction === 'received') return type === 'message.created' ? [customerMessage(raw)] : [];
-  // The echo of our own send counts as a receipt: it shows that a send with no answer did go out.
+  // The echo of an outbound message counts as a receipt: it shows that a send with an unknown outcome was accepted.
   return type.startsWith('message.') ? receipts(raw) : [];
 }
 
@@ -112,7 +112,7 @@ function receipts(raw: unknown): Receipt[] {
   if (!read || !status) return [];
   const receipt = { kind: 'receipt', providerId: read.message.id, reference: read.message.trackId } as const;
   if (status !== 'failed') return [{ ...receipt, status }];
-  // A failure comes as an update, which has no code, and as a report, which has.
+  // A failure is reported twice: in a message update without the error code, and in a status report with it.
   const code = (read.error ?? read.message.error)?.code;
   return [
     { ...receipt, status, failure: errors.failedReceipt(code), ...(code === undefined && { provisional: true }) },

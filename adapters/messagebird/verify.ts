@@ -20,10 +20,10 @@ const jwtClaims = z.object({
 export function verify(request: WebhookRequest, { settings }: MessageBirdChannel): Verdict {
   const token = request.headers['messagebird-signature-jwt'];
   const keys = settings.signingKey;
-  return verdict(token === undefined ? hmacHolds(request, keys) : jwtHolds(token, request, keys));
+  return verdict(token === undefined ? isValidHmac(request, keys) : isValidJwt(token, request, keys));
 }
 
-function jwtHolds(token: string, { url, body, receivedAt }: WebhookRequest, keys: OneOrMore): boolean {
+function isValidJwt(token: string, { url, body, receivedAt }: WebhookRequest, keys: OneOrMore): boolean {
   const claims = jwtClaims.safeParse(verifiedClaims(token, keys, ['HS256', 'HS384', 'HS512'])).data;
   if (!claims) return false;
   const now = receivedAt / 1000;
@@ -35,7 +35,7 @@ function jwtHolds(token: string, { url, body, receivedAt }: WebhookRequest, keys
   );
 }
 
-function hmacHolds({ url, headers, body, receivedAt }: WebhookRequest, keys: OneOrMore): boolean {
+function isValidHmac({ url, headers, body, receivedAt }: WebhookRequest, keys: OneOrMore): boolean {
   const timestamp = headers['messagebird-request-timestamp'];
   if (!timestamp || !isFresh(timestamp, receivedAt, HMAC_MAX_AGE_SECONDS)) return false;
   const bodyHash = sha256(body);

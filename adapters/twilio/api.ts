@@ -44,7 +44,7 @@ function fieldsOf(content: OutboundContent): Record<string, string> | undefined 
   };
 }
 
-/** A send has no field for our reference, so it travels in the signed query of the callback. */
+/** Twilio has no field for a client reference, so it goes in the callback's query, which Twilio signs. */
 function statusCallback({ webhookUrl }: TwilioChannel, reference: string): string | undefined {
   if (!webhookUrl) return undefined;
   const url = new URL(webhookUrl);

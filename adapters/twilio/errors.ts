@@ -7,9 +7,9 @@ export const errors = classifier({
   codeOf: (body) => errorAnswer.safeParse(body).data?.code,
   table: [
     ['retry', 'a queue is full or a rate limit was reached', [20429, 21611, 30001, 30022, 63017, 63018]],
-    ['retry', 'Twilio or the channel has a passing fault', [20500, 20503, 63009, 63010, 63012]],
+    ['retry', 'Twilio or the channel has a transient error', [20500, 20503, 63009, 63010, 63012]],
     ['unauthorized', 'the account SID, auth token or API key is wrong', [20003]],
-    ['window_closed', 'the 24-hour window is shut', [63016]],
+    ['window_closed', 'the 24-hour window is closed', [63016]],
     ['opted_out', 'the customer has opted out', [21610]],
     ['recipient', 'the number is invalid, unknown or a landline', [21211, 21614, 30005, 30006, 63003, 63024]],
     ['recipient', 'the handset is unreachable or blocks the message', [30003, 30004]],

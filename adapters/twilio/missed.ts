@@ -61,9 +61,10 @@ export async function missed(
 }
 
 /**
- * The account's numbers may serve other systems, so each one's own webhook decides: it adds a number that nobody has
- * written to yet, and drops one that has been moved away. An application or a messaging service overrides that
- * webhook, and a restricted key may not see the list.
+ * The numbers to list messages for. The account's numbers may serve other systems, so each number's webhook URL
+ * decides: a number that points here is added even before its first message, and one that points elsewhere is dropped.
+ * The URL is not conclusive where an application or a messaging service overrides it, and a restricted key may be
+ * unable to list the numbers.
  */
 async function ourNumbers(known: string[], channel: TwilioChannel): Promise<Set<string>> {
   const numbers = new Set(known);
@@ -88,7 +89,7 @@ async function listInbound(
 ): Promise<Fetched<z.infer<typeof inbound>[]>> {
   const query = new URLSearchParams({ To: to, 'DateSent>': since.toISOString().replace('.000', ''), PageSize: '200' });
   const found = [];
-  // A set visits what is added while it is read, and no page twice.
+  // Iterating a Set also visits the URLs added meanwhile, and never the same page twice.
   const pages = new Set([`${messagesUrl(channel)}.json?${query.toString()}`]);
   for (const url of pages) {
     const page = await get(url, messagePage, channel);

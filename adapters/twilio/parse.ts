@@ -56,7 +56,7 @@ export function parse({ url, body }: WebhookRequest): InboundEvent[] {
   return isStatusCallback(fields) ? receipts(fields, query.get('reference') ?? undefined) : [customerMessage(fields)];
 }
 
-/** Twilio logs any other answer to a message as an error, and may send plain text on to the customer. */
+/** Twilio logs any response but TwiML as an error, and may forward a plain text response to the customer. */
 export function acknowledge({ body }: WebhookRequest): WebhookAnswer {
   if (isStatusCallback(fieldsOf(body))) return { status: 204 };
   return { status: 200, contentType: 'text/xml', body: '<Response/>' };
@@ -84,7 +84,7 @@ function receipts(fields: Fields, reference: string | undefined): Receipt[] {
 
 export function customerMessage(fields: Fields, files = filesOf(fields)): InboundMessage {
   const { MessageSid: id, From: address, To: business } = readRequired(addressed, fields);
-  // The user id comes with and without the prefix, but always has it when it stands in `From`.
+  // `ExternalUserId` comes with or without the prefix. In `From` a user id always has it.
   const userId = fields.ExternalUserId && WHATSAPP + fields.ExternalUserId.replace(WHATSAPP, '');
   const number = address.replace(WHATSAPP, '');
   return {

@@ -3,16 +3,19 @@ import { hmac, lookUp, sha256, signedByAny, verdict, type Verdict, type WebhookR
 import type { TwilioChannel } from './settings.js';
 
 const HASHES = { HMAC_SHA1: 'sha1', HMAC_SHA256: 'sha256' };
-/** Twilio sends a few dozen. A form has to be sorted before it can be checked, which a stranger could make slow. */
+/** Twilio sends a few dozen. The form is sorted before its signature is checked, so a huge one would waste CPU. */
 const MAX_FIELDS = 1000;
 
-/** Twilio signs no time, so only the spotting of redelivery stops a replay. */
+/** The signature has no timestamp, so only deduplication by message id stops a replay. */
 export function verify({ url, headers, body }: WebhookRequest, { settings }: TwilioChannel): Verdict {
   const signature = headers['x-twilio-signature'];
-  const sharedKeyUse = headers['x-twilio-webhooks-signature-settings'];
-  const hash = lookUp(HASHES, /algorithm=\s*([^,\s]*)/i.exec(sharedKeyUse ?? '')?.[1]?.toUpperCase() ?? 'HMAC_SHA1');
+  const signatureSettings = headers['x-twilio-webhooks-signature-settings'];
+  const hash = lookUp(
+    HASHES,
+    /algorithm=\s*([^,\s]*)/i.exec(signatureSettings ?? '')?.[1]?.toUpperCase() ?? 'HMAC_SHA1',
+  );
   if (!signature || !hash || !URL.canParse(url)) return 'forged';
-  const keys = sharedKeyUse === undefined ? settings.authToken : (settings.sharedKey ?? settings.authToken);
+  const keys = signatureSettings === undefined ? settings.authToken : (settings.sharedKey ?? settings.authToken);
 
   // A JSON body is covered by its hash in the signed query, and any other is covered as a form.
   const bodyHash = new URL(url).searchParams.get('bodySHA256');
@@ -23,9 +26,9 @@ export function verify({ url, headers, body }: WebhookRequest, { settings }: Twi
   if ((form.get('AccountSid') ?? settings.accountSid) !== settings.accountSid) return 'forged';
 
   const fields = signedFields(form);
-  const signs = (spelling: string) =>
-    signedByAny(keys, signature, (key) => hmac(hash, key, spelling, fields).toString('base64'));
-  return verdict(signs(url) || otherSpellings(url).some(signs));
+  const isSignedFor = (signedUrl: string) =>
+    signedByAny(keys, signature, (key) => hmac(hash, key, signedUrl, fields).toString('base64'));
+  return verdict(isSignedFor(url) || urlVariants(url).some(isSignedFor));
 }
 
 /** Names and values in the order of their code units, with no separators. A repeated pair counts once. */
@@ -39,7 +42,7 @@ function signedFields(form: URLSearchParams): string {
 }
 
 /** Twilio is not consistent about the port or about escapes in the query, so its own library tries these too. */
-function otherSpellings(url: string): string[] {
+function urlVariants(url: string): string[] {
   const { protocol, hostname, port, pathname, search } = new URL(url);
   const bare = `${protocol}//${hostname}`;
   const origins = [bare, `${bare}:${port || (protocol === 'https:' ? 443 : 80)}`];

@@ -4,20 +4,20 @@ import { readPrivateKey, type VonageChannel } from './settings.js';
 
 const TOKEN_LIFE_SECONDS = 900;
 
-/** An RSA signature costs more than the rest of a send, so a token serves for half its life. */
+/** An RSA signature costs more than the rest of a send, so a token is cached for half its lifetime. */
 const tokens = new WeakMap<object, { token: string; renewAt: number }>();
 
-/** The application comes first, since its webhooks are the ones that get the receipts. */
+/** The application's credentials are preferred, since receipts go to the application's webhooks. */
 export function authorization({ settings }: VonageChannel): { authorization: string } {
   const { apiKey = '', apiSecret = '', applicationId, privateKey } = settings;
   if (!applicationId || !privateKey) return basicAuth(apiKey, apiSecret);
   const now = Math.floor(Date.now() / 1000);
-  let kept = tokens.get(settings);
-  if (!kept || now >= kept.renewAt) {
-    kept = { token: applicationToken(applicationId, privateKey, now), renewAt: now + TOKEN_LIFE_SECONDS / 2 };
-    tokens.set(settings, kept);
+  let cached = tokens.get(settings);
+  if (!cached || now >= cached.renewAt) {
+    cached = { token: applicationToken(applicationId, privateKey, now), renewAt: now + TOKEN_LIFE_SECONDS / 2 };
+    tokens.set(settings, cached);
   }
-  return bearerAuth(kept.token);
+  return bearerAuth(cached.token);
 }
 
 function applicationToken(applicationId: string, privateKey: string, now: number): string {

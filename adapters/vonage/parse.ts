@@ -24,7 +24,7 @@ const STATUSES: Record<string, Receipt['status']> = {
   rejected: 'failed',
   undeliverable: 'failed',
 };
-/** On the others, such as Messenger, an id can look like a number. */
+/** On other transports, such as Messenger, an id can look like a phone number. */
 const PHONE_TRANSPORTS = ['sms', 'whatsapp', 'rcs', 'viber_service'];
 
 const envelope = z.looseObject({ message_uuid: identifier, status: maybeText, client_ref: maybeText });

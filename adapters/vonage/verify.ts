@@ -1,11 +1,11 @@
 import { isFresh, sha256, verdict, verifiedClaims, z, type Verdict, type WebhookRequest } from '../kit/index.js';
 import type { VonageChannel } from './settings.js';
 
-// Vonage calls the hash optional, but without it one captured token would vouch for any body.
+// Vonage documents the hash as optional, but without it a captured token would be valid for any body.
 const jwtClaims = z.object({ iat: z.number(), exp: z.number().optional(), payload_hash: z.string() });
 
 export function verify({ headers, body, receivedAt }: WebhookRequest, { settings }: VonageChannel): Verdict {
-  // Now and then Vonage forgets to sign, and asks for a 5xx so that it tries again.
+  // Vonage occasionally omits the signature, and asks for a 5xx so that it retries.
   if (headers.authorization === undefined) return 'resend';
   const token = /^Bearer +(\S+)$/i.exec(headers.authorization)?.[1] ?? '';
   const claims = jwtClaims.safeParse(verifiedClaims(token, settings.signatureSecret, ['HS256'])).data;

@@ -3,7 +3,9 @@ import type { InboundFile, OutboundContent, OutboundMessage, SendOutcome } from 
 import { errors } from './errors.js';
 import type { WebhookChannel } from './settings.js';
 
-/** The type is `reply`, not `message`: one secret signs both ways, and ours must never read as a customer's. */
+/**
+ * The type is `reply`, not `message`: one secret signs both directions, so a replayed reply must not parse as inbound.
+ */
 export async function send(message: OutboundMessage, channel: WebhookChannel): Promise<SendOutcome> {
   const { reference: id, from, to, content } = message;
   const fields = fieldsOf(content);

@@ -7,7 +7,7 @@ import { verify } from './verify.js';
 const TEXT_LIMIT = 16_000;
 const FILE_TYPES = [...whatsappCapabilities.media.flatMap(({ types }) => types), 'image/gif', 'image/webp', 'text/csv'];
 
-/** An in-house channel, by Standard Webhooks both ways. */
+/** An in-house channel, signed with Standard Webhooks in both directions. */
 export const webhook = defineAdapter({
   name: 'webhook',
   settings,

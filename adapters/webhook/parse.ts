@@ -39,7 +39,7 @@ const receipt = z.object({
   data: z.object({ id: identifier, status: z.enum(['sent', 'delivered', 'read', 'failed']), reason: maybeText }),
 });
 
-/** The sender can mend its own bodies, so a wrong one is refused rather than guessed at. */
+/** Parsing is strict: the sender is in-house and can fix an invalid body. */
 export function parse({ headers, body }: WebhookRequest): InboundEvent[] {
   const raw = parseJson(body);
   const { type } = readRequired(envelope, raw);

@@ -25,7 +25,7 @@ export function contentOf(message: z.infer<typeof typed>): InboundContent {
   return read(readers, message);
 }
 
-// The id outlives the link that may come with it by days.
+// The media id is used, since it stays valid for days longer than the URL that may come with it.
 const media = z
   .object({ id: identifier, mime_type: maybeText, filename: maybeText, caption: maybeText })
   .transform(({ id, mime_type, filename, caption }): InboundContent => ({
@@ -47,7 +47,7 @@ const interactiveReaders: ContentReaders = {
     .transform((value) => ({ type: 'data', text: `Permission to call: ${value.response}`, value })),
 };
 
-const words = z.object({ body: maybeText, caption: maybeText });
+const editedText = z.object({ body: maybeText, caption: maybeText });
 
 const readers: ContentReaders = {
   text: z.object({ body: z.string() }).transform(({ body }) => ({ type: 'text', text: body })),
@@ -70,7 +70,7 @@ const readers: ContentReaders = {
     .object({ message_id: identifier, emoji: maybeText })
     .transform(({ message_id, emoji }) => ({ type: 'reaction', messageId: message_id, emoji })),
   edit: z.object({ original_message_id: identifier, message: typed }).transform(({ original_message_id, message }) => {
-    const edited = words.safeParse(lookUp(message, message.type)).data;
+    const edited = editedText.safeParse(lookUp(message, message.type)).data;
     const text = edited?.body ?? edited?.caption;
     return text ? { type: 'edit', messageId: original_message_id, text } : unsupported('edit');
   }),

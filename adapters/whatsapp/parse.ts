@@ -62,7 +62,7 @@ type Contacts = Map<string | undefined, z.infer<typeof contact>>;
 export function parse({ body }: WebhookRequest, { settings }: WhatsAppChannel): InboundEvent[] {
   const changes = readRequired(envelope, parseJson(body)).entry.flatMap((entry) => entry?.changes);
   return changes.flatMap((item) => {
-    // Other fields hold account news, calls, and echoes of what the business typed in the phone app.
+    // Other fields hold account updates, calls, and echoes of what the business typed in the phone app.
     if (item && item.field !== 'messages') return [];
     const value = updates.safeParse(item?.value).data;
     return value ? eventsOf(value, listOf(settings.phoneNumberId)) : skipped('a change names no phone number id');

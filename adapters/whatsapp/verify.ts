@@ -1,7 +1,7 @@
 import { hmac, signedByAny, verdict, type Verdict, type WebhookAnswer, type WebhookRequest } from '../kit/index.js';
 import type { WhatsAppChannel } from './settings.js';
 
-/** Meta signs no time, so only the spotting of redelivery stops a replay. */
+/** The signature has no timestamp, so only deduplication by message id stops a replay. */
 export function verify({ headers, body }: WebhookRequest, { settings }: WhatsAppChannel): Verdict {
   const sign = (key: string) => `sha256=${hmac('sha256', key, body).toString('hex')}`;
   return verdict(signedByAny(settings.appSecret, headers['x-hub-signature-256'], sign));
