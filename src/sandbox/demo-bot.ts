@@ -6,7 +6,7 @@ export { deliveryForm, parcelCard };
 
 export const DEMO_AGENT = 'Sam';
 
-export interface DemoBotOptions {
+interface DemoBotOptions {
   /** Asked at each turn after the hand-over. While it holds, the scripted agent leaves the answers to that person. */
   personPlaysAgent?: (conversation: SandboxConversation) => boolean;
 }

@@ -6,7 +6,7 @@ export interface Account {
   role?: string;
 }
 
-export const attachmentSchema = z.looseObject({
+const attachmentSchema = z.looseObject({
   contentType: z.string().optional(),
   contentUrl: z.string().optional(),
   name: z.string().optional(),
@@ -25,7 +25,6 @@ export const draftSchema = z.looseObject({
   channelData: z.record(z.string(), z.unknown()).optional(),
 });
 
-export type Attachment = z.infer<typeof attachmentSchema>;
 export type Draft = z.infer<typeof draftSchema>;
 
 /** An activity once the service has taken it. */

@@ -29,7 +29,7 @@ export interface Fault {
   nullWatermark?: boolean;
 }
 
-export interface FaultedRequest {
+interface FaultedRequest {
   route: Route;
   conversation?: SandboxConversation;
   /** What a post carries. */

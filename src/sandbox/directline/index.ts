@@ -12,15 +12,13 @@ import { Settings } from './settings.js';
 import { Sockets } from './sockets.js';
 
 export type { Draft, SandboxActivity } from './activity.js';
-export type { InProcessBot, StreamMode } from './settings.js';
-export type { Fault, FaultRule, HostedFile, Route, SandboxConversation, SandboxDirectLine, SandboxEvent };
-
-export type DirectLineOptions = Partial<Settings>;
+export type { InProcessBot } from './settings.js';
+export type { Fault, Route, SandboxConversation, SandboxDirectLine, SandboxEvent };
 
 const HOST = '127.0.0.1';
 
 /** Starts a mock for Direct Line 3.0 and Copilot Studio's token endpoint on a free loopback port. */
-export async function startDirectLine(options: DirectLineOptions = {}): Promise<SandboxDirectLine> {
+export async function startDirectLine(options: Partial<Settings> = {}): Promise<SandboxDirectLine> {
   const given = Object.entries<unknown>(options).filter(([, value]) => value !== undefined);
   const sandbox = new SandboxDirectLine();
   Object.assign(sandbox, Object.fromEntries(given));

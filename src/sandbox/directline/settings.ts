@@ -1,17 +1,9 @@
 import type { SandboxActivity } from './activity.js';
 import type { SandboxConversation } from './conversation.js';
+import type { StreamMode } from './stream.js';
 
 /** A bot in this process. It is handed what clients post; the post stays open until it returns, and a throw gives 502. */
 export type InProcessBot = (activity: SandboxActivity, conversation: SandboxConversation) => unknown;
-
-/**
- * - `refused`: no socket opens.
- * - `silent`: sockets answer pings and carry no activity.
- * - `reordering`: activities that come close together arrive last first.
- * - `replaying`: the whole history comes again on opening and before every new activity.
- * - `dead`: sockets stay open but send nothing, not even a pong.
- */
-export type StreamMode = 'normal' | 'refused' | 'silent' | 'reordering' | 'replaying' | 'dead';
 
 /** Each of these is an option at the start and a property of the running sandbox, to be changed at any time. */
 export class Settings {

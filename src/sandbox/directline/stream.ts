@@ -1,9 +1,23 @@
 import type { WebSocket } from 'ws';
 import type { SandboxActivity } from './activity.js';
-import type { Settings } from './settings.js';
 import { watermarkAt } from './watermark.js';
 
 const REORDER_WINDOW_MS = 25;
+
+/**
+ * - `refused`: no socket opens.
+ * - `silent`: sockets answer pings and carry no activity.
+ * - `reordering`: activities that come close together arrive in reverse order.
+ * - `replaying`: the whole history is sent again on opening and before every new activity.
+ * - `dead`: sockets stay open but send nothing, not even a pong.
+ */
+export type StreamMode = 'normal' | 'refused' | 'silent' | 'reordering' | 'replaying' | 'dead';
+
+interface StreamSettings {
+  /** Read for each frame, so a change applies to an open socket. */
+  readonly streamMode: StreamMode;
+  readonly keepAliveMs: number;
+}
 
 /** One conversation's socket. */
 export class Stream {
@@ -12,7 +26,7 @@ export class Stream {
   constructor(
     private readonly socket: WebSocket,
     private readonly log: readonly SandboxActivity[],
-    private readonly settings: Settings,
+    private readonly settings: StreamSettings,
   ) {
     const keepAlive = setInterval(() => {
       if (settings.streamMode !== 'dead') socket.send('');

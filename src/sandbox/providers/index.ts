@@ -13,7 +13,7 @@ export type * from './types.js';
 
 const dialects = { messagebird, bird, twilio, whatsapp, vonage, line, webhook };
 
-export type ProviderName = keyof typeof dialects;
+type ProviderName = keyof typeof dialects;
 
 export const providerNames = Object.keys(dialects) as ProviderName[];
 
