@@ -7,7 +7,7 @@ export { deliveryForm, parcelCard };
 export const DEMO_AGENT = 'Sam';
 
 interface DemoBotOptions {
-  /** Asked at each turn after the hand-over. While it holds, the scripted agent leaves the answers to that person. */
+  /** Called on each turn after the hand-over. While it returns true, the scripted agent does not reply. */
   personPlaysAgent?: (conversation: SandboxConversation) => boolean;
 }
 
@@ -32,24 +32,28 @@ const contextMap = z.record(z.string(), z.string()).catch({});
 
 /** A parcel firm's help desk: routing context, a menu, a card, a form, files and a hand-over to an agent. */
 export function createDemoBot({ personPlaysAgent }: DemoBotOptions = {}): InProcessBot {
-  const stages = new WeakMap<SandboxConversation, 'bot' | 'agent'>();
+  const handlers = new WeakMap<SandboxConversation, 'bot' | 'agent'>();
 
   return (activity, conversation) => {
     if (activity.type !== 'message' && activity.name !== 'startConversation') return;
-    const stage = stages.get(conversation);
+    const handler = handlers.get(conversation);
     const intent = intentOf(activity);
     const say = (...replies: (string | Draft)[]) => replies.forEach((reply) => conversation.say(reply));
 
     if (intent === 'bye') {
-      stages.delete(conversation);
+      handlers.delete(conversation);
       conversation.end('Thanks for writing. Goodbye!');
-    } else if (stage === 'agent') {
-      if (!personPlaysAgent?.(conversation)) say(asAgent(acknowledge(activity) ?? noteOf(activity)));
+    } else if (handler === 'agent') {
+      if (!personPlaysAgent?.(conversation)) say(asAgent(acknowledge(activity) ?? agentReplyTo(activity)));
     } else {
-      stages.set(conversation, intent === 'agent' ? 'agent' : 'bot');
-      if (!stage) say(greet(activity));
+      handlers.set(conversation, intent === 'agent' ? 'agent' : 'bot');
+      if (!handler) say(greet(activity));
       say(
-        ...answer(activity, intent, stage ? 'I can help with these, or write "bye" to end.' : 'What can I do for you?'),
+        ...answer(
+          activity,
+          intent,
+          handler ? 'I can help with these, or write "bye" to end.' : 'What can I do for you?',
+        ),
       );
     }
   };
@@ -82,7 +86,7 @@ function greet({ from, channelData = {} }: SandboxActivity): Draft {
   );
 }
 
-/** What to say to a filled form or to files. */
+/** The reply to a submitted form or to files. */
 function acknowledge({ value, attachments = [] }: SandboxActivity): string | undefined {
   const booked = booking.safeParse(value).data;
   if (booked) return `Booked: ${booked.recipient} will take the parcel on ${booked.day}, in the ${booked.slot}.`;
@@ -101,7 +105,7 @@ function handOver({ text }: SandboxActivity): Draft[] {
   ];
 }
 
-const noteOf = ({ text }: SandboxActivity) =>
+const agentReplyTo = ({ text }: SandboxActivity) =>
   `I have noted ${text ? `"${text}"` : 'that'}. Write "bye" when you are done.`;
 
 // These replies quote the customer, whose words must not be read as markdown.

@@ -13,7 +13,7 @@ const attachmentSchema = z.looseObject({
   content: z.unknown().optional(),
 });
 
-/** An activity as its sender writes it. Fields that the service does not read pass through. */
+/** An activity as its sender posts it. Unknown fields pass through. */
 export const draftSchema = z.looseObject({
   type: z.string().optional(),
   from: z.looseObject({ id: z.string(), name: z.string(), role: z.string() }).partial().optional(),
@@ -27,7 +27,7 @@ export const draftSchema = z.looseObject({
 
 export type Draft = z.infer<typeof draftSchema>;
 
-/** An activity once the service has taken it. */
+/** An activity after the service has accepted it and filled in its own fields. */
 export interface SandboxActivity extends Draft {
   type: string;
   id: string;

@@ -12,7 +12,7 @@ export interface SandboxEvent {
 const HIDDEN_TYPES = new Set(['conversationUpdate', 'contactRelationUpdate']);
 
 export class SandboxConversation {
-  /** What a read shows, in order: echoes and replies, without typing. */
+  /** What a read returns, in order: echoes and replies, without typing. */
   readonly log: SandboxActivity[] = [];
   /** The clients' activities that were handed to the bot, whether or not it then failed. */
   readonly received: SandboxActivity[] = [];
@@ -33,7 +33,7 @@ export class SandboxConversation {
     return this.user?.id;
   }
 
-  /** Speaks as the bot, or as an agent with `from: { name }`. The type defaults to `message`. */
+  /** Sends an activity as the bot, or as an agent with `from: { name }`. The type defaults to `message`. */
   say(textOrActivity: string | Draft): SandboxActivity {
     const draft = typeof textOrActivity === 'string' ? { text: textOrActivity } : textOrActivity;
     const activity = this.stamp(
@@ -49,13 +49,13 @@ export class SandboxConversation {
     return this.say({ type: 'endOfConversation', code: 'completedSuccessfully', text });
   }
 
-  /** From now on the conversation is 404, as after weeks of silence. */
+  /** Makes every later call for this conversation answer 404, as after weeks of inactivity. */
   forget(): void {
     this.forgotten = true;
     this.cutSocket();
   }
 
-  /** Activity ids start again from zero, as they once did in live conversations. */
+  /** Restarts activity ids from zero, which the real service has been known to do mid-conversation. */
   restartIds(): void {
     this.#counter = 0;
   }
@@ -85,7 +85,7 @@ export class SandboxConversation {
     };
   }
 
-  /** Shows an activity to the readers that may see its type. */
+  /** Adds an activity to the log and the stream. Typing goes only to the stream, and hidden types go nowhere. */
   publish(activity: SandboxActivity, direction: SandboxEvent['direction']): void {
     if (HIDDEN_TYPES.has(activity.type)) return;
     const position = activity.type === 'typing' ? undefined : this.log.push(activity);

@@ -1,13 +1,13 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Account } from './activity.js';
+import { HttpError } from './http.js';
 import type { Settings } from './settings.js';
-import { Refusal } from './wire.js';
 
 /** What a token allows. */
 export interface Grant {
   conversationId: string;
   /** Replaces `from` on everything posted with the token. */
-  sealedUser?: Account;
+  boundUser?: Account;
   copilot?: boolean;
 }
 
@@ -41,10 +41,10 @@ export class Credentials {
     this.#expiredThrough = this.#issued;
   }
 
-  /** Gives a token's grant, or nothing for the secret, which opens every conversation. */
+  /** Returns a token's grant, or `undefined` for the secret, which is valid for every conversation. */
   authorize(authorization: string | undefined): Grant | undefined {
     const credential = /^Bearer (\S+)$/i.exec(authorization ?? '')?.[1];
-    if (!credential) throw new Refusal(401, 'BadArgument', 'Missing token or secret.');
+    if (!credential) throw new HttpError(401, 'BadArgument', 'Missing token or secret.');
     return credential === this.settings.secret ? undefined : this.verify(credential, 'rest');
   }
 
@@ -52,9 +52,9 @@ export class Credentials {
     const [header, payload = '', signature] = token.split('.');
     const genuine = header === HEADER && signature === this.#signatureOf(payload);
     const claims = genuine ? (JSON.parse(Buffer.from(payload, 'base64url').toString()) as Claims) : undefined;
-    if (claims?.use !== use) throw new Refusal(403, 'BadArgument', 'Invalid token or secret.');
+    if (claims?.use !== use) throw new HttpError(403, 'BadArgument', 'Invalid token or secret.');
     if (claims.expiresAt <= Date.now() || claims.serial <= this.#expiredThrough) {
-      throw new Refusal(403, 'TokenExpired', 'Token expired.');
+      throw new HttpError(403, 'TokenExpired', 'Token expired.');
     }
     return claims.grant;
   }

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Fault, Route } from './faults.js';
+import type { HttpResponse } from './http.js';
 import type { Service } from './service.js';
-import type { Answer } from './wire.js';
 
 export interface Call {
   /** The first and second groups of the endpoint's path, decoded. */
@@ -10,7 +10,7 @@ export interface Call {
   query: URLSearchParams;
   headers: IncomingHttpHeaders;
   body: Buffer;
-  /** Set when a fault lets only part of the call take effect. */
+  /** Set when an injected fault lets only part of the call take effect. */
   only?: Pick<Fault, 'stored' | 'handed'>;
   nullWatermark?: boolean;
 }
@@ -20,7 +20,7 @@ export interface Endpoint {
   path: RegExp;
   /** Clients' calls are counted, delayed and failed under this name. The bot's own calls have none. */
   route?: Route;
-  answer(service: Service, call: Call): Answer | Promise<Answer>;
+  handle(service: Service, call: Call): HttpResponse | Promise<HttpResponse>;
 }
 
 /** Turns `/a/:id/b` into a pattern with one group for each parameter. */

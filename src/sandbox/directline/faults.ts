@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Draft } from './activity.js';
 import type { SandboxConversation } from './conversation.js';
-import { errorAnswer, type Answer } from './wire.js';
+import { errorResponse, type HttpResponse } from './http.js';
 
 /** `token` is both `tokens/generate` and Copilot Studio's endpoint; `region` is its regional settings. */
 export type Route = 'start' | 'post' | 'read' | 'reconnect' | 'refresh' | 'token' | 'upload' | 'region' | 'file';
@@ -19,7 +19,7 @@ export interface Fault {
   reset?: boolean;
   /** Never answer. */
   stall?: boolean;
-  /** Wait before failing. With nothing else set, the call is merely late: it takes effect after the wait. */
+  /** Wait before failing. With nothing else set, the call is only delayed: it takes effect after the wait. */
   delayMs?: number;
   /** The call takes effect first: the activity is stored and echoed, or the conversation started. */
   stored?: boolean;
@@ -29,57 +29,57 @@ export interface Fault {
   nullWatermark?: boolean;
 }
 
-interface FaultedRequest {
+interface FaultContext {
   route: Route;
   conversation?: SandboxConversation;
   /** What a post carries. */
   activity?: Draft;
 }
 
-/** A function chooses a fault for each request, or lets it through by giving none. */
-export type FaultRule = Fault | ((request: FaultedRequest) => Fault | undefined);
+/** A function chooses a fault for each request, or returns `undefined` to let it through. */
+export type FaultRule = Fault | ((request: FaultContext) => Fault | undefined);
 
-const USUAL_CODES: Record<number, string> = { 429: 'TooManyRequests', 502: 'BotError', 504: 'BotError' };
+const DEFAULT_CODES: Record<number, string> = { 429: 'TooManyRequests', 502: 'BotError', 504: 'BotError' };
 
 export class Faults {
   readonly #queued = new Map<Route, { fault: Fault; left: number }[]>();
-  readonly #standing = new Map<Route, FaultRule | undefined>();
+  readonly #rules = new Map<Route, FaultRule | undefined>();
 
   queue(route: Route, fault: Fault, count: number): void {
     if (count > 0) this.#queued.set(route, [...(this.#queued.get(route) ?? []), { fault, left: count }]);
   }
 
-  stand(route: Route, rule: FaultRule | undefined): void {
-    this.#standing.set(route, rule);
+  setRule(route: Route, rule: FaultRule | undefined): void {
+    this.#rules.set(route, rule);
   }
 
   clear(): void {
     this.#queued.clear();
-    this.#standing.clear();
+    this.#rules.clear();
   }
 
-  take(route: Route, describe: () => FaultedRequest): Fault | undefined {
+  next(route: Route, describe: () => FaultContext): Fault | undefined {
     const queue = this.#queued.get(route);
-    const next = queue?.[0];
-    if (next) {
-      if (--next.left === 0) queue.shift();
-      return next.fault;
+    const first = queue?.[0];
+    if (first) {
+      if (--first.left === 0) queue.shift();
+      return first.fault;
     }
-    const rule = this.#standing.get(route);
+    const rule = this.#rules.get(route);
     return typeof rule === 'function' ? rule(describe()) : rule;
   }
 }
 
-/** The answer that a fault gives in place of the route's own, if it gives one. */
-export function answerOf({ status, code, message, retryAfter, body }: Fault): Answer | undefined {
-  let answer: Answer;
-  if (body !== undefined) answer = { status: status ?? 200, headers: { 'content-type': 'text/html' }, body };
+/** The response that replaces the route's own, if the fault has one. */
+export function faultResponse({ status, code, message, retryAfter, body }: Fault): HttpResponse | undefined {
+  let response: HttpResponse;
+  if (body !== undefined) response = { status: status ?? 200, headers: { 'content-type': 'text/html' }, body };
   else if (status === undefined) return undefined;
-  else if (status < 400) answer = { status };
+  else if (status < 400) response = { status };
   else {
-    const usualCode = USUAL_CODES[status] ?? (status < 500 ? 'BadArgument' : 'ServiceError');
-    answer = errorAnswer(status, code ?? usualCode, message ?? STATUS_CODES[status] ?? 'Failed');
+    const defaultCode = DEFAULT_CODES[status] ?? (status < 500 ? 'BadArgument' : 'ServiceError');
+    response = errorResponse(status, code ?? defaultCode, message ?? STATUS_CODES[status] ?? 'Failed');
   }
-  if (retryAfter !== undefined) answer.headers = { ...answer.headers, 'retry-after': String(retryAfter) };
-  return answer;
+  if (retryAfter !== undefined) response.headers = { ...response.headers, 'retry-after': String(retryAfter) };
+  return response;
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Refusal, type Answer } from './wire.js';
+import { HttpError, type HttpResponse } from './http.js';
 
 export const MAX_UPLOAD_BYTES = 4 * 1024 * 1024;
 
@@ -27,7 +27,7 @@ export class Files {
     return file;
   }
 
-  download(id: string): Answer {
+  download(id: string): HttpResponse {
     const file = this.find(id);
     if (file.missingAtFirst) {
       file.missingAtFirst--;
@@ -39,4 +39,4 @@ export class Files {
   }
 }
 
-const notFound = () => new Refusal(404, 'BadArgument', 'No such file.');
+const notFound = () => new HttpError(404, 'BadArgument', 'No such file.');

@@ -32,7 +32,7 @@ class SandboxDirectLine extends Settings {
   readonly #sockets = new Sockets(this.#service);
   #server: Server | undefined;
   #port = 0;
-  #switched = Promise.resolve();
+  #lastPortChange = Promise.resolve();
 
   /** Every conversation that was started, oldest first. */
   readonly conversations: readonly SandboxConversation[] = this.#service.conversations;
@@ -55,11 +55,11 @@ class SandboxDirectLine extends Settings {
 
   /** Calls by route, failed ones included. `stream` counts attempts to open a socket. */
   get requests(): Readonly<Record<Route | 'stream', number>> {
-    return this.#dispatcher.traffic.requests;
+    return this.#dispatcher.counters.requests;
   }
 
   get peakInFlight(): Readonly<Record<Route | 'all', number>> {
-    return this.#dispatcher.traffic.peakInFlight;
+    return this.#dispatcher.counters.peakInFlight;
   }
 
   get openSockets(): number {
@@ -67,7 +67,7 @@ class SandboxDirectLine extends Settings {
   }
 
   resetCounters(): void {
-    this.#dispatcher.traffic.reset();
+    this.#dispatcher.counters.reset();
   }
 
   conversation(id: string): SandboxConversation | undefined {
@@ -79,26 +79,26 @@ class SandboxDirectLine extends Settings {
     return this.#service.byUser.get(userId);
   }
 
-  /** Gives a private link to the file, for a bot's attachment. */
+  /** Returns a private link to the file, for a bot's attachment. */
   hostFile(file: HostedFile): string {
-    return this.#service.host(file);
+    return this.#service.hostFile(file);
   }
 
-  /** Fails the route's next calls, after any faults already queued and ahead of its standing fault. */
+  /** Fails the route's next calls. Queued faults apply in order, and before the one from `setFault`. */
   failNext(route: Route, fault: Fault, count = 1): void {
     this.#dispatcher.faults.queue(route, fault, count);
   }
 
-  /** Sets the route's standing fault, or lifts it if none is given. */
+  /** Sets a fault for every call of the route, or removes it if none is given. */
   setFault(route: Route, rule?: FaultRule): void {
-    this.#dispatcher.faults.stand(route, rule);
+    this.#dispatcher.faults.setRule(route, rule);
   }
 
   clearFaults(): void {
     this.#dispatcher.faults.clear();
   }
 
-  /** Every token and stream URL issued so far runs out now. */
+  /** Expires every token and stream URL issued so far. */
   expireTokens(): void {
     this.#service.credentials.expireAll();
   }
@@ -109,13 +109,13 @@ class SandboxDirectLine extends Settings {
 
   /** Closes the port and every connection. Conversations are kept, and `say` still works. */
   down(): Promise<void> {
-    return this.#inTurn(() => this.#close());
+    return this.#serialize(() => this.#close());
   }
 
   /** Opens the same port again. */
   up(): Promise<void> {
-    // While the port was closed, the system may have lent its number to a passing outgoing connection.
-    return this.#inTurn(() => lastValueFrom(defer(() => this.#listen()).pipe(retry({ count: 50, delay: 100 }))));
+    // While the port was closed, the OS may have given its number to a short-lived outgoing connection.
+    return this.#serialize(() => lastValueFrom(defer(() => this.#listen()).pipe(retry({ count: 50, delay: 100 }))));
   }
 
   async stop(): Promise<void> {
@@ -123,18 +123,18 @@ class SandboxDirectLine extends Settings {
     this.#service.events.complete();
   }
 
-  #inTurn(change: () => Promise<void>): Promise<void> {
-    return (this.#switched = this.#switched.then(change, change));
+  #serialize(change: () => Promise<void>): Promise<void> {
+    return (this.#lastPortChange = this.#lastPortChange.then(change, change));
   }
 
   async #listen(): Promise<void> {
     if (this.#server) return;
-    // Idle connections are left to the client to close: closing one as it is reused would be a fault nobody asked for.
+    // Only the client closes idle connections: closing one just as it is reused would be an unintended fault.
     const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
       void this.#dispatcher.serve(request, response);
     });
     server.on('upgrade', (request, connection, head) => {
-      this.#dispatcher.traffic.requests.stream++;
+      this.#dispatcher.counters.requests.stream++;
       this.#sockets.upgrade(request, connection, head);
     });
     await once(server.listen({ host: HOST, port: this.#port, backlog: 4096 }), 'listening');

@@ -2,10 +2,10 @@ import type { SandboxActivity } from './activity.js';
 import type { SandboxConversation } from './conversation.js';
 import type { StreamMode } from './stream.js';
 
-/** A bot in this process. It is handed what clients post; the post stays open until it returns, and a throw gives 502. */
+/** An in-process bot, called with each posted activity. The post stays open until it returns, and a throw gives 502. */
 export type InProcessBot = (activity: SandboxActivity, conversation: SandboxConversation) => unknown;
 
-/** Each of these is an option at the start and a property of the running sandbox, to be changed at any time. */
+/** Each is an option of `startDirectLine` and a property of the running mock, which can be changed at any time. */
 export class Settings {
   /** A function, or the messaging endpoint of a Bot Framework bot with no app id. Without one, nobody answers. */
   bot: InProcessBot | string | undefined;

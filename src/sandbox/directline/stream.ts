@@ -21,7 +21,7 @@ interface StreamSettings {
 
 /** One conversation's socket. */
 export class Stream {
-  #held: string[] = [];
+  #buffered: string[] = [];
 
   constructor(
     private readonly socket: WebSocket,
@@ -69,12 +69,12 @@ export class Stream {
     if (mode === 'silent' || mode === 'dead') return;
     const frame = JSON.stringify({ activities: [activity], watermark: position && watermarkAt(position) });
     if (mode !== 'reordering') this.socket.send(frame);
-    else if (this.#held.push(frame) === 1) setTimeout(() => this.#releaseBackwards(), REORDER_WINDOW_MS);
+    else if (this.#buffered.push(frame) === 1) setTimeout(() => this.#flushReversed(), REORDER_WINDOW_MS);
   }
 
-  #releaseBackwards(): void {
-    for (const frame of this.#held.reverse()) this.socket.send(frame);
-    this.#held = [];
+  #flushReversed(): void {
+    for (const frame of this.#buffered.reverse()) this.socket.send(frame);
+    this.#buffered = [];
   }
 }
 

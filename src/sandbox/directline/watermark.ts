@@ -1,4 +1,4 @@
-import { Refusal } from './wire.js';
+import { HttpError } from './http.js';
 
 // Later watermarks sort earlier and none is a number, so a client that compares or increments them fails at once.
 const ORIGIN = 36 ** 6 - 1;
@@ -8,6 +8,6 @@ export const watermarkAt = (position: number) => `w${(ORIGIN - position).toStrin
 
 export function positionOf(watermark: string | null): number | undefined {
   if (!watermark || watermark === '-') return undefined;
-  if (!/^w[0-9a-z]{6}$/.test(watermark)) throw new Refusal(400, 'BadArgument', 'Invalid watermark.');
+  if (!/^w[0-9a-z]{6}$/.test(watermark)) throw new HttpError(400, 'BadArgument', 'Invalid watermark.');
   return ORIGIN - parseInt(watermark.slice(1), 36);
 }

@@ -1,9 +1,17 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  kindOfFile,
+  lastSegment,
+  rejectionsIn,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { hashOf, JSON_TYPE, seconds } from './signing.js';
 import type { Refusal, SentMessage } from './types.js';
-import { caption, isUserId, link, META_CODES, readKind, upTo, type Content } from './whatsapp-rules.js';
+import { caption, isUserId, link, META_CODES, readKind, textUpTo, type Content } from './whatsapp-rules.js';
 
 const ACCESS_KEY = 'sandbox-bird-access-key';
 const SIGNING_KEY = 'sandbox-bird-signing-key';
@@ -31,16 +39,16 @@ const postback = (labelLimit: number) =>
   z
     .strictObject({
       type: z.literal('postback'),
-      postback: z.strictObject({ text: upTo(labelLimit), payload: upTo(200) }),
+      postback: z.strictObject({ text: textUpTo(labelLimit), payload: textUpTo(200) }),
     })
     .transform(({ postback }) => ({ id: postback.payload, label: postback.text }));
 
-const smsRules = { text: z.strictObject({ text: upTo(1600) }) };
+const smsRules = { text: z.strictObject({ text: textUpTo(1600) }) };
 const whatsappRules = {
   text: z.union([
-    z.strictObject({ text: upTo(4096) }),
+    z.strictObject({ text: textUpTo(4096) }),
     z
-      .strictObject({ text: upTo(1024), actions: z.array(postback(20)).min(1).max(3) })
+      .strictObject({ text: textUpTo(1024), actions: z.array(postback(20)).min(1).max(3) })
       .transform(({ text, actions }) => ({ text, choices: actions })),
   ]),
   image: z
@@ -54,11 +62,11 @@ const whatsappRules = {
     .transform(({ files: [file], text }) => ({ file: { url: file.mediaUrl, name: file.filename }, text })),
   list: z
     .strictObject({
-      text: upTo(1024),
-      title: upTo(60),
+      text: textUpTo(1024),
+      title: textUpTo(60),
       altText: z.string().optional(),
-      items: z.array(z.strictObject({ title: upTo(24), actions: z.array(postback(24)).min(1) })),
-      metadata: z.strictObject({ button: z.strictObject({ label: upTo(20) }) }),
+      items: z.array(z.strictObject({ title: textUpTo(24), actions: z.array(postback(24)).min(1) })),
+      metadata: z.strictObject({ button: z.strictObject({ label: textUpTo(20) }) }),
     })
     .transform(({ text, items, metadata }) => ({
       text,
@@ -95,13 +103,13 @@ const sendRequest = z.strictObject({
 
 const contactIdOf = (key: string) => hashOf(key).replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
 
-export function bird(host: Host): Dialect {
+export function bird(server: MockServer): Protocol {
   const platforms = new Map([[SMS_CHANNEL, 'sms']]);
 
-  function body({ text, tap, file }: Written) {
+  function body({ text, tap, file }: InboundMessage) {
     // A tap arrives as its label.
     if (!file) return { type: 'text', text: { text: tap?.label ?? text } };
-    const mediaUrl = `${host.origin}/workspaces/${WORKSPACE}/media/${file.id}`;
+    const mediaUrl = `${server.origin}/workspaces/${WORKSPACE}/media/${file.id}`;
     if (kindOfFile(file) === 'image') return { type: 'image', image: { images: [{ mediaUrl }], text: file.caption } };
     const files = [{ mediaUrl, contentType: file.contentType, filename: file.name }];
     return { type: 'file', file: { files, text: file.caption } };
@@ -129,7 +137,7 @@ export function bird(host: Host): Dialect {
       accessKey: ACCESS_KEY,
       signingKey: SIGNING_KEY,
       workspaceId: WORKSPACE,
-      baseUrl: host.origin,
+      baseUrl: server.origin,
     },
     newId: randomUUID,
     businessOf: (transport) => (transport === 'sms' ? SMS_CHANNEL : WHATSAPP_CHANNEL),
@@ -195,10 +203,10 @@ export function bird(host: Host): Dialect {
       return { status: 202, json: { id: randomUUID(), status: 'sending_failed', failure: failure(refusal) } };
     },
 
-    answer(call) {
+    handleOther(call) {
       if (call.route === `GET ${CHANNELS}`) return { status: 200, json: { results: [{ id: WHATSAPP_CHANNEL }] } };
       const isMedia = call.route.startsWith(`GET /workspaces/${WORKSPACE}/media/`);
-      return isMedia ? host.redirectToFile(lastSegment(call)) : undefined;
+      return isMedia ? server.redirectToFile(lastSegment(call)) : undefined;
     },
   };
 }

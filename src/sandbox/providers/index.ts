@@ -11,13 +11,13 @@ import { whatsapp } from './whatsapp.js';
 export type { MockProvider };
 export type * from './types.js';
 
-const dialects = { messagebird, bird, twilio, whatsapp, vonage, line, webhook };
+const protocols = { messagebird, bird, twilio, whatsapp, vonage, line, webhook };
 
-type ProviderName = keyof typeof dialects;
+type ProviderName = keyof typeof protocols;
 
-export const providerNames = Object.keys(dialects) as ProviderName[];
+export const providerNames = Object.keys(protocols) as ProviderName[];
 
 /** Starts a provider's mock on a free loopback port. */
 export function startProvider(name: ProviderName, options: MockProviderOptions = {}): Promise<MockProvider> {
-  return MockProvider.start(dialects[name], options);
+  return MockProvider.start(protocols[name], options);
 }

@@ -1,8 +1,16 @@
 import { createHmac, randomInt, randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  kindOfFile,
+  lastSegment,
+  rejectionsIn,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { hashOf, JSON_TYPE } from './signing.js';
-import { link, upTo, type Content } from './whatsapp-rules.js';
+import { link, textUpTo, type Content } from './whatsapp-rules.js';
 
 const ACCESS_TOKEN = 'sandbox-line-access-token';
 const CHANNEL_SECRET = 'sandbox-line-channel-secret';
@@ -13,7 +21,7 @@ const invalid = (property: string) => ({
   details: [{ message: 'Invalid value', property }],
 });
 
-/** LINE has no codes, only sentences and the path of the faulty property. */
+/** LINE has no error codes, only messages and the path of the invalid property. */
 const ERRORS = {
   down: [503, { message: 'Service unavailable' }],
   throttled: [429, { message: 'The API rate limit has been exceeded. Try again later.' }],
@@ -29,7 +37,7 @@ const graphemes = new Intl.Segmenter();
 const label = z.string().refine((text) => text !== '' && [...graphemes.segment(text)].length <= 20);
 const quickReply = z.object({
   type: z.literal('action'),
-  action: z.object({ type: z.literal('postback'), label, data: upTo(300) }),
+  action: z.object({ type: z.literal('postback'), label, data: textUpTo(300) }),
 });
 /** HTTPS, with an exception for a relay on this machine. */
 const imageUrl = link.max(2000).regex(/^(https:|http:\/\/(127\.0\.0\.1|localhost)[:/])/);
@@ -38,7 +46,7 @@ const message = z.union([
   z
     .object({
       type: z.literal('text'),
-      text: upTo(5000),
+      text: textUpTo(5000),
       quickReply: z.object({ items: z.array(quickReply).min(1).max(13) }).optional(),
     })
     .transform(({ text, quickReply }): Content => ({
@@ -53,28 +61,28 @@ const message = z.union([
 const push = z.object({ to: z.string().regex(/^[UCR]/), messages: z.tuple([message]) });
 
 /** Files have no caption on LINE, so one follows as a message of its own. */
-function happenings({ id, text, tap, file }: Written): object[] {
-  const said = (words: string | undefined, id: string) => ({
+function eventsOf({ id, text, tap, file }: InboundMessage): object[] {
+  const textEvent = (text: string | undefined, id: string) => ({
     type: 'message',
-    message: { type: 'text', id, text: words },
+    message: { type: 'text', id, text },
   });
   if (tap) return [{ type: 'postback', postback: { data: tap.id } }];
-  if (!file) return [said(text, id)];
+  if (!file) return [textEvent(text, id)];
   const type = kindOfFile(file);
   const details =
     type === 'file' ? { fileName: file.name, fileSize: file.bytes.length } : { contentProvider: { type: 'line' } };
-  const sent = { type: 'message', message: { type, id: file.id, ...details } };
-  return file.caption ? [sent, said(file.caption, `${id}1`)] : [sent];
+  const fileEvent = { type: 'message', message: { type, id: file.id, ...details } };
+  return file.caption ? [fileEvent, textEvent(file.caption, `${id}1`)] : [fileEvent];
 }
 
-export function line(host: Host): Dialect {
+export function line(server: MockServer): Protocol {
   const names = new Map<string, string>();
   const idsByRetryKey = new Map<string | undefined, string>();
 
   return {
     transports: ['line'],
     rejections: rejectionsIn(ERRORS),
-    settings: { provider: 'line', accessToken: ACCESS_TOKEN, channelSecret: CHANNEL_SECRET, baseUrl: host.origin },
+    settings: { provider: 'line', accessToken: ACCESS_TOKEN, channelSecret: CHANNEL_SECRET, baseUrl: server.origin },
     newId: () => `5${randomInt(1e14, 2.8e14)}`,
     businessOf: () => BOT,
     addressOf: (customer) => (/^U[0-9a-f]{32}$/.test(customer) ? customer : `U${hashOf(customer).slice(0, 32)}`),
@@ -86,8 +94,8 @@ export function line(host: Host): Dialect {
 
     messageBody(message) {
       if (message.name) names.set(message.from, message.name);
-      const events = happenings(message).map((happening, index) => ({
-        ...happening,
+      const events = eventsOf(message).map((event, index) => ({
+        ...event,
         mode: 'active',
         webhookEventId: index === 0 ? message.id : `${message.id}${index}`,
         deliveryContext: { isRedelivery: false },
@@ -107,7 +115,7 @@ export function line(host: Host): Dialect {
       return { to, from: BOT, transport: 'line', reference, ...messages[0] };
     },
 
-    repeated({ reference }) {
+    duplicateResponse({ reference }) {
       const id = idsByRetryKey.get(reference);
       if (!id) return undefined;
       return { status: 409, json: { message: 'The retry key is already accepted', sentMessages: [{ id }] } };
@@ -123,14 +131,14 @@ export function line(host: Host): Dialect {
       return { status, json };
     },
 
-    answer(call) {
+    handleOther(call) {
       if (call.route === 'GET /v2/bot/info') return { status: 200, json: { userId: BOT, displayName: 'Sandbox' } };
       if (call.route === 'POST /v2/bot/chat/loading/start') {
-        host.typingTo(z.object({ chatId: z.string() }).parse(JSON.parse(call.body)).chatId);
+        server.typingTo(z.object({ chatId: z.string() }).parse(JSON.parse(call.body)).chatId);
         return { status: 202, json: {} };
       }
       const fileId = /^GET \/v2\/bot\/message\/([^/]+)\/content$/.exec(call.route)?.[1];
-      if (fileId) return host.serveFile(fileId);
+      if (fileId) return server.serveFile(fileId);
       const displayName = call.route.startsWith('GET /v2/bot/profile/') && names.get(lastSegment(call));
       return displayName ? { status: 200, json: { userId: lastSegment(call), displayName } } : undefined;
     },

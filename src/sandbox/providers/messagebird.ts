@@ -1,6 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  kindOfFile,
+  lastSegment,
+  rejectionsIn,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { hashOf, hs256Token, JSON_TYPE, seconds } from './signing.js';
 import type { SentMessage } from './types.js';
 import {
@@ -11,7 +19,7 @@ import {
   META_CODES,
   readKind,
   replyButton,
-  upTo,
+  textUpTo,
 } from './whatsapp-rules.js';
 
 const ACCESS_KEY = 'sandbox-messagebird-access-key';
@@ -44,9 +52,9 @@ const sendRequest = z.object({
 });
 
 const media = z.object({ url: link, caption }).transform(({ url, caption }) => ({ file: { url }, text: caption }));
-const smsRules = { text: upTo(1600).transform((text) => ({ text })) };
+const smsRules = { text: textUpTo(1600).transform((text) => ({ text })) };
 const whatsappRules = {
-  text: upTo(4096).transform((text) => ({ text })),
+  text: textUpTo(4096).transform((text) => ({ text })),
   image: media,
   video: media,
   file: media,
@@ -63,18 +71,18 @@ const whatsappRules = {
     })),
 };
 
-export function messagebird(host: Host): Dialect {
+export function messagebird(server: MockServer): Protocol {
   // A send names only a channel, whose platform is known from the messages that it has carried.
   const platforms = new Map([[SMS_CHANNEL, 'sms']]);
 
-  function content({ text, tap, file }: Written) {
+  function content({ text, tap, file }: InboundMessage) {
     if (tap) {
       const interactive = { type: 'button_reply', reply: { id: tap.id, text: tap.label } };
       return { type: 'interactive', content: { interactive } };
     }
     if (!file) return { type: 'text', content: { text } };
     const type = kindOfFile(file);
-    return { type, content: { [type]: { url: `${host.origin}/v1/media/${file.id}`, caption: file.caption } } };
+    return { type, content: { [type]: { url: `${server.origin}/v1/media/${file.id}`, caption: file.caption } } };
   }
 
   const ourMessage = (message: SentMessage, status: string) => ({
@@ -93,7 +101,7 @@ export function messagebird(host: Host): Dialect {
   return {
     transports: ['whatsapp', 'sms'],
     rejections: rejectionsIn(ERRORS),
-    settings: { provider: 'messagebird', accessKey: ACCESS_KEY, signingKey: SIGNING_KEY, baseUrl: host.origin },
+    settings: { provider: 'messagebird', accessKey: ACCESS_KEY, signingKey: SIGNING_KEY, baseUrl: server.origin },
     newId: () => randomUUID().replaceAll('-', ''),
     businessOf: (transport) => (transport === 'sms' ? SMS_CHANNEL : WHATSAPP_CHANNEL),
     addressOf: (customer) => customer,
@@ -163,9 +171,9 @@ export function messagebird(host: Host): Dialect {
       return { status, json: { errors: [{ code, description: `Refused: ${refusal}`, parameter: null }] } };
     },
 
-    answer(call) {
+    handleOther(call) {
       if (call.route === 'GET /v1/webhooks') return { status: 200, json: { offset: 0, count: 0, items: [] } };
-      return call.route.startsWith('GET /v1/media/') ? host.serveFile(lastSegment(call)) : undefined;
+      return call.route.startsWith('GET /v1/media/') ? server.serveFile(lastSegment(call)) : undefined;
     },
   };
 }

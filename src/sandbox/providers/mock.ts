@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { Subject } from 'rxjs';
 import { Agent, request } from 'undici';
-import { lastSegment, type Answer, type Call, type Dialect, type Host } from './dialect.js';
+import { lastSegment, type HttpResponse, type Call, type Protocol, type MockServer } from './protocol.js';
 import type {
   CustomerFile,
   Draft,
@@ -22,20 +22,20 @@ import type {
 
 const WEBHOOK_TIMEOUT_MS = 15_000;
 const REMEMBERED_SENDERS = 10_000;
-const NOT_FOUND: Answer = { status: 404, json: { message: 'Not found' } };
-const GATEWAY_PAGE: Answer = {
+const NOT_FOUND: HttpResponse = { status: 404, json: { message: 'Not found' } };
+const GATEWAY_PAGE: HttpResponse = {
   status: 502,
   headers: { 'content-type': 'text/html' },
   body: '<html><body><h1>502 Bad Gateway</h1></body></html>',
 };
 
-/** A provider on loopback: it signs webhooks, takes messages, hosts files, and fails on request. */
+/** A mock provider on loopback: it signs webhooks, accepts messages, hosts files, and injects faults. */
 export class MockProvider {
-  /** What webhooks are signed for and sent to. */
+  /** The URL that webhooks are signed for and sent to. */
   webhookUrl: string | undefined;
-  /** Where they are sent instead, as by a proxy. The query is kept. */
+  /** Sends webhooks here instead, as a reverse proxy would. The query is kept. */
   deliverTo: string | undefined;
-  /** Holds for every send until it is unset. `down`, `throttled` and `unauthorized` hold for all other calls too. */
+  /** Applies to every send until it is unset. `down`, `throttled` and `unauthorized` apply to all other calls too. */
   fault: Fault | ((message: Draft) => Fault | undefined) | undefined;
   retryAfterSeconds = 1;
 
@@ -45,27 +45,27 @@ export class MockProvider {
   private readonly events = new Subject<ProviderEvent>();
   readonly events$ = this.events.asObservable();
 
-  private readonly dialect: Dialect;
+  private readonly protocol: Protocol;
   private readonly nextFaults: Fault[] = [];
   private readonly files = new Map<string, { file: CustomerFile; readyAt: number }>();
   private readonly senders = new Map<string, string>();
   private readonly agent = new Agent({ headersTimeout: WEBHOOK_TIMEOUT_MS });
 
-  static async start(dialect: (host: Host) => Dialect, options: MockProviderOptions): Promise<MockProvider> {
+  static async start(protocol: (server: MockServer) => Protocol, options: MockProviderOptions): Promise<MockProvider> {
     const server = createServer({ keepAliveTimeout: 60_000 }).listen(0, '127.0.0.1');
     await once(server, 'listening');
-    return new MockProvider(server, dialect, options);
+    return new MockProvider(server, protocol, options);
   }
 
   private constructor(
     private readonly server: Server,
-    dialect: (host: Host) => Dialect,
+    protocol: (server: MockServer) => Protocol,
     private readonly options: MockProviderOptions,
   ) {
     this.origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     this.webhookUrl = options.webhookUrl;
     this.deliverTo = options.deliverTo;
-    this.dialect = dialect({
+    this.protocol = protocol({
       origin: this.origin,
       webhookUrl: () => this.webhookUrl,
       serveFile: (id) => this.serveFile(id),
@@ -83,65 +83,65 @@ export class MockProvider {
   }
 
   get transports(): readonly string[] {
-    return this.dialect.transports;
+    return this.protocol.transports;
   }
 
-  /** Ready to go under `channels.<name>`. */
+  /** An entry for `channels` in the relay's settings. */
   get channelSettings(): Record<string, unknown> {
-    return { ...this.dialect.settings };
+    return { ...this.protocol.settings };
   }
 
   /** The reasons for which this provider has a code. Any other is given as its general failure. */
   get rejections(): readonly Rejection[] {
-    return this.dialect.rejections;
+    return this.protocol.rejections;
   }
 
   get hasReceipts(): boolean {
-    return this.dialect.receiptBody !== undefined;
+    return this.protocol.receiptBody !== undefined;
   }
 
   get hasEchoes(): boolean {
-    return this.dialect.echoBody !== undefined;
+    return this.protocol.echoBody !== undefined;
   }
 
   /** A customer's address as this provider writes it. */
-  addressOf(customer: string, transport = this.dialect.transports[0]): string {
-    return this.dialect.addressOf(customer, transport);
+  addressOf(customer: string, transport = this.protocol.transports[0]): string {
+    return this.protocol.addressOf(customer, transport);
   }
 
-  /** The business that customers write to unless they name another. */
-  businessOf(transport = this.dialect.transports[0]): string {
-    return this.dialect.businessOf(transport);
+  /** The default business address of customers' messages. */
+  businessOf(transport = this.protocol.transports[0]): string {
+    return this.protocol.businessOf(transport);
   }
 
   sentTo(customer: string): SentMessage[] {
     return this.sent.filter(({ to, transport }) => to === this.addressOf(customer, transport));
   }
 
-  /** These come before the standing `fault`, one per send. */
+  /** Queues faults, one for each send. They apply before `fault`. */
   failNext(fault: Fault, count = 1): void {
     for (let added = 0; added < count; added++) this.nextFaults.push(fault);
   }
 
-  /** The signed webhook for a customer's message. The provider now has the message, delivered or not. */
+  /** Builds the signed webhook for a customer's message. The mock records the message even if it is never delivered. */
   compose(writing: Writing): Webhook {
-    const { transport = this.dialect.transports[0], id = this.dialect.newId(), sentAt = Date.now() } = writing;
+    const { transport = this.protocol.transports[0], id = this.protocol.newId(), sentAt = Date.now() } = writing;
     const from = this.addressOf(writing.from, transport);
     const to = writing.to ?? this.businessOf(transport);
     const file = writing.file && { ...writing.file, id: randomUUID() };
     if (file) this.files.set(file.id, { file, readyAt: Date.now() + (file.readyAfterMs ?? 0) });
     if (this.senders.size >= REMEMBERED_SENDERS) this.senders.clear();
     this.senders.set(id, from);
-    return this.sign(this.dialect.messageBody({ ...writing, transport, id, sentAt, from, to, file }));
+    return this.sign(this.protocol.messageBody({ ...writing, transport, id, sentAt, from, to, file }));
   }
 
   /** Signs any body as the provider would, now or at another time. */
   sign(body: string, { url = this.webhookUrl, at = Date.now() } = {}): Webhook {
     if (!url) throw new Error("Set the mock's webhookUrl before it signs a webhook.");
-    return { url, headers: this.dialect.sign(url, body, at), body };
+    return { url, headers: this.protocol.sign(url, body, at), body };
   }
 
-  /** Makes one attempt. Gives the status of the answer, or 0 if there was none. */
+  /** Makes one attempt. Returns the response's status, or 0 if there was none. */
   async deliver(webhook: Webhook): Promise<number> {
     const { url, headers, body } = webhook;
     const target = this.deliverTo ? this.deliverTo.replace(/\?.*/, '') + new URL(url).search : url;
@@ -160,8 +160,8 @@ export class MockProvider {
   }
 
   composeReceipt(message: SentMessage, status: ReceiptStatus, reason: Rejection = 'other'): Webhook {
-    if (!this.dialect.receiptBody) throw new Error('This provider has no receipts.');
-    return this.sign(this.dialect.receiptBody(message, status, reason), { url: message.callbackUrl });
+    if (!this.protocol.receiptBody) throw new Error('This provider has no receipts.');
+    return this.sign(this.protocol.receiptBody(message, status, reason), { url: message.callbackUrl });
   }
 
   receipt(message: SentMessage, status: ReceiptStatus, reason?: Rejection): Promise<number> {
@@ -169,8 +169,8 @@ export class MockProvider {
   }
 
   composeEcho(message: SentMessage): Webhook {
-    if (!this.dialect.echoBody) throw new Error('This provider has no echoes.');
-    return this.sign(this.dialect.echoBody(message));
+    if (!this.protocol.echoBody) throw new Error('This provider has no echoes.');
+    return this.sign(this.protocol.echoBody(message));
   }
 
   echo(message: SentMessage): Promise<number> {
@@ -188,7 +188,7 @@ export class MockProvider {
     const { method = 'GET', url: path = '/', headers } = incoming;
     const url = new URL(path, this.origin);
     const call = { method, url, route: `${method} ${url.pathname}`, headers, body: await text(incoming) };
-    const answer = this.answer(call);
+    const answer = this.handle(call);
     const status = typeof answer === 'string' ? 0 : answer.status;
     this.events.next({ type: 'call', method, path, body: call.body, status });
     if (answer === 'stall') return;
@@ -201,21 +201,21 @@ export class MockProvider {
     response.end(isJson ? JSON.stringify(answer.json) : answer.body);
   }
 
-  private answer(call: Call): Answer | 'stall' | 'drop' {
+  private handle(call: Call): HttpResponse | 'stall' | 'drop' {
     if (call.route.startsWith('GET /storage/')) {
       return call.headers.authorization ? { status: 400 } : this.serveFile(lastSegment(call));
     }
-    if (!this.dialect.isAuthorized(call)) return this.refuse('unauthorized');
-    if (this.dialect.isSend(call)) return this.answerSend(call);
+    if (!this.protocol.isAuthorized(call)) return this.refuse('unauthorized');
+    if (this.protocol.isSend(call)) return this.handleSend(call);
     const { fault } = this;
     if (fault === 'down' || fault === 'throttled' || fault === 'unauthorized') return this.refuse(fault);
-    return this.dialect.answer(call) ?? NOT_FOUND;
+    return this.protocol.handleOther(call) ?? NOT_FOUND;
   }
 
-  private answerSend(call: Call): Answer | 'stall' | 'drop' {
+  private handleSend(call: Call): HttpResponse | 'stall' | 'drop' {
     let draft: Draft;
     try {
-      draft = this.dialect.readSend(call);
+      draft = this.protocol.readSend(call);
     } catch {
       return this.refuse('content');
     }
@@ -224,28 +224,28 @@ export class MockProvider {
     if (fault === 'html') return GATEWAY_PAGE;
     if (fault && fault !== 'drop' && fault !== 'empty' && fault !== 'huge') return this.refuse(fault);
 
-    const answer = this.dialect.repeated?.(draft) ?? this.accept({ ...draft, id: this.dialect.newId() });
+    const answer = this.protocol.duplicateResponse?.(draft) ?? this.accept({ ...draft, id: this.protocol.newId() });
     if (fault === 'empty') return { ...answer, json: undefined };
     if (fault === 'huge') return { ...answer, json: { padding: 'x'.repeat(3_000_000) } };
     return fault ?? answer;
   }
 
-  private accept(message: SentMessage): Answer {
+  private accept(message: SentMessage): HttpResponse {
     this.sent.push(message);
     this.events.next({ type: 'sent', message });
     if (this.webhookUrl) {
       if (this.options.echoes && this.hasEchoes) void this.echo(message);
       if (this.options.receipts && this.hasReceipts) void this.receipt(message, 'delivered');
     }
-    return this.dialect.accept(message);
+    return this.protocol.accept(message);
   }
 
-  private refuse(refusal: Refusal): Answer {
-    const answer = this.dialect.refuse(refusal);
+  private refuse(refusal: Refusal): HttpResponse {
+    const answer = this.protocol.refuse(refusal);
     return refusal === 'throttled' ? { ...answer, headers: { 'retry-after': String(this.retryAfterSeconds) } } : answer;
   }
 
-  private serveFile(id: string): Answer {
+  private serveFile(id: string): HttpResponse {
     const hosted = this.files.get(id);
     if (!hosted || Date.now() < hosted.readyAt) return NOT_FOUND;
     return { status: 200, headers: { 'content-type': hosted.file.contentType }, body: hosted.file.bytes };

@@ -1,8 +1,16 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, lastSegment, rejectionsIn, type Answer, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  lastSegment,
+  rejectionsIn,
+  type HttpResponse,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { basic } from './signing.js';
-import { isUserId, link, upTo } from './whatsapp-rules.js';
+import { isUserId, link, textUpTo } from './whatsapp-rules.js';
 
 const ACCOUNT = `AC${'5a4db0c5'.repeat(4)}`;
 const AUTH_TOKEN = 'sandbox-twilio-auth-token';
@@ -38,7 +46,7 @@ const sendRequest = z
   .object({
     To: z.string().min(1),
     From: z.string().min(1),
-    Body: upTo(1600).optional(),
+    Body: textUpTo(1600).optional(),
     MediaUrl: link.optional(),
     ContentSid: z.string().optional(),
     ContentVariables: variables.optional(),
@@ -52,12 +60,12 @@ function form(fields: Record<string, string | undefined>): string {
   return new URLSearchParams([['AccountSid', ACCOUNT], ...given]).toString();
 }
 
-export function twilio(host: Host): Dialect {
-  const received = new Map<string, Written>();
+export function twilio(server: MockServer): Protocol {
+  const received = new Map<string, InboundMessage>();
   const mediaPath = (messageId: string, fileId: string) => `${MESSAGES}/${messageId}/Media/${fileId}`;
-  const bodyOf = ({ text, tap, file }: Written) => tap?.label ?? file?.caption ?? text ?? '';
+  const bodyOf = ({ text, tap, file }: InboundMessage) => tap?.label ?? file?.caption ?? text ?? '';
 
-  function listMessages(query: URLSearchParams): Answer {
+  function listMessages(query: URLSearchParams): HttpResponse {
     const since = Date.parse(query.get('DateSent>') ?? '1970');
     const size = Math.min(Number(query.get('PageSize') ?? 50), MAX_PAGE_SIZE);
     const page = Number(query.get('Page') ?? 0);
@@ -80,7 +88,7 @@ export function twilio(host: Host): Dialect {
     return { status: 200, json: { messages, page, page_size: size, next_page_uri: next } };
   }
 
-  function listMedia(messageId: string): Answer {
+  function listMedia(messageId: string): HttpResponse {
     const file = received.get(messageId)?.file;
     const item = file && { sid: file.id, content_type: file.contentType, uri: `${mediaPath(messageId, file.id)}.json` };
     return { status: 200, json: { media_list: item ? [item] : [] } };
@@ -89,7 +97,7 @@ export function twilio(host: Host): Dialect {
   return {
     transports: ['sms', 'whatsapp'],
     rejections: rejectionsIn(ERRORS),
-    settings: { provider: 'twilio', accountSid: ACCOUNT, authToken: AUTH_TOKEN, baseUrl: host.origin },
+    settings: { provider: 'twilio', accountSid: ACCOUNT, authToken: AUTH_TOKEN, baseUrl: server.origin },
     newId: () => `SM${randomUUID().replaceAll('-', '')}`,
     businessOf: (transport) => onTransport(NUMBER, transport),
     addressOf: onTransport,
@@ -122,7 +130,7 @@ export function twilio(host: Host): Dialect {
         To: to,
         Body: bodyOf(message),
         NumMedia: file ? '1' : '0',
-        MediaUrl0: file && host.origin + mediaPath(id, file.id),
+        MediaUrl0: file && server.origin + mediaPath(id, file.id),
         MediaContentType0: file?.contentType,
         ...(message.transport === 'whatsapp' && whatsapp),
       });
@@ -160,19 +168,19 @@ export function twilio(host: Host): Dialect {
       return { status, json: { code, message: `Refused: ${refusal}`, status } };
     },
 
-    answer(call) {
+    handleOther(call) {
       if (call.route === `GET ${MESSAGES}.json`) return listMessages(call.url.searchParams);
       if (call.route === `GET ${NUMBERS}.json`) {
-        const ours = { phone_number: NUMBER, sms_url: host.webhookUrl() };
+        const ours = { phone_number: NUMBER, sms_url: server.webhookUrl() };
         return { status: 200, json: { incoming_phone_numbers: [ours, OTHER_NUMBER] } };
       }
       if (call.route === 'POST /v3/Indicators/Typing.json') {
-        host.typingAfter(z.object({ messageId: z.string() }).parse(JSON.parse(call.body)).messageId);
+        server.typingAfter(z.object({ messageId: z.string() }).parse(JSON.parse(call.body)).messageId);
         return { status: 200, json: { success: true } };
       }
       if (!call.route.startsWith(`GET ${MESSAGES}/`)) return undefined;
       const last = lastSegment(call);
-      return last === 'Media.json' ? listMedia(call.url.pathname.split('/').at(-2) ?? '') : host.redirectToFile(last);
+      return last === 'Media.json' ? listMedia(call.url.pathname.split('/').at(-2) ?? '') : server.redirectToFile(last);
     },
   };
 }

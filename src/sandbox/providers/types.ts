@@ -1,7 +1,7 @@
 export type Rejection =
   'window_closed' | 'opted_out' | 'recipient' | 'media' | 'content' | 'template' | 'account' | 'other';
 
-/** What a provider can say in place of accepting a message. */
+/** The errors with which a provider can refuse a send. */
 export type Refusal = Rejection | 'down' | 'throttled' | 'unauthorized';
 
 /**
@@ -30,7 +30,7 @@ export interface CustomerFile {
   readyAfterMs?: number;
 }
 
-/** What a customer writes. Give one of `text`, `tap` and `file`. */
+/** A customer's message. Give one of `text`, `tap` and `file`. */
 export interface Writing {
   /** A number such as `+447700900123`, or a WhatsApp user id such as `GB.123`. Each provider puts it in its own form. */
   from: string;

@@ -1,9 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  kindOfFile,
+  lastSegment,
+  rejectionsIn,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { basic, hashOf, hs256Token, JSON_TYPE, seconds } from './signing.js';
 import type { Refusal } from './types.js';
-import { caption, isUserId, link, META_CODES, metaInteractive, readKind, upTo } from './whatsapp-rules.js';
+import { caption, isUserId, link, META_CODES, metaInteractive, readKind, textUpTo } from './whatsapp-rules.js';
 
 const API_KEY = '5a4db0c5';
 const API_SECRET = 'sandbox-vonage-api-secret';
@@ -36,16 +44,16 @@ const sendRequest = z.looseObject({
   to: address,
   from: address,
   message_type: z.string(),
-  client_ref: upTo(100).optional(),
+  client_ref: textUpTo(100).optional(),
   whatsapp: z.object({ policy: z.literal('deterministic'), locale: z.string() }).optional(),
 });
 
 const media = z
   .strictObject({ url: link, caption })
   .transform(({ url, caption }) => ({ file: { url }, text: caption }));
-const smsRules = { text: upTo(1000).transform((text) => ({ text })) };
+const smsRules = { text: textUpTo(1000).transform((text) => ({ text })) };
 const whatsappRules = {
-  text: upTo(4096).transform((text) => ({ text })),
+  text: textUpTo(4096).transform((text) => ({ text })),
   image: media,
   video: media,
   audio: z.strictObject({ url: link }).transform((file) => ({ file })),
@@ -60,12 +68,12 @@ const whatsappRules = {
     .transform((template) => ({ template })),
 };
 
-export function vonage(host: Host): Dialect {
-  function content({ text, tap, file }: Written) {
+export function vonage(server: MockServer): Protocol {
+  function content({ text, tap, file }: InboundMessage) {
     if (tap) return { message_type: 'reply', reply: { id: tap.id, title: tap.label } };
     if (!file) return { message_type: 'text', text };
     const type = kindOfFile(file);
-    const url = `${host.origin}/v3/media/${file.id}`;
+    const url = `${server.origin}/v3/media/${file.id}`;
     return { message_type: type, [type]: { url, caption: file.caption, name: file.name } };
   }
 
@@ -77,7 +85,7 @@ export function vonage(host: Host): Dialect {
       apiKey: API_KEY,
       apiSecret: API_SECRET,
       signatureSecret: SIGNATURE_SECRET,
-      baseUrl: host.origin,
+      baseUrl: server.origin,
     },
     newId: randomUUID,
     businessOf: (transport) => (transport === 'sms' ? '15550100000' : '15550100001'),
@@ -133,11 +141,11 @@ export function vonage(host: Host): Dialect {
     accept: ({ id }) => ({ status: 202, json: { message_uuid: id } }),
     refuse: (refusal) => ({ status: codeFor<[number, unknown]>(ERRORS, refusal)[0], json: problem(refusal) }),
 
-    answer(call) {
+    handleOther(call) {
       if (call.route === 'GET /account/get-balance') return { status: 200, json: { value: 10, autoReload: false } };
-      if (call.route.startsWith('GET /v3/media/')) return host.serveFile(lastSegment(call));
+      if (call.route.startsWith('GET /v3/media/')) return server.serveFile(lastSegment(call));
       if (!call.route.startsWith('PATCH /v1/messages/')) return undefined;
-      if (call.body.includes('replying_indicator')) host.typingAfter(lastSegment(call));
+      if (call.body.includes('replying_indicator')) server.typingAfter(lastSegment(call));
       return { status: 200 };
     },
   };

@@ -1,8 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, lastSegment, rejectionsIn, type Dialect, type Host } from './dialect.js';
+import { codeFor, lastSegment, rejectionsIn, type Protocol, type MockServer } from './protocol.js';
 import { JSON_TYPE, seconds } from './signing.js';
-import { link, upTo } from './whatsapp-rules.js';
+import { link, textUpTo } from './whatsapp-rules.js';
 
 const KEY = Buffer.from('sandbox-in-house-channel-secret!');
 
@@ -24,9 +24,9 @@ const reply = z.object({
     id: z.string(),
     from: z.string(),
     to: z.string(),
-    text: upTo(16_000).optional(),
+    text: textUpTo(16_000).optional(),
     choices: z
-      .array(z.object({ id: upTo(100), label: upTo(200), description: z.string().optional() }))
+      .array(z.object({ id: textUpTo(100), label: textUpTo(200), description: z.string().optional() }))
       .max(50)
       .optional(),
     files: z.tuple([z.object({ url: link, name: z.string().optional() })]).optional(),
@@ -40,11 +40,11 @@ const event = (type: string, at: number, data: object) =>
   JSON.stringify({ type, timestamp: new Date(at).toISOString(), data });
 
 /** An in-house channel. */
-export function webhook(host: Host): Dialect {
+export function webhook(server: MockServer): Protocol {
   return {
     transports: ['webhook'],
     rejections: rejectionsIn(STATUSES),
-    settings: { provider: 'webhook', secret: `whsec_${KEY.toString('base64')}`, url: `${host.origin}/replies` },
+    settings: { provider: 'webhook', secret: `whsec_${KEY.toString('base64')}`, url: `${server.origin}/replies` },
     newId: randomUUID,
     businessOf: () => 'support',
     addressOf: (customer) => customer,
@@ -61,7 +61,7 @@ export function webhook(host: Host): Dialect {
 
     messageBody({ id, from, to, name, sentAt, text, tap, file }) {
       const files = file && [
-        { url: `${host.origin}/files/${file.id}`, contentType: file.contentType, name: file.name },
+        { url: `${server.origin}/files/${file.id}`, contentType: file.contentType, name: file.name },
       ];
       const phone = from.startsWith('+') ? from : undefined;
       return event('message', sentAt, { id, from, to, name, phone, text: file?.caption ?? text, tap, files });
@@ -90,6 +90,6 @@ export function webhook(host: Host): Dialect {
 
     accept: () => ({ status: 204 }),
     refuse: (refusal) => ({ status: codeFor(STATUSES, refusal), json: { reason: refusal } }),
-    answer: (call) => (call.route.startsWith('GET /files/') ? host.serveFile(lastSegment(call)) : undefined),
+    handleOther: (call) => (call.route.startsWith('GET /files/') ? server.serveFile(lastSegment(call)) : undefined),
   };
 }

@@ -1,10 +1,10 @@
-// WhatsApp's limits, which hold through every provider. One field over its limit loses the whole message.
+// WhatsApp's limits, which apply with every provider. One field over its limit fails the whole message.
 import { z } from 'zod';
 import type { Draft } from './types.js';
 
 export type Content = Pick<Draft, 'text' | 'choices' | 'opener' | 'file' | 'template'>;
 
-export const upTo = (limit: number) =>
+export const textUpTo = (limit: number) =>
   z
     .string()
     .min(1)
@@ -26,13 +26,13 @@ export const META_CODES = {
 
 const distinct = (values: string[]) => new Set(values).size === values.length;
 
-export const replyButton = z.object({ id: upTo(256), title: upTo(20) });
+export const replyButton = z.object({ id: textUpTo(256), title: textUpTo(20) });
 
 export const buttonMessage = (button: z.ZodType<z.infer<typeof replyButton>>) =>
   z
     .object({
       type: z.literal('button'),
-      body: z.object({ text: upTo(1024) }),
+      body: z.object({ text: textUpTo(1024) }),
       action: z.object({ buttons: z.array(button).min(1).max(3) }),
     })
     .refine(({ action }) => distinct(action.buttons.map(({ id }) => id)))
@@ -42,13 +42,13 @@ export const buttonMessage = (button: z.ZodType<z.infer<typeof replyButton>>) =>
       choices: action.buttons.map(({ id, title }) => ({ id, label: title })),
     }));
 
-const row = z.object({ id: upTo(200), title: upTo(24), description: upTo(72).optional() });
+const row = z.object({ id: textUpTo(200), title: textUpTo(24), description: textUpTo(72).optional() });
 
 export const listMessage = z
   .object({
     type: z.literal('list'),
-    body: z.object({ text: upTo(1024) }),
-    action: z.object({ button: upTo(20), sections: z.array(z.object({ rows: z.array(row).min(1) })).min(1) }),
+    body: z.object({ text: textUpTo(1024) }),
+    action: z.object({ button: textUpTo(20), sections: z.array(z.object({ rows: z.array(row).min(1) })).min(1) }),
   })
   .transform(({ body, action }) => ({
     text: body.text,
@@ -62,7 +62,7 @@ export const metaInteractive = z.union([
   listMessage,
 ]);
 
-export const caption = upTo(1024).optional();
+export const caption = textUpTo(1024).optional();
 
 /** Reads `holder[kind]` by the rule for that kind. Throws for a kind that has none. */
 export function readKind(rules: Record<string, z.ZodType<Content>>, kind: string, holder: Record<string, unknown>) {

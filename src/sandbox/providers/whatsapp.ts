@@ -1,9 +1,17 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { codeFor, kindOfFile, lastSegment, rejectionsIn, type Dialect, type Host, type Written } from './dialect.js';
+import {
+  codeFor,
+  kindOfFile,
+  lastSegment,
+  rejectionsIn,
+  type Protocol,
+  type MockServer,
+  type InboundMessage,
+} from './protocol.js';
 import { JSON_TYPE, seconds } from './signing.js';
 import type { Refusal } from './types.js';
-import { caption, isUserId, link, META_CODES, metaInteractive, readKind, upTo } from './whatsapp-rules.js';
+import { caption, isUserId, link, META_CODES, metaInteractive, readKind, textUpTo } from './whatsapp-rules.js';
 
 const ACCESS_TOKEN = 'sandbox-whatsapp-access-token';
 const APP_SECRET = 'sandbox-whatsapp-app-secret';
@@ -21,14 +29,14 @@ const sendRequest = z.looseObject({
     .optional(),
   recipient: z.string().refine(isUserId).optional(),
   type: z.string(),
-  biz_opaque_callback_data: upTo(512).optional(),
+  biz_opaque_callback_data: textUpTo(512).optional(),
 });
 
 const media = z
   .strictObject({ link, caption })
   .transform(({ link, caption }) => ({ file: { url: link }, text: caption }));
 const rules = {
-  text: z.object({ body: upTo(4096) }).transform(({ body }) => ({ text: body })),
+  text: z.object({ body: textUpTo(4096) }).transform(({ body }) => ({ text: body })),
   image: media,
   video: media,
   audio: z.strictObject({ link }).transform(({ link }) => ({ file: { url: link } })),
@@ -48,7 +56,7 @@ const rules = {
     }),
 };
 
-/** Meta writes all that is not ASCII as escapes, so parsing and writing a body again changes its bytes. */
+/** Meta escapes all non-ASCII characters, so parsing and serialising a body again changes its bytes. */
 function envelope(phoneNumberId: string, field: string, value: object): string {
   const metadata = { display_phone_number: '15550100000', phone_number_id: phoneNumberId };
   const changes = [{ field, value: { messaging_product: 'whatsapp', metadata, ...value } }];
@@ -58,7 +66,7 @@ function envelope(phoneNumberId: string, field: string, value: object): string {
   );
 }
 
-function content({ text, tap, file }: Written) {
+function content({ text, tap, file }: InboundMessage) {
   if (tap) {
     const interactive = { type: 'button_reply', button_reply: { id: tap.id, title: tap.label } };
     return { type: 'interactive', interactive };
@@ -71,7 +79,7 @@ function content({ text, tap, file }: Written) {
 
 const now = () => String(seconds(Date.now()));
 
-export function whatsapp(host: Host): Dialect {
+export function whatsapp(server: MockServer): Protocol {
   const addressOf = (customer: string) => customer.replace(/^\+/, '');
 
   return {
@@ -83,7 +91,7 @@ export function whatsapp(host: Host): Dialect {
       appSecret: APP_SECRET,
       verifyToken: 'sandbox-whatsapp-verify-token',
       phoneNumberId: PHONE_NUMBER_ID,
-      baseUrl: host.origin,
+      baseUrl: server.origin,
     },
     newId: () => `wamid.${randomBytes(16).toString('base64url')}==`,
     businessOf: () => PHONE_NUMBER_ID,
@@ -141,18 +149,18 @@ export function whatsapp(host: Host): Dialect {
       json: { error: { message: `Refused: ${refusal}`, type: 'OAuthException', code: codeFor(CODES, refusal) } },
     }),
 
-    answer(call) {
+    handleOther(call) {
       const id = lastSegment(call);
       if (call.method === 'POST' && id === 'messages') {
         const read = z.looseObject({ message_id: z.string() }).parse(JSON.parse(call.body));
-        if (read.typing_indicator) host.typingAfter(read.message_id);
+        if (read.typing_indicator) server.typingAfter(read.message_id);
         return { status: 200, json: { success: true } };
       }
-      if (call.route.startsWith('GET /attachments/')) return host.serveFile(id);
+      if (call.route.startsWith('GET /attachments/')) return server.serveFile(id);
       if (id === PHONE_NUMBER_ID) return { status: 200, json: { id, display_phone_number: '+1 555-010-0000' } };
-      const file = host.fileOf(id);
+      const file = server.fileOf(id);
       if (!file) return { status: 400, json: { error: { message: 'Unsupported get request.', code: 100 } } };
-      const url = `${host.origin}/attachments/${id}`;
+      const url = `${server.origin}/attachments/${id}`;
       return { status: 200, json: { id, url, mime_type: file.contentType, file_size: String(file.bytes.length) } };
     },
   };

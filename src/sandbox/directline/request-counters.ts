@@ -13,7 +13,7 @@ const zeros = (): Record<Route, number> => ({
   file: 0,
 });
 
-export class Traffic {
+export class RequestCounters {
   requests = { ...zeros(), stream: 0 };
   peakInFlight = { ...zeros(), all: 0 };
   readonly #inFlight = { ...zeros(), all: 0 };

@@ -10,15 +10,15 @@ export interface Call {
   body: string;
 }
 
-export interface Answer {
+export interface HttpResponse {
   status: number;
   headers?: Record<string, string>;
   json?: unknown;
   body?: string | Buffer;
 }
 
-/** A `Writing` with its defaults filled in and `from` in the provider's form. */
-export interface Written extends Writing {
+/** A customer's message with its defaults filled in and `from` in the provider's format. */
+export interface InboundMessage extends Writing {
   transport: string;
   to: string;
   id: string;
@@ -26,23 +26,23 @@ export interface Written extends Writing {
   file?: CustomerFile & { id: string };
 }
 
-/** What the shared server does for a dialect. */
-export interface Host {
+/** What the shared mock server offers to a protocol. */
+export interface MockServer {
   origin: string;
   /** The URL that is registered for the business's messages. */
   webhookUrl(): string | undefined;
   /** The bytes of a customer's file, or 404. */
-  serveFile(id: string): Answer;
+  serveFile(id: string): HttpResponse;
   /** A redirect to pre-signed storage, which refuses credentials. */
-  redirectToFile(id: string): Answer;
+  redirectToFile(id: string): HttpResponse;
   fileOf(id: string): CustomerFile | undefined;
   /** Reports typing to the sender of a recent message. */
   typingAfter(messageId: string): void;
   typingTo(address: string): void;
 }
 
-/** One provider's way of speaking. The server, the faults and the feed are the same for all. */
-export interface Dialect {
+/** One provider's wire format. The server, the injected faults and the events are shared by all providers. */
+export interface Protocol {
   transports: [string, ...string[]];
   /** The reasons for which this provider has a code. */
   rejections: Rejection[];
@@ -52,7 +52,7 @@ export interface Dialect {
   addressOf(customer: string, transport: string): string;
 
   sign(url: string, body: string, at: number): Record<string, string>;
-  messageBody(message: Written): string;
+  messageBody(message: InboundMessage): string;
   receiptBody?: (message: SentMessage, status: ReceiptStatus, reason: Rejection) => string;
   echoBody?: (message: SentMessage) => string;
 
@@ -60,12 +60,12 @@ export interface Dialect {
   isSend(call: Call): boolean;
   /** Throws if the message is malformed or over one of the provider's limits. */
   readSend(call: Call): Draft;
-  /** The answer to a send that repeats an accepted one, where the provider can tell. */
-  repeated?(draft: Draft): Answer | undefined;
-  accept(message: SentMessage): Answer;
-  refuse(refusal: Refusal): Answer;
+  /** The response to a repeat of an accepted send, for a provider that detects repeats. */
+  duplicateResponse?(draft: Draft): HttpResponse | undefined;
+  accept(message: SentMessage): HttpResponse;
+  refuse(refusal: Refusal): HttpResponse;
   /** Every other route: files, typing, profiles, lists. */
-  answer(call: Call): Answer | undefined;
+  handleOther(call: Call): HttpResponse | undefined;
 }
 
 /** The provider's entry for a refusal, or its general one. */

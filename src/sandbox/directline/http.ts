@@ -2,23 +2,23 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { withoutNulls } from './activity.js';
 
-export interface Answer {
+export interface HttpResponse {
   status: number;
   headers?: Record<string, string>;
   body?: string | Buffer;
 }
 
-export const json = (value: unknown, status = 200): Answer => ({
+export const json = (value: unknown, status = 200): HttpResponse => ({
   status,
   headers: { 'content-type': 'application/json; charset=utf-8' },
   body: JSON.stringify(value),
 });
 
-export const errorAnswer = (status: number, code: string, message: string) =>
+export const errorResponse = (status: number, code: string, message: string) =>
   json({ error: { code, message } }, status);
 
 /** Thrown by a route to answer with Direct Line's error body. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   constructor(
     readonly status: number,
     readonly code: string,
@@ -28,13 +28,13 @@ export class Refusal extends Error {
   }
 }
 
-export function answerFor(error: unknown): Answer {
-  if (error instanceof Refusal) return errorAnswer(error.status, error.code, error.message);
-  if (error instanceof URIError) return errorAnswer(400, 'BadArgument', 'The address is not properly encoded.');
-  return errorAnswer(500, 'ServiceError', String(error));
+export function responseForError(error: unknown): HttpResponse {
+  if (error instanceof HttpError) return errorResponse(error.status, error.code, error.message);
+  if (error instanceof URIError) return errorResponse(400, 'BadArgument', 'The address is not properly encoded.');
+  return errorResponse(500, 'ServiceError', String(error));
 }
 
-export function send(response: ServerResponse, { status, headers, body = '' }: Answer): void {
+export function send(response: ServerResponse, { status, headers, body = '' }: HttpResponse): void {
   response.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
 }
 
@@ -49,7 +49,7 @@ export function readBody(request: IncomingMessage, limit: number): Promise<Buffe
     });
     request.on('end', () => {
       if (size <= limit) resolve(Buffer.concat(chunks));
-      else reject(new Refusal(413, 'MessageSizeTooBig', 'The request is too large.'));
+      else reject(new HttpError(413, 'MessageSizeTooBig', 'The request is too large.'));
     });
     request.on('error', reject);
   });
@@ -60,13 +60,13 @@ export function parseJson(body: Buffer): unknown {
   try {
     return JSON.parse(body.toString());
   } catch {
-    throw new Refusal(400, 'BadSyntax', 'The body is not JSON.');
+    throw new HttpError(400, 'BadSyntax', 'The body is not JSON.');
   }
 }
 
-export function check<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
+export function validate<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
   const result = schema.safeParse(withoutNulls(value));
-  if (!result.success) throw new Refusal(400, 'BadArgument', z.prettifyError(result.error));
+  if (!result.success) throw new HttpError(400, 'BadArgument', z.prettifyError(result.error));
   return result.data;
 }
 
