@@ -1,6 +1,6 @@
-// Loaded into each measured process, so that it can be asked what it has used.
-process.on('message', (question) => {
-  if (question === 'collect') globalThis.gc();
+// Preloaded into each measured process, to report its CPU time and memory over IPC.
+process.on('message', (request) => {
+  if (request === 'collect') globalThis.gc();
   const { user, system } = process.cpuUsage();
   process.send({
     cpuSeconds: (user + system) / 1e6,

@@ -6,7 +6,7 @@ export interface Row {
   target?: { text: string; met: boolean };
 }
 
-export const figure = (value: number) =>
+export const formatNumber = (value: number) =>
   Number(value.toPrecision(3)).toLocaleString('en-US', { maximumSignificantDigits: 3 });
 
 export const atLeast = (value: number, bound: number) => ({ text: `at least ${bound}`, met: value >= bound });

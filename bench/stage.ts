@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { Pool } from 'undici';
 import { startDirectLine, type SandboxDirectLine } from '../src/sandbox/directline/index.js';
 import { startProvider, type MockProvider, type Webhook } from '../src/sandbox/providers/index.js';
-import { Subject } from './subject.js';
+import { MeasuredProcess } from './measured-process.js';
 
 const PUBLIC_URL = 'http://127.0.0.1';
 const WAIT_LIMIT_MS = 600_000;
@@ -30,14 +30,16 @@ export interface Setup {
 
 export const customer = (index: number) => `+4477${String(index).padStart(8, '0')}`;
 
-/** The world around a measured process: Direct Line with a bot that answers at once, MessageBird, and customers. */
+/**
+ * The test environment of a measured process: mocks for Direct Line (with an echo bot) and MessageBird, and the load.
+ */
 export class Stage {
   readonly folder = mkdtempSync(join(tmpdir(), 'relay-bench-'));
   readonly storePath = join(this.folder, 'relay.db');
-  subjects: Subject[] = [];
+  processes: MeasuredProcess[] = [];
   #pools: Pool[] = [];
   #turn = 0;
-  #delayer: Server | undefined;
+  #delayProxy: Server | undefined;
 
   private constructor(
     private readonly setup: Setup,
@@ -45,7 +47,7 @@ export class Stage {
     readonly provider: MockProvider,
   ) {}
 
-  /** Runs a measure on a fresh stage, and clears it away whatever happens. */
+  /** Runs a measurement in a fresh environment, and always cleans up afterwards. */
   static async run<Result>(setup: Setup, measure: (stage: Stage) => Promise<Result>): Promise<Result> {
     const directLine = await startDirectLine({
       latencyMs: setup.delayMs,
@@ -59,31 +61,35 @@ export class Stage {
     try {
       return await measure(stage);
     } finally {
-      await stage.stopSubjects();
-      stage.#delayer?.close();
+      await stage.stopProcesses();
+      stage.#delayProxy?.close();
       await Promise.all([directLine.stop(), stage.provider.close()]);
       rmSync(stage.folder, { recursive: true, force: true });
     }
   }
 
-  async startSubjects(): Promise<Subject> {
+  async startProcesses(): Promise<MeasuredProcess> {
     const channel = { ...this.provider.channelSettings, baseUrl: await this.#providerUrl() };
     for (let node = 0; node < (this.setup.nodes ?? 1); node++) {
       const port = await freePort();
-      const subject = await Subject.start(this.#arguments(port, channel), port, join(this.folder, `${node}.log`));
-      this.subjects.push(subject);
-      this.#pools.push(new Pool(subject.url));
+      const measured = await MeasuredProcess.start(
+        this.#arguments(port, channel),
+        port,
+        join(this.folder, `${node}.log`),
+      );
+      this.processes.push(measured);
+      this.#pools.push(new Pool(measured.url));
     }
-    return this.subjects[0] as Subject;
+    return this.processes[0] as MeasuredProcess;
   }
 
-  async stopSubjects(): Promise<void> {
+  async stopProcesses(): Promise<void> {
     await Promise.all(this.#pools.splice(0).map((pool) => pool.destroy()));
-    await Promise.all(this.subjects.splice(0).map((subject) => subject.stop()));
+    await Promise.all(this.processes.splice(0).map((measured) => measured.stop()));
   }
 
   async cpuSeconds(): Promise<number> {
-    const usages = await Promise.all(this.subjects.map((subject) => subject.usage()));
+    const usages = await Promise.all(this.processes.map((measured) => measured.usage()));
     return usages.reduce((sum, usage) => sum + usage.cpuSeconds, 0);
   }
 
@@ -91,7 +97,7 @@ export class Stage {
     return this.provider.compose({ from: customer(customerIndex), name: 'Ada Example', text });
   }
 
-  /** To the nodes in turn, as a load balancer would. Anything but 200 ends the run. */
+  /** Posts to the nodes round-robin, as a load balancer would. Anything but 200 ends the run. */
   deliver({ headers, body }: Webhook): Promise<void> {
     return new Promise((resolve, reject) => {
       let status = 0;
@@ -116,7 +122,7 @@ export class Stage {
     await Promise.all(Array.from({ length: 50 }, sender));
   }
 
-  /** Each of `customers` writes in turn until there have been `count` messages, and all are answered. */
+  /** Sends `count` messages, from each of `customers` in turn, and waits for all the replies. */
   async roundTrips(count: number, customers: number): Promise<void> {
     const before = this.provider.sent.length;
     await this.flood(count, (index) => this.compose(index % customers, `Where is parcel ${index}?`));
@@ -143,17 +149,19 @@ export class Stage {
     return [...nodeOptions, inRepository('../dist/src/cli/main.js'), 'serve', '--config', file];
   }
 
-  /** The provider itself, or a port that passes requests on to it late. */
+  /** The provider's URL, or that of a proxy that delays each request. */
   async #providerUrl(): Promise<string> {
     const { delayMs } = this.setup;
     if (!delayMs) return this.provider.origin;
-    this.#delayer = createServer({ noDelay: true }, (near) => {
-      const far = connect({ host: '127.0.0.1', port: Number(new URL(this.provider.origin).port), noDelay: true });
-      near.on('data', (chunk) => setTimeout(() => far.write(chunk), delayMs)).on('error', () => far.destroy());
-      far.on('error', () => near.destroy()).pipe(near);
+    this.#delayProxy = createServer({ noDelay: true }, (client) => {
+      const upstream = connect({ host: '127.0.0.1', port: Number(new URL(this.provider.origin).port), noDelay: true });
+      client
+        .on('data', (chunk) => setTimeout(() => upstream.write(chunk), delayMs))
+        .on('error', () => upstream.destroy());
+      upstream.on('error', () => client.destroy()).pipe(client);
     }).listen(0, '127.0.0.1');
-    await once(this.#delayer, 'listening');
-    return `http://127.0.0.1:${(this.#delayer.address() as AddressInfo).port}`;
+    await once(this.#delayProxy, 'listening');
+    return `http://127.0.0.1:${(this.#delayProxy.address() as AddressInfo).port}`;
   }
 }
 

@@ -1,25 +1,25 @@
-import { atLeast, figure, type Row } from '../report.js';
+import { atLeast, formatNumber, type Row } from '../report.js';
 import { Stage, type Setup } from '../stage.js';
 
 const WARM_UP = 4000;
 const MESSAGES = 8000;
 const ROUNDS = 3;
 
-export interface Contender extends Setup {
+export interface BurstSetup extends Setup {
   customers?: number;
   prepare?: (stage: Stage) => Promise<void>;
 }
 
-export interface Burst {
+interface Burst {
   perCpuSecond: number;
   perSecond: number;
 }
 
 /**
- * Round trips when customers, whose conversations are open, write as fast as their webhooks are acknowledged.
- * The two take turns, since a virtual machine's speed drifts by more than they differ.
+ * Round trips when customers with open conversations send as fast as their webhooks are acknowledged. The two setups
+ * alternate, since a virtual machine's speed drifts by more than they differ.
  */
-export function bursts(first: Contender, second: Contender, rounds = ROUNDS): Promise<[Burst, Burst]> {
+export function bursts(first: BurstSetup, second: BurstSetup, rounds = ROUNDS): Promise<[Burst, Burst]> {
   return Stage.run(first, (firstStage) =>
     Stage.run(second, async (secondStage) => {
       const [one, other] = [await warmUp(firstStage, first), await warmUp(secondStage, second)];
@@ -32,9 +32,9 @@ export function bursts(first: Contender, second: Contender, rounds = ROUNDS): Pr
   );
 }
 
-async function warmUp(stage: Stage, { customers = 200, prepare }: Contender) {
+async function warmUp(stage: Stage, { customers = 200, prepare }: BurstSetup) {
   await prepare?.(stage);
-  await stage.startSubjects();
+  await stage.startProcesses();
   await stage.roundTrips(WARM_UP, customers);
   let [messages, seconds, cpuSeconds] = [0, 0, 0];
   return {
@@ -51,11 +51,12 @@ async function warmUp(stage: Stage, { customers = 200, prepare }: Contender) {
 
 export function burstRow([relay, baseline]: [Burst, Burst], variant?: string): Row {
   const ratio = relay.perCpuSecond / baseline.perCpuSecond;
-  const show = ({ perCpuSecond, perSecond }: Burst) => `${figure(perCpuSecond)} (${figure(perSecond)} a second)`;
+  const show = ({ perCpuSecond, perSecond }: Burst) =>
+    `${formatNumber(perCpuSecond)} (${formatNumber(perSecond)} a second)`;
   return {
     measure: `Round trips per CPU second in a burst${variant ? `, ${variant}` : ''}`,
     figures: `${show(relay)}; baseline ${show(baseline)}`,
-    result: `${figure(ratio)} of the baseline`,
+    result: `${formatNumber(ratio)} of the baseline`,
     target: variant ? undefined : atLeast(ratio, 0.8),
   };
 }

@@ -1,7 +1,7 @@
-import { figure, type Row } from '../report.js';
+import { formatNumber, type Row } from '../report.js';
 import { seedHistory } from '../seed.js';
 import { Stage, until } from '../stage.js';
-import { bursts, type Contender } from './burst.js';
+import { bursts, type BurstSetup } from './burst.js';
 
 const CUSTOMERS = 200;
 const WARM_UP = 8000;
@@ -9,7 +9,7 @@ const WARM_UP = 8000;
 /** Round trips per CPU second over a backlog's whole life, from its first webhook to its last reply. */
 function throughOutage(backlog: number): Promise<number> {
   return Stage.run({ kind: 'relay', messagesPerMinute: backlog }, async (stage) => {
-    await stage.startSubjects();
+    await stage.startProcesses();
     await stage.roundTrips(WARM_UP, CUSTOMERS);
     await stage.directLine.down();
     const cpuBefore = await stage.cpuSeconds();
@@ -20,7 +20,7 @@ function throughOutage(backlog: number): Promise<number> {
   });
 }
 
-async function growthInBursts(name: string, size: number, at: (size: number) => Partial<Contender>): Promise<Row> {
+async function growthInBursts(name: string, size: number, at: (size: number) => Partial<BurstSetup>): Promise<Row> {
   const [small, large] = await bursts({ kind: 'relay', ...at(size) }, { kind: 'relay', ...at(10 * size) }, 2);
   return growthRow(name, size, small.perCpuSecond, large.perCpuSecond);
 }
@@ -30,7 +30,7 @@ function growthRow(name: string, size: number, smallPerCpuSecond: number, largeP
   const rise = 100 * (large / small - 1);
   return {
     measure: `CPU per message at ten times the ${name}`,
-    figures: `${figure(large)} µs at ${figure(10 * size)}; ${figure(small)} µs at ${figure(size)}`,
+    figures: `${formatNumber(large)} µs at ${formatNumber(10 * size)}; ${formatNumber(small)} µs at ${formatNumber(size)}`,
     result: `${rise >= 0 ? '+' : ''}${rise.toFixed(0)}%`,
     target: { text: 'under +25%', met: rise < 25 },
   };

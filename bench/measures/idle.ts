@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { atLeast, atMost, figure, percentile, type Row } from '../report.js';
+import { atLeast, atMost, formatNumber, percentile, type Row } from '../report.js';
 import { seedIdleConversations } from '../seed.js';
 import { Stage, until, type Kind } from '../stage.js';
 
@@ -7,7 +7,7 @@ const IDLE = 10_000;
 const MANY = 100_000;
 
 async function untilLoaded(stage: Stage, count: number): Promise<void> {
-  const metrics = async () => (await fetch(`${stage.subjects[0]?.url ?? ''}/metrics`)).text();
+  const metrics = async () => (await fetch(`${stage.processes[0]?.url ?? ''}/metrics`)).text();
   await until(async () => (await metrics()).includes(`relay_open_conversations{channel="care"} ${count}\n`), 250);
 }
 
@@ -15,7 +15,7 @@ async function untilLoaded(stage: Stage, count: number): Promise<void> {
 function idleCost(kind: Kind, seconds: number) {
   return Stage.run({ kind }, async (stage) => {
     if (kind === 'relay') await seedIdleConversations(stage, IDLE);
-    await stage.startSubjects();
+    await stage.startProcesses();
     await (kind === 'relay' ? untilLoaded(stage, IDLE) : stage.roundTrips(IDLE, IDLE));
     await sleep(kind === 'relay' ? 15_000 : 3000);
 
@@ -37,31 +37,31 @@ export async function idle(): Promise<Row[]> {
   return [
     {
       measure: '10,000 idle conversations: Direct Line requests',
-      figures: `${figure(relay.requests)} a second; baseline ${figure(baseline.requests)}`,
-      result: `${figure(fewer)} times fewer`,
+      figures: `${formatNumber(relay.requests)} a second; baseline ${formatNumber(baseline.requests)}`,
+      result: `${formatNumber(fewer)} times fewer`,
       target: atLeast(fewer, 10),
     },
     {
       measure: '10,000 idle conversations: CPU',
-      figures: `${figure(100 * relay.cores)}% of a core; baseline ${figure(100 * baseline.cores)}%`,
-      result: `${figure(less)} times less`,
+      figures: `${formatNumber(100 * relay.cores)}% of a core; baseline ${formatNumber(100 * baseline.cores)}%`,
+      result: `${formatNumber(less)} times less`,
       target: atLeast(less, 5),
     },
   ];
 }
 
-/** The median of three starts, and the heap once every conversation has been taken up. */
+/** The median of three starts, and the heap once every conversation has been adopted. */
 function startWith(count: number) {
   return Stage.run({ kind: 'relay' }, async (stage) => {
     await seedIdleConversations(stage, count);
     const readyTimes: number[] = [];
     for (let start = 0; start < 3; start++) {
-      await stage.stopSubjects();
-      readyTimes.push((await stage.startSubjects()).readyAfterMs);
+      await stage.stopProcesses();
+      readyTimes.push((await stage.startProcesses()).readyAfterMs);
     }
     await untilLoaded(stage, count);
     await sleep(count > 0 ? 10_000 : 0);
-    const heapBytes = (await stage.subjects[0]?.usage('collect'))?.heapBytes ?? NaN;
+    const heapBytes = (await stage.processes[0]?.usage('collect'))?.heapBytes ?? NaN;
     return { readyMs: percentile(readyTimes, 0.5), heapBytes };
   });
 }
@@ -73,14 +73,14 @@ export async function manyConversations(): Promise<Row[]> {
   return [
     {
       measure: 'Heap per idle conversation, at 100,000',
-      figures: `${figure(many.heapBytes / 1e6)} MB; with none ${figure(none.heapBytes / 1e6)} MB`,
-      result: `${figure(each)} bytes`,
+      figures: `${formatNumber(many.heapBytes / 1e6)} MB; with none ${formatNumber(none.heapBytes / 1e6)} MB`,
+      result: `${formatNumber(each)} bytes`,
       target: atMost(each, 2000, ' bytes'),
     },
     {
       measure: 'Ready after a start, with 100,000 open conversations',
-      figures: `${figure(many.readyMs)} ms; with none ${figure(none.readyMs)} ms`,
-      result: `${figure(many.readyMs / none.readyMs)} times as long`,
+      figures: `${formatNumber(many.readyMs)} ms; with none ${formatNumber(none.readyMs)} ms`,
+      result: `${formatNumber(many.readyMs / none.readyMs)} times as long`,
       target: atMost(many.readyMs / none.readyMs, 3),
     },
   ];

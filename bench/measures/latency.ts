@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { atLeast, figure, percentile, type Row } from '../report.js';
+import { atLeast, formatNumber, percentile, type Row } from '../report.js';
 import { customer, Stage, until, type Setup } from '../stage.js';
 
 const CUSTOMERS = 200;
@@ -9,25 +9,25 @@ const SECONDS = 10;
 /** The 95th percentiles, in milliseconds, of the time until a bot's and an agent's reply reach the provider. */
 export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }> {
   return Stage.run(setup, async (stage) => {
-    await stage.startSubjects();
+    await stage.startProcesses();
     await stage.roundTrips(10 * CUSTOMERS, CUSTOMERS);
     // Lets sockets open and nodes even out their shares.
     await sleep(3000);
 
-    const write = (index: number, text: string) => stage.deliver(stage.compose(index % CUSTOMERS, text));
-    const bot = await p95(stage, 'bot', write);
+    const send = (index: number, text: string) => stage.deliver(stage.compose(index % CUSTOMERS, text));
+    const bot = await p95(stage, 'bot', send);
 
-    // Now a person answers, at moments that have nothing to do with the customers', who write on.
+    // An agent replies, independently of the customers, who keep sending.
     stage.directLine.bot = undefined;
     const agent = await p95(stage, 'agent', (index, text) => {
       stage.directLine.conversationOf(customer((index * 7 + CUSTOMERS / 2) % CUSTOMERS))?.say(text);
-      return sleep(500 / PER_SECOND).then(() => write(index, 'Still there?'));
+      return sleep(500 / PER_SECOND).then(() => send(index, 'Still there?'));
     });
     return { bot, agent };
   });
 }
 
-/** Acts at a steady rate, whatever the answers do, and times each text until the provider has it. */
+/** Calls `act` at a fixed rate without waiting for replies, and times each text until the provider receives it. */
 async function p95(stage: Stage, label: string, act: (index: number, text: string) => Promise<void>): Promise<number> {
   const startedAt = new Map<string, number>();
   const times: number[] = [];
@@ -60,8 +60,8 @@ export function latencyRows(
     const sooner = baseline[who] / relay[who];
     return {
       measure: `${who === 'bot' ? "Customer's message to the bot's reply" : "Agent's reply to the provider"}, p95${variant ? `, ${variant}` : ''}`,
-      figures: `${figure(relay[who])} ms; baseline ${figure(baseline[who])} ms`,
-      result: `${figure(sooner)} times sooner`,
+      figures: `${formatNumber(relay[who])} ms; baseline ${formatNumber(baseline[who])} ms`,
+      result: `${formatNumber(sooner)} times sooner`,
       target: variant ? undefined : atLeast(sooner, 100),
     };
   });

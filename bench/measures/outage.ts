@@ -1,4 +1,4 @@
-import { atLeast, atMost, figure, type Row } from '../report.js';
+import { atLeast, atMost, formatNumber, type Row } from '../report.js';
 import { Stage, until, type Setup } from '../stage.js';
 
 const CUSTOMERS = 2000;
@@ -8,10 +8,10 @@ const BACKLOG = 200_000;
 const BACKLOG_CUSTOMERS = 20_000;
 
 /** Webhooks acknowledged per second while nothing listens at Direct Line's port. */
-export function acknowledgements(setup: Setup): Promise<number> {
+function acknowledgementRate(setup: Setup): Promise<number> {
   return Stage.run(setup, async (stage) => {
     await stage.directLine.down();
-    await stage.startSubjects();
+    await stage.startProcesses();
     const compose = (index: number) => stage.compose(index % CUSTOMERS, `Is anyone there? ${index}`);
     await stage.flood(WARM_UP, compose);
     // Signed beforehand, so that the sender is not what limits the rate.
@@ -23,13 +23,13 @@ export function acknowledgements(setup: Setup): Promise<number> {
 }
 
 export async function outage(): Promise<Row[]> {
-  const relay = await acknowledgements({ kind: 'relay' });
-  const bare = await acknowledgements({ kind: 'bare-express' });
+  const relay = await acknowledgementRate({ kind: 'relay' });
+  const bare = await acknowledgementRate({ kind: 'bare-express' });
   return [
     {
       measure: 'Webhooks acknowledged per second while Direct Line is down',
-      figures: `${figure(relay)}; bare express route ${figure(bare)}`,
-      result: `${figure(relay / bare)} of the bare route`,
+      figures: `${formatNumber(relay)}; bare express route ${formatNumber(bare)}`,
+      result: `${formatNumber(relay / bare)} of the bare route`,
       target: atLeast(relay / bare, 0.5),
     },
   ];
@@ -39,7 +39,7 @@ export async function outage(): Promise<Row[]> {
 export function backlogMemory(): Promise<Row[]> {
   return Stage.run({ kind: 'relay' }, async (stage) => {
     await stage.directLine.down();
-    const relay = await stage.startSubjects();
+    const relay = await stage.startProcesses();
     await stage.flood(BACKLOG, (index) => stage.compose(index % BACKLOG_CUSTOMERS, `Is anyone there? ${index}`));
     const peak = async () => (await relay.usage()).peakResidentBytes / 1e6;
     const whileDown = await peak();
@@ -51,8 +51,8 @@ export function backlogMemory(): Promise<Row[]> {
     return [
       {
         measure: 'Resident memory with a backlog of 200,000 messages',
-        figures: `${figure(whileDown)} MB in the outage; drained in ${figure(seconds)} s`,
-        result: `${figure(megabytes)} MB at the peak`,
+        figures: `${formatNumber(whileDown)} MB in the outage; drained in ${formatNumber(seconds)} s`,
+        result: `${formatNumber(megabytes)} MB at the peak`,
         target: atMost(megabytes, 300, ' MB'),
       },
     ];

@@ -54,7 +54,7 @@ describe('MessageBird', () => {
     expect(customer).toEqual({ address: '123456789' });
   });
 
-  it("ignores news of conversations, and updates to a customer's message", async () => {
+  it("ignores conversation events, and updates to a customer's message", async () => {
     expect(await contentsOf('messagebird', { type: 'conversation.updated', conversation: {} })).toEqual([]);
     expect(await contentsOf('messagebird', created({ status: 'read' }, { type: 'message.updated' }))).toEqual([]);
   });
@@ -83,7 +83,7 @@ describe('Bird', () => {
     expect(await contentsOf('bird', event('whatsapp.inbound', { body: { type, [type]: value } }))).toEqual([content]);
   });
 
-  it('reads reactions and requests to unsubscribe, and does not double a tap', async () => {
+  it('reads reactions and requests to unsubscribe, and does not duplicate a tap', async () => {
     const { readBody } = await connect('bird');
     const interaction = (type, metadata) => readBody(event('sms.interaction', { type, messageId: 'm0', metadata }));
     expect(interaction('reaction', { reaction: { emoji: '👍', action: 'react' } })[0].content.emoji).toBe('👍');

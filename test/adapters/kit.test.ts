@@ -19,7 +19,7 @@ describe('parseJson', () => {
 });
 
 describe('a call', () => {
-  it('tidies its headers, and lets them replace the defaults in any case of letters', async () => {
+  it('sanitises its headers, and lets them override the defaults case-insensitively', async () => {
     const server = await serve((request, response) => response.end(JSON.stringify(request.headersDistinct)));
     const headers = { Authorization: 'Bearer key\r\n', 'Content-Type': 'application/x-own', count: 3, none: undefined };
     const { body } = await loopbackHttp()({ method: 'POST', url: server.origin, headers, json: {} });
@@ -59,11 +59,11 @@ describe('downloads', () => {
       url === '/again' ? response.end('bytes') : response.writeHead(307, { location: storage.origin }).end(),
     );
     expect((await download(api.origin, [api.origin, storage.origin])).kind).toBe('file');
-    const proofs = [...api.requests, ...storage.requests].map((request) => request.headers.authorization);
-    expect(proofs).toEqual(['Bearer secret', undefined, undefined]);
+    const authorizations = [...api.requests, ...storage.requests].map((request) => request.headers.authorization);
+    expect(authorizations).toEqual(['Bearer secret', undefined, undefined]);
   });
 
-  it('give up on a loop of redirects, and on a link that is not for the web', async () => {
+  it('give up on a loop of redirects, and on a link that is not HTTP', async () => {
     const api = await redirecting(() => '/loop');
     expect((await download(api.origin, [api.origin])).kind).toBe('unavailable');
     expect(api.requests).toHaveLength(6);

@@ -21,7 +21,7 @@ it('sends echoes and receipts by itself when asked to', async () => {
   await expect.poll(statuses).toEqual(['delivered', 'pending']);
 });
 
-it('fails only the messages that a standing fault picks', async () => {
+it('fails only the messages that a fault function picks', async () => {
   const { mock, send } = await connect('whatsapp');
   mock.fault = ({ template }) => (template ? undefined : 'window_closed');
   expect(await send()).toMatchObject({ reason: 'window_closed' });

@@ -111,7 +111,7 @@ describe.each(providerNames)('%s', (provider) => {
   });
 });
 
-describe.each(providerNames.filter((name) => name !== 'twilio'))('%s, with any one field spoilt', (provider) => {
+describe.each(providerNames.filter((name) => name !== 'twilio'))('%s, with any one field corrupted', (provider) => {
   const pathsIn = (value, path = []) =>
     value && typeof value === 'object'
       ? Object.keys(value).flatMap((key) => [[...path, key], ...pathsIn(value[key], [...path, key])])
@@ -119,13 +119,13 @@ describe.each(providerNames.filter((name) => name !== 'twilio'))('%s, with any o
 
   it('gives whole messages or calls the body unreadable', async () => {
     const { mock, readBody } = await connect(provider);
-    const writings = [{ text: 'Hi' }, { file: PHOTO }, { tap: { id: 'y', label: 'Yes' } }];
-    const bodies = writings.map((writing) => mock.compose({ from: ADA, name: 'Ada', ...writing }).body);
-    const spoilers = fc.constantFrom(undefined, null, '', 7, 1e300, true, [], {}, 'constructor', '__proto__');
-    const property = fc.property(fc.constantFrom(...bodies), fc.nat(), spoilers, (json, pick, spoiler) => {
+    const messages = [{ text: 'Hi' }, { file: PHOTO }, { tap: { id: 'y', label: 'Yes' } }];
+    const bodies = messages.map((message) => mock.compose({ from: ADA, name: 'Ada', ...message }).body);
+    const badValues = fc.constantFrom(undefined, null, '', 7, 1e300, true, [], {}, 'constructor', '__proto__');
+    const property = fc.property(fc.constantFrom(...bodies), fc.nat(), badValues, (json, pick, badValue) => {
       const body = JSON.parse(json);
       const path = pathsIn(body)[pick % pathsIn(body).length];
-      path.slice(0, -1).reduce((holder, key) => holder[key], body)[path.at(-1)] = spoiler;
+      path.slice(0, -1).reduce((holder, key) => holder[key], body)[path.at(-1)] = badValue;
       let events = [];
       try {
         events = readBody(body);
@@ -175,9 +175,9 @@ it.each(['bird', 'twilio', 'whatsapp', 'vonage'])(
   '%s links a WhatsApp customer whose number comes and goes, and answers either way',
   async (provider) => {
     const { mock, read, send } = await connect(provider);
-    const writing = { transport: 'whatsapp', text: 'Hi' };
-    const [hidden] = read(mock.compose({ ...writing, from: 'GB.1234567890' }));
-    const [shown] = read(mock.compose({ ...writing, from: ADA, userId: 'GB.1234567890' }));
+    const message = { transport: 'whatsapp', text: 'Hi' };
+    const [hidden] = read(mock.compose({ ...message, from: 'GB.1234567890' }));
+    const [shown] = read(mock.compose({ ...message, from: ADA, userId: 'GB.1234567890' }));
     expect(hidden.customer.phone).toBeUndefined();
     expect(shown.customer.phone).toBe(ADA);
     expect(shown.customer.aliases).toContain(hidden.customer.address);

@@ -122,7 +122,7 @@ describe.each(providerNames)('%s', (provider) => {
     expect((await send()).kind).toBe('sent');
   });
 
-  it("classifies each refusal, and keeps the provider's own words out of the cause", async () => {
+  it("classifies each refusal, and keeps the provider's error text out of the cause", async () => {
     const { mock, send } = await connect(provider);
     for (const reason of mock.rejections) {
       mock.fault = () => reason;
@@ -130,7 +130,7 @@ describe.each(providerNames)('%s', (provider) => {
     }
   });
 
-  it('tells a call that never left from one that got no answer', async () => {
+  it('distinguishes a call that could not connect from one that got no answer', async () => {
     const { mock, send } = await connect(provider, { http: loopbackHttp(300) });
     mock.failNext('stall');
     expect((await send()).kind).toBe(unanswered);

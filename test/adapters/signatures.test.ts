@@ -56,7 +56,7 @@ describe("MessageBird's older HMAC", () => {
     expect([0, 400, -400].map((age) => check(vector, age))).toEqual(['genuine', 'forged', 'forged']);
   });
 
-  it('is no way out for a JWT that fails', () => {
+  it('is not a fallback for a JWT that fails', () => {
     expect(check(vectors[0], 0, { 'messagebird-signature-jwt': 'a.b.c' })).toBe('forged');
   });
 
@@ -150,7 +150,7 @@ describe('Twilio', () => {
     expect(check(seen, '', sign(signed))).toBe('genuine');
   });
 
-  it('refuses a body that nothing covers, and another account', () => {
+  it('refuses a body that the signature does not cover, and another account', () => {
     expect(check(HOOK, '{"a":1}', sign(HOOK))).toBe('forged');
     expect(check(HOOK, 'AccountSid=AC2', sign(HOOK, { AccountSid: 'AC2' }))).toBe('forged');
   });
@@ -247,7 +247,7 @@ describe('Vonage', () => {
     [{ apiKey: 'k' }, 'apiSecret'],
     [{ applicationId: 'app' }, 'privateKey'],
     [{ applicationId: 'app', privateKey: './private.key' }, 'privateKey'],
-  ])('names the setting at fault in %j', (settings, key) => {
+  ])('names the wrong setting in %j', (settings, key) => {
     const { error } = builtInAdapters.vonage.settings.safeParse({ signatureSecret: 's', ...settings });
     expect(error.issues.map(({ path }) => path)).toEqual([[key]]);
   });

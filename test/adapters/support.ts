@@ -37,7 +37,7 @@ export function requestOf({ url = WEBHOOK_URL, headers = {}, body = '', received
   return { url, headers, body: Buffer.from(body), receivedAt };
 }
 
-/** An adapter facing its provider's mock. */
+/** An adapter connected to its provider's mock. */
 export async function connect(provider, { settings = {}, ...overrides } = {}) {
   const mock = await startProvider(provider, { webhookUrl: WEBHOOK_URL });
   onTestFinished(() => mock.close());
@@ -66,7 +66,7 @@ export async function connect(provider, { settings = {}, ...overrides } = {}) {
   };
 }
 
-/** A server that keeps its requests. */
+/** A loopback server that records its requests. */
 export async function serve(handle) {
   const requests = [];
   const server = createServer(async (request, response) => {

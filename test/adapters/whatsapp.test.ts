@@ -44,15 +44,15 @@ it('links the new identity of a customer who changed number', async () => {
 
 it('answers the handshake only for the verify token', async () => {
   const { adapter, channel } = await connect('whatsapp', { settings: { verifyToken: 'open sesame' } });
-  const shake = (query) =>
+  const handshake = (query) =>
     adapter.handshake(requestOf({ url: `https://a.example/?hub.challenge=<b>&${query}` }), channel);
-  expect(shake('hub.mode=subscribe&hub.verify_token=open+sesame')).toEqual({
+  expect(handshake('hub.mode=subscribe&hub.verify_token=open+sesame')).toEqual({
     status: 200,
     contentType: 'text/plain',
     body: '<b>',
   });
-  expect(shake('hub.mode=subscribe&hub.verify_token=open')).toEqual({ status: 403 });
-  expect(shake('hub.mode=subscribe')).toEqual({ status: 403 });
+  expect(handshake('hub.mode=subscribe&hub.verify_token=open')).toEqual({ status: 403 });
+  expect(handshake('hub.mode=subscribe')).toEqual({ status: 403 });
 });
 
 it('replies to the digits it was given, with a plus', async () => {

@@ -10,7 +10,7 @@ import { freePort } from '../support/postgres.js';
 export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 const START_TIMEOUT_MS = 60_000;
 
-/** A limit on the size of a process's files stands in for a full disk. */
+/** A full disk is simulated by limiting a process's file size with `prlimit`. */
 export const canFillDisk = spawnSync('prlimit', ['--version']).status === 0;
 
 const children = new Set<ChildProcess>();
@@ -18,9 +18,9 @@ process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL');
 });
 
-export interface Launch {
+interface LaunchOptions {
   folder: string;
-  /** What `relay.yaml` would hold, but for `server`. */
+  /** What `relay.yaml` would hold, except `server`. */
   config: object;
   nodeFlags?: string[];
   onLine?: (line: string) => void;
@@ -36,18 +36,18 @@ export class RelayProcess {
   readonly #child: ChildProcess;
 
   /** Resolves once it is ready. */
-  static async start(launch: Launch): Promise<RelayProcess> {
+  static async start(launch: LaunchOptions): Promise<RelayProcess> {
     const relay = new RelayProcess(launch, await freePort());
     for (const deadline = Date.now() + START_TIMEOUT_MS; relay.running && Date.now() < deadline; await sleep(50)) {
       if (await relay.isReady()) return relay;
     }
     await relay.kill();
-    // The port was free a moment ago, and has been lent to an outgoing connection since.
+    // The OS gave the port to an outgoing connection after it was found free.
     if (/^Port \d+ is already in use/.test(relay.#stderr)) return RelayProcess.start(launch);
     throw new Error(`A relay did not start. ${relay.#stderr}`);
   }
 
-  private constructor({ folder, config, nodeFlags = [], onLine = () => {} }: Launch, port: number) {
+  private constructor({ folder, config, nodeFlags = [], onLine = () => {} }: LaunchOptions, port: number) {
     this.url = `http://127.0.0.1:${port}`;
     this.configFile = join(folder, `relay-${port}.json`);
     writeFileSync(

@@ -1,17 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { echoBot, setUp, textsOf } from './support.js';
 
-const refusal = (status, code) => ({ status, body: { error: { code } } });
+const httpError = (status, code) => ({ status, body: { error: { code } } });
 
 describe('credentials', () => {
   it('tells a missing credential from a wrong one and from an expired one', async () => {
     const { sandbox, call } = await setUp();
     expect((await call('POST', '/conversations', { bearer: null })).status).toBe(401);
-    expect(await call('POST', '/conversations', { bearer: 'wrong' })).toMatchObject(refusal(403, 'BadArgument'));
+    expect(await call('POST', '/conversations', { bearer: 'wrong' })).toMatchObject(httpError(403, 'BadArgument'));
     sandbox.tokenLifetimeSeconds = 0;
     const { token } = (await call('POST', '/tokens/generate')).body;
-    expect(await call('POST', '/conversations', { bearer: token })).toMatchObject(refusal(403, 'TokenExpired'));
-    expect(await call('POST', '/tokens/refresh', { bearer: token })).toMatchObject(refusal(403, 'TokenExpired'));
+    expect(await call('POST', '/conversations', { bearer: token })).toMatchObject(httpError(403, 'TokenExpired'));
+    expect(await call('POST', '/tokens/refresh', { bearer: token })).toMatchObject(httpError(403, 'TokenExpired'));
   });
 
   it('starts one conversation for a token, however often it is asked, and opens no other', async () => {
@@ -30,10 +30,10 @@ describe('credentials', () => {
     });
     expect((await call('GET', `${(await start()).path}/activities`, { bearer: token })).status).toBe(403);
     sandbox.expireTokens();
-    expect(await call('POST', '/conversations', { bearer: refreshed })).toMatchObject(refusal(403, 'TokenExpired'));
+    expect(await call('POST', '/conversations', { bearer: refreshed })).toMatchObject(httpError(403, 'TokenExpired'));
   });
 
-  it('seals a user into a token', async () => {
+  it('binds a user to a token', async () => {
     const { call, start } = await setUp();
     expect((await call('POST', '/tokens/generate', { body: { user: { id: 'bob' } } })).status).toBe(400);
     const chat = await start((await call('POST', '/tokens/generate', { body: { user: { id: 'dl_bob' } } })).body.token);
@@ -41,7 +41,7 @@ describe('credentials', () => {
     expect(chat.conversation.received[0].from.id).toBe('dl_bob');
   });
 
-  it("plays Copilot Studio's token endpoint and regional settings", async () => {
+  it("mocks Copilot Studio's token endpoint and regional settings", async () => {
     const { sandbox, start } = await setUp({ bot: echoBot });
     const chat = await start((await (await fetch(sandbox.tokenEndpoint)).json()).token);
     await chat.post('Hello', { from: { id: 'ada', role: 'user' } });
@@ -84,9 +84,9 @@ describe('activities', () => {
   it('answers 502 for a bot that throws and 504 for one that is too slow', async () => {
     const { sandbox, start } = await setUp({ botTimeoutMs: 20, bot: () => Promise.reject(new Error('Broken')) });
     const chat = await start();
-    expect(await chat.post('One')).toMatchObject(refusal(502, 'BotError'));
+    expect(await chat.post('One')).toMatchObject(httpError(502, 'BotError'));
     sandbox.bot = () => new Promise(() => {});
-    expect(await chat.post('Two')).toMatchObject(refusal(504, 'BotError'));
+    expect(await chat.post('Two')).toMatchObject(httpError(504, 'BotError'));
     expect(textsOf(chat.conversation.received)).toEqual(['One', 'Two']);
   });
 
@@ -96,8 +96,8 @@ describe('activities', () => {
     expect((await call('POST', `${chat.path}/activities`, { body: '{' })).status).toBe(400);
     expect((await chat.post('Hello', { type: undefined })).status).toBe(400);
     expect((await chat.post('Hello', { from: {} })).status).toBe(400);
-    expect(await chat.post('Hello', { from: 'ada' })).toMatchObject(refusal(500, 'ServiceError'));
-    expect(await chat.post('é'.repeat(14_000))).toMatchObject(refusal(400, 'MessageSizeTooBig'));
+    expect(await chat.post('Hello', { from: 'ada' })).toMatchObject(httpError(500, 'ServiceError'));
+    expect(await chat.post('é'.repeat(14_000))).toMatchObject(httpError(400, 'MessageSizeTooBig'));
     expect(chat.conversation.log).toEqual([]);
     sandbox.omnichannelLimit = false;
     expect((await chat.post('é'.repeat(14_000))).status).toBe(200);
@@ -109,7 +109,7 @@ describe('activities', () => {
     expect((await chat.post('Wait')).status).toBe(200);
     chat.conversation.forget();
     for (const answer of [await chat.post('Hello'), await chat.read(), await chat.reconnect()]) {
-      expect(answer).toMatchObject(refusal(404, 'BadArgument'));
+      expect(answer).toMatchObject(httpError(404, 'BadArgument'));
     }
   });
 

@@ -42,7 +42,7 @@ it.each(failures.flatMap(([failure, outcome]) => effects.map((effect) => [{ ...f
   },
 );
 
-it('lands a delayed post after its sender has given up', async () => {
+it('delivers a delayed post after its sender has given up', async () => {
   const { sandbox, start } = await setUp();
   const chat = await start();
   const giveUp = new AbortController();
@@ -55,7 +55,7 @@ it('lands a delayed post after its sender has given up', async () => {
   await expect.poll(() => textsOf(chat.conversation.received)).toEqual(['Late']);
 });
 
-it('lets a standing fault choose its requests until it is lifted', async () => {
+it('lets a fault function choose its requests until it is removed', async () => {
   const { sandbox, start } = await setUp();
   const chat = await start();
   sandbox.setFault('post', ({ activity }) => (activity.text === 'Bad' ? { status: 400 } : undefined));
@@ -101,7 +101,7 @@ it('really closes its port, and comes back with its conversations', async () => 
   expect(textsOf((await chat.read()).body.activities)).toEqual(['While away']);
 });
 
-it('counts the most calls in flight, which latency piles up', async () => {
+it('counts the peak of calls in flight under latency', async () => {
   const { sandbox, start } = await setUp();
   const chat = await start();
   sandbox.latencyMs = 500;

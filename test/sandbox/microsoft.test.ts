@@ -101,7 +101,7 @@ describe('a botbuilder bot', () => {
     });
   });
 
-  it('draws 502 when it is down', async () => {
+  it('causes a 502 when it is down', async () => {
     const chat = await chatWith(new ActivityHandler());
     chat.server.close().closeAllConnections();
     expect(await chat.post('Hello')).toMatchObject({ status: 502, body: { error: { code: 'BotError' } } });
@@ -109,7 +109,7 @@ describe('a botbuilder bot', () => {
 });
 
 describe.skipIf(!dataFolder)("Microsoft's Swagger", () => {
-  it('describes every answer, with no field left over', async () => {
+  it('describes every response, with no extra field', async () => {
     const { paths, definitions } = readData('direct-line', 'directline-3.0.json');
     for (const name of ['Conversation', 'ActivitySet', 'Activity', 'ResourceResponse', 'ErrorResponse', 'Error']) {
       definitions[name].additionalProperties = false;
@@ -117,28 +117,28 @@ describe.skipIf(!dataFolder)("Microsoft's Swagger", () => {
     // The Swagger types every free-form value as an object, although an imBack's value is a string.
     delete definitions.CardAction.properties.value.type;
     const ajv = new Ajv({ strict: false, validateFormats: false });
-    const faultsOf = (schema, value) => (ajv.validate({ ...schema, definitions }, value) ? [] : ajv.errors);
-    const expectFit = (method, path, { status, body }) => {
+    const errorsOf = (schema, value) => (ajv.validate({ ...schema, definitions }, value) ? [] : ajv.errors);
+    const expectValid = (method, path, { status, body }) => {
       const { schema = { $ref: '#/definitions/ErrorResponse' } } =
         paths[`/v3/directline${path}`][method].responses[status];
-      expect(faultsOf(schema, body)).toEqual([]);
+      expect(errorsOf(schema, body)).toEqual([]);
     };
 
     const { call, start } = await setUp({ bot: demoBot });
     const chat = await start();
     const stream = await listen(chat.streamUrl);
     const one = '/conversations/{conversationId}';
-    expectFit('post', '/tokens/generate', await call('POST', '/tokens/generate'));
-    expectFit('post', '/tokens/refresh', await call('POST', '/tokens/refresh', { bearer: chat.token }));
-    expectFit('post', '/conversations', await call('POST', '/conversations'));
-    expectFit('post', '/conversations', await call('POST', '/conversations', { bearer: 'wrong' }));
-    expectFit('post', `${one}/upload`, await chat.upload('Note'));
+    expectValid('post', '/tokens/generate', await call('POST', '/tokens/generate'));
+    expectValid('post', '/tokens/refresh', await call('POST', '/tokens/refresh', { bearer: chat.token }));
+    expectValid('post', '/conversations', await call('POST', '/conversations'));
+    expectValid('post', '/conversations', await call('POST', '/conversations', { bearer: 'wrong' }));
+    expectValid('post', `${one}/upload`, await chat.upload('Note'));
     for (const text of ['Hello', 'track', 'agent', 'bye'])
-      expectFit('post', `${one}/activities`, await chat.post(text));
-    expectFit('get', `${one}/activities`, await chat.read());
-    expectFit('get', one, await chat.reconnect());
-    expectFit('get', one, await call('GET', '/conversations/unknown'));
+      expectValid('post', `${one}/activities`, await chat.post(text));
+    expectValid('get', `${one}/activities`, await chat.read());
+    expectValid('get', one, await chat.reconnect());
+    expectValid('get', one, await call('GET', '/conversations/unknown'));
     await expect.poll(() => stream.frames).toHaveLength(chat.conversation.log.length);
-    expect(stream.frames.flatMap((frame) => faultsOf(definitions.ActivitySet, JSON.parse(frame)))).toEqual([]);
+    expect(stream.frames.flatMap((frame) => errorsOf(definitions.ActivitySet, JSON.parse(frame)))).toEqual([]);
   });
 });

@@ -1,34 +1,38 @@
 import { startDirectLine, type SandboxDirectLine } from '../../src/sandbox/directline/index.js';
 import { startProvider, type SentMessage, type MockProvider } from '../../src/sandbox/providers/index.js';
-import type { Ledger } from './checker.js';
-import type { Dice } from './random.js';
+import type { History } from './checker.js';
+import type { SeededRandom } from './random.js';
 
 const AGENT_DELAY_MS = 300;
 
-/** The bot, Direct Line and the provider, which write down what reaches them. */
-export class Outside {
-  readonly ledger: Ledger = { customers: new Map(), disturbances: [] };
+/** The mock bot, Direct Line and provider, which record what reaches them. */
+export class Mocks {
+  readonly history: History = { customers: new Map(), faults: [] };
   directLine: SandboxDirectLine;
   provider: MockProvider;
-  /** Markers of the posts that the bot is to act on and then fail. */
+  /** The `clientActivityID` of each post that the bot is to act on and then fail. */
   readonly failingPosts = new Set<string>();
   firstArrivals = 0;
   onSent: (message: SentMessage) => void = () => {};
-  readonly #awaited = new Set<string>();
+  readonly #pending = new Set<string>();
   #agentsTyping = 0;
 
-  constructor(private readonly dice: Dice) {}
+  constructor(private readonly random: SeededRandom) {}
 
   async start(): Promise<void> {
     this.directLine = await startDirectLine({ bot: (activity, thread) => this.#answer(activity, thread) });
-    // This provider spots no repeats, so every double shows. Each process sends to a URL of its own.
+    // This provider does not deduplicate, so every duplicate is seen. Each process sends to a URL of its own.
     this.provider = await startProvider('webhook', { webhookUrl: 'http://127.0.0.1/webhooks/care' });
     let accepted: SentMessage | undefined;
     this.provider.events$.subscribe((event) => {
       if (event.type === 'sent') accepted = event.message;
       if (event.type !== 'call' || !accepted) return;
       const sender = event.path.split('?from=')[1];
-      this.#arrive(accepted.to, 'toCustomer', { text: accepted.text, sender, answerSpoiled: event.status === 0 });
+      this.#recordArrival(accepted.to, 'toCustomer', {
+        text: accepted.text,
+        sender,
+        responseFailed: event.status === 0,
+      });
       this.onSent(accepted);
       accepted = undefined;
     });
@@ -40,7 +44,7 @@ export class Outside {
 
   /** The messages and replies that have yet to arrive. */
   get outstanding(): number {
-    return this.#awaited.size + this.#agentsTyping;
+    return this.#pending.size + this.#agentsTyping;
   }
 
   settingsFor(process: string) {
@@ -52,40 +56,45 @@ export class Outside {
     };
   }
 
-  expect(customer: string, leg: 'toBot' | 'toCustomer', texts: string[]): void {
-    this.#legsOf(customer)[leg].due.push(texts);
-    for (const text of texts) this.#awaited.add(text);
+  expect(customer: string, direction: 'toBot' | 'toCustomer', texts: string[]): void {
+    this.#directionsOf(customer)[direction].expected.push(texts);
+    for (const text of texts) this.#pending.add(text);
   }
 
   /** One reply to each message. Now and then an agent adds another, after the post has returned. */
   #answer({ type, text, from, channelData }, thread): void {
     if (type !== 'message') return;
-    const marker = channelData.clientActivityID;
-    const attempt = Number(marker.split('.').at(-1));
-    const isRepeat = !this.#awaited.has(text);
-    this.#arrive(from.id, 'toBot', { text, thread: thread.id, attempt, answerSpoiled: this.failingPosts.has(marker) });
+    const clientActivityId = channelData.clientActivityID;
+    const attempt = Number(clientActivityId.split('.').at(-1));
+    const isRepeat = !this.#pending.has(text);
+    this.#recordArrival(from.id, 'toBot', {
+      text,
+      thread: thread.id,
+      attempt,
+      responseFailed: this.failingPosts.has(clientActivityId),
+    });
     if (isRepeat) return;
 
     const say = () => {
-      const reply = `reply ${this.#legsOf(from.id).toCustomer.due.length} to ${from.id}`;
+      const reply = `reply ${this.#directionsOf(from.id).toCustomer.expected.length} to ${from.id}`;
       this.expect(from.id, 'toCustomer', [reply]);
       thread.say(reply);
     };
     say();
-    if (this.dice.roll(`agent ${text}`) >= 0.05) return;
+    if (this.random.fraction(`agent ${text}`) >= 0.05) return;
     this.#agentsTyping++;
     setTimeout(() => (this.#agentsTyping--, say()), AGENT_DELAY_MS);
   }
 
-  #arrive(customer: string, leg: 'toBot' | 'toCustomer', arrival): void {
-    this.#legsOf(customer)[leg].arrived.push({ ...arrival, at: Date.now() });
-    if (this.#awaited.delete(arrival.text)) this.firstArrivals++;
+  #recordArrival(customer: string, direction: 'toBot' | 'toCustomer', arrival): void {
+    this.#directionsOf(customer)[direction].arrived.push({ ...arrival, at: Date.now() });
+    if (this.#pending.delete(arrival.text)) this.firstArrivals++;
   }
 
-  #legsOf(customer: string) {
-    const { customers } = this.ledger;
+  #directionsOf(customer: string) {
+    const { customers } = this.history;
     if (!customers.has(customer)) {
-      customers.set(customer, { toBot: { due: [], arrived: [] }, toCustomer: { due: [], arrived: [] } });
+      customers.set(customer, { toBot: { expected: [], arrived: [] }, toCustomer: { expected: [], arrived: [] } });
     }
     return customers.get(customer);
   }

@@ -6,14 +6,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const PROBE = new URL('probe.js', import.meta.url).href;
 const START_TIMEOUT_MS = 30_000;
 
-export interface Usage {
+interface Usage {
   cpuSeconds: number;
   heapBytes: number;
   peakResidentBytes: number;
 }
 
-/** A process that is measured. */
-export class Subject {
+/** A child process whose CPU time and memory can be queried. */
+export class MeasuredProcess {
   readyAfterMs = 0;
 
   private constructor(
@@ -22,28 +22,28 @@ export class Subject {
   ) {}
 
   /** Its log goes to a file, as a deployed one's would. */
-  static async start(nodeArguments: string[], port: number, logFile: string): Promise<Subject> {
+  static async start(nodeArguments: string[], port: number, logFile: string): Promise<MeasuredProcess> {
     const log = openSync(logFile, 'a');
     const startedAt = performance.now();
     const child = spawn(process.execPath, ['--expose-gc', '--import', PROBE, ...nodeArguments], {
       stdio: ['ignore', log, 'inherit', 'ipc'],
     });
     closeSync(log);
-    const subject = new Subject(child, `http://127.0.0.1:${port}`);
-    while (!(await subject.#isReady())) {
+    const measured = new MeasuredProcess(child, `http://127.0.0.1:${port}`);
+    while (!(await measured.#isReady())) {
       if (child.exitCode !== null || performance.now() - startedAt > START_TIMEOUT_MS) {
-        await subject.stop();
+        await measured.stop();
         throw new Error(`${nodeArguments.join(' ')} did not become ready.`);
       }
       await sleep(10);
     }
-    subject.readyAfterMs = performance.now() - startedAt;
-    return subject;
+    measured.readyAfterMs = performance.now() - startedAt;
+    return measured;
   }
 
   /** `collect` runs the garbage collector first. */
-  async usage(question: 'now' | 'collect' = 'now'): Promise<Usage> {
-    this.child.send(question);
+  async usage(request: 'now' | 'collect' = 'now'): Promise<Usage> {
+    this.child.send(request);
     const [usage] = (await once(this.child, 'message')) as [Usage];
     return usage;
   }

@@ -2,20 +2,20 @@ import { createWriteStream, type WriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startPostgres } from '../support/postgres.js';
-import type { Disturbance } from './checker.js';
-import type { Outside } from './outside.js';
+import type { FaultRecord } from './checker.js';
+import type { Mocks } from './mocks.js';
 import { RelayProcess } from './relay-process.js';
 
-export interface FleetOptions {
+export interface ClusterOptions {
   nodes: number;
   store: 'postgres' | 'sqlite';
   sabotage?: string;
 }
 
-/** The relay processes and their store, and what can be done to them. */
-export class Fleet {
+/** The relay processes and their store, with the faults that can be injected into them. */
+export class Cluster {
   /** What a relay should never do: exit by itself, fail to stop, or log an unexpected error. */
-  readonly complaints: string[] = [];
+  readonly processErrors: string[] = [];
   readonly #nodes: { name: string; relay: RelayProcess; ending?: boolean }[] = [];
   readonly #log: WriteStream;
   #postgres: Awaited<ReturnType<typeof startPostgres>> | undefined;
@@ -23,8 +23,8 @@ export class Fleet {
   #launches = 0;
 
   constructor(
-    private readonly options: FleetOptions,
-    private readonly outside: Outside,
+    private readonly options: ClusterOptions,
+    private readonly mocks: Mocks,
     private readonly folder: string,
   ) {
     this.#log = createWriteStream(join(folder, 'relays.log'));
@@ -51,10 +51,11 @@ export class Fleet {
 
   async replace(index: number, how: 'kill' | 'stop', afterMs: number): Promise<void> {
     const node = this.#nodes[index];
-    await this.#disturb(how, node.name, async () => {
+    await this.#recordFault(how, node.name, async () => {
       node.ending = true;
       const code = await node.relay[how]();
-      if (how === 'stop' && code !== 0) this.complaints.push(`${node.name} stopped with ${code}. ${node.relay.stderr}`);
+      if (how === 'stop' && code !== 0)
+        this.processErrors.push(`${node.name} stopped with ${code}. ${node.relay.stderr}`);
     });
     await sleep(afterMs);
     await this.#launch(index);
@@ -62,7 +63,7 @@ export class Fleet {
 
   freeze(index: number, ms: number): Promise<void> {
     const { name, relay } = this.#nodes[index];
-    return this.#disturb('freeze', name, async () => {
+    return this.#recordFault('freeze', name, async () => {
       relay.freeze();
       await sleep(ms);
       relay.thaw();
@@ -70,10 +71,10 @@ export class Fleet {
   }
 
   restartPostgres(ms: number): Promise<void> {
-    return (this.#outage = this.#disturb('outage', undefined, async () => {
+    return (this.#outage = this.#recordFault('outage', undefined, async () => {
       await this.#postgres.down();
       await sleep(ms);
-      // Its port may have been lent to a passing connection.
+      // The OS may have given its port to a short-lived outgoing connection.
       for (let tries = 1; ; tries++) {
         try {
           return await this.#postgres.up();
@@ -87,18 +88,18 @@ export class Fleet {
 
   fillDisk(index: number, ms: number): Promise<void> {
     const { relay } = this.#nodes[index];
-    return this.#disturb('outage', undefined, async () => {
+    return this.#recordFault('outage', undefined, async () => {
       relay.setDiskFull(true);
       await sleep(ms);
       relay.setDiskFull(false);
     });
   }
 
-  async #disturb(kind: Disturbance['kind'], process: string | undefined, act: () => Promise<void>): Promise<void> {
-    const disturbance = { kind, process, from: Date.now(), until: Infinity };
-    this.outside.ledger.disturbances.push(disturbance);
+  async #recordFault(kind: FaultRecord['kind'], process: string | undefined, act: () => Promise<void>): Promise<void> {
+    const record = { kind, process, from: Date.now(), until: Infinity };
+    this.mocks.history.faults.push(record);
     await act();
-    disturbance.until = Date.now();
+    record.until = Date.now();
   }
 
   async #launch(index: number): Promise<void> {
@@ -110,16 +111,16 @@ export class Fleet {
     try {
       const relay = await RelayProcess.start({
         folder: this.folder,
-        config: { store, log: { level: 'warn' }, ...this.outside.settingsFor(name) },
+        config: { store, log: { level: 'warn' }, ...this.mocks.settingsFor(name) },
         nodeFlags: sabotage ? ['--import', new URL(`sabotage.js?${sabotage}`, import.meta.url).href] : [],
         onLine: (line) => {
           this.#log.write(`${name} ${line}\n`);
-          if (line.includes('"unexpected error"')) this.complaints.push(`${name} logged ${line}`);
+          if (line.includes('"unexpected error"')) this.processErrors.push(`${name} logged ${line}`);
         },
       });
       const node: { name: string; relay: RelayProcess; ending?: boolean } = { name, relay };
       this.#nodes[index] = node;
-      void relay.exited.then(() => node.ending || this.complaints.push(`${name} exited by itself. ${relay.stderr}`));
+      void relay.exited.then(() => node.ending || this.processErrors.push(`${name} exited by itself. ${relay.stderr}`));
     } catch (error) {
       // A relay does not start without its database. A supervisor would try again.
       if (this.#outage === outage) throw error;
