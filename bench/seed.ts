@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createHttp } from '../adapters/kit/http.js';
 import { DirectLineClient } from '../src/directline/client.js';
+import type { ConversationState } from '../src/store/conversation-state.js';
 import {
   insertConversation,
   linkAddress,
@@ -60,21 +61,24 @@ export async function seedIdleConversations(stage: Stage, count: number): Promis
     const row = await lockConversation(tx, await addCustomer(stage, tx, index));
     const id = stage.directLine.conversations[index]?.id;
     if (!row || !id) throw new Error('A conversation was not started.');
-    const state = {
-      thread: {
-        id,
-        bot: 'support',
-        activeAt: at,
-        readAt: at,
-        keepsUserId: true,
-        postIds: [`${id}|0000000`, `${id}|0000002`, `${id}|0000004`, `${id}|0000006`],
+    const conversation = toConversation(row);
+    const state: ConversationState = {
+      ...conversation.state,
+      threads: {
+        open: {
+          id,
+          bot: 'support',
+          activeAt: at,
+          readAt: at,
+          keepsUserId: true,
+          postIds: [`${id}|0000000`, `${id}|0000002`, `${id}|0000004`, `${id}|0000006`],
+        },
       },
-      post: { marker: `${randomUUID()}.1`, echoed: true },
-      answering: randomUUID(),
-      wroteAt: at,
-      burst: { since: at, count: 1 },
+      post: { latest: { marker: `${randomUUID()}.1`, echoed: true }, customerMessageId: randomUUID() },
+      window: { openedAt: at },
+      inboundRate: { since: at, count: 1 },
     };
-    await saveConversation(tx, { ...toConversation(row), state, heardAt: at, active: true, owner: 'local' }, row);
+    await saveConversation(tx, { ...conversation, state, heardAt: at, active: true, owner: 'local' }, row);
   });
 }
 

@@ -22,7 +22,7 @@ export interface Relay {
 }
 
 export interface AssembledRelay extends Relay {
-  /** `app` for a server of the relay's own. Webhooks go round express, whose routing costs as much as storing them. */
+  /** `app` for a server of the relay's own. Webhooks bypass express, whose routing costs as much as storing them. */
   listener: RequestListener;
   log: Logger;
 }
@@ -46,7 +46,7 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
   });
 
   const listener: RequestListener = (request, response) => {
-    if (!running?.webhooks.shortcut(request, response)) app(request, response);
+    if (!running?.webhooks.handleDirectly(request, response)) app(request, response);
   };
 
   async function start(): Promise<void> {
@@ -74,10 +74,10 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
     running = undefined;
   }
 
-  // One at a time, however they are called.
+  // `start` and `stop` never overlap, however they are called.
   let last = Promise.resolve();
-  const inTurn = (change: () => Promise<void>) => () => (last = last.then(change, change));
-  return { app, listener, log, start: inTurn(start), stop: inTurn(stop) };
+  const serialized = (change: () => Promise<void>) => () => (last = last.then(change, change));
+  return { app, listener, log, start: serialized(start), stop: serialized(stop) };
 }
 
 const OWN_PATHS = /^\/(webhooks|healthz|readyz|metrics|media|console|api\/(v1|\w+adapter))(\/|$)/i;

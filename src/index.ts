@@ -8,7 +8,7 @@ export type { BotConfig, ChannelConfig, Config, NotifyConfig } from './config/se
 
 /**
  * A relay for your own program. `config` has the keys of `relay.yaml`, and its paths are relative to the working
- * directory. Wrong settings throw a `SettingsError` that names every fault. The relay opens no port of its own.
+ * directory. Wrong settings throw a `SettingsError` that names every error. The relay opens no port of its own.
  *
  * ```ts
  * const relay = createRelay({ publicUrl: 'https://example.com/relay', bots, channels });

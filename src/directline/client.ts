@@ -58,19 +58,21 @@ export class DirectLineClient {
     return region;
   }
 
-  /** A token for a conversation not yet begun. The bot hears nothing of it, so it also tests the credentials. */
+  /** A token for a conversation not yet started. The bot hears nothing of it, so it also tests the credentials. */
   async newToken(): Promise<Outcome<{ token: Token }>> {
     const answer = this.bot.secret
       ? await this.#call(undefined, 'POST', '/tokens/generate', tokenBody)
       : await fetchToken(this.http, this.bot.tokenEndpoint ?? '');
-    return answer.kind === 'ok' ? { kind: 'ok', token: toToken(answer.token, answer.expires_in) } : noSuchRoute(answer);
+    return answer.kind === 'ok'
+      ? { kind: 'ok', token: toToken(answer.token, answer.expires_in) }
+      : asSettingsError(answer);
   }
 
   async start(): Promise<Outcome<ThreadKey & { streamUrl?: string }>> {
     const first = this.bot.secret ? undefined : await this.newToken();
     if (first && first.kind !== 'ok') return first;
     const started = await this.#call(first?.token, 'POST', '/conversations', startBody);
-    if (started.kind !== 'ok') return noSuchRoute(started);
+    if (started.kind !== 'ok') return asSettingsError(started);
     const token =
       first && (started.token && started.expires_in ? toToken(started.token, started.expires_in) : first.token);
     return { kind: 'ok', id: started.conversationId, token, streamUrl: started.streamUrl };
@@ -121,7 +123,7 @@ export class DirectLineClient {
     if (host.kind !== 'ok') return host;
     const credential = this.bot.secret ?? token?.value;
     if (credential === undefined) {
-      return { kind: 'gone', cause: 'The conversation was begun with a secret that is no longer set.' };
+      return { kind: 'gone', cause: 'The conversation was started with a secret that is no longer set.' };
     }
 
     const result = await this.http({
@@ -140,11 +142,11 @@ export class DirectLineClient {
         ? { kind: 'ok', ...answer.data }
         : { kind: 'unknown', cause: "Direct Line's answer was unreadable. Check the bot's baseUrl." };
     }
-    const fault = classifyFailure(result, !this.bot.secret);
+    const failure = classifyFailure(result, !this.bot.secret);
     const expired = !this.bot.secret && token !== undefined && token.expiresAt <= Date.now();
-    return fault.kind === 'unauthorized' && expired
+    return failure.kind === 'unauthorized' && expired
       ? { kind: 'gone', cause: "The conversation's token has expired." }
-      : fault;
+      : failure;
   }
 }
 
@@ -154,9 +156,9 @@ function toToken(value: string, seconds = USUAL_TOKEN_SECONDS): Token {
 }
 
 /** Before there is a conversation, "not found" and "bad request" can only mean wrong settings. */
-function noSuchRoute(fault: CallFailure): CallFailure {
-  const wrongSettings = fault.kind === 'gone' || fault.kind === 'rejected';
-  return wrongSettings ? { kind: 'unauthorized', cause: `${fault.cause} Check the bot's baseUrl.` } : fault;
+function asSettingsError(failure: CallFailure): CallFailure {
+  const wrongSettings = failure.kind === 'gone' || failure.kind === 'rejected';
+  return wrongSettings ? { kind: 'unauthorized', cause: `${failure.cause} Check the bot's baseUrl.` } : failure;
 }
 
 const pathOf = (thread: ThreadKey) => `/conversations/${encodeURIComponent(thread.id)}`;

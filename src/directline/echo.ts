@@ -8,14 +8,15 @@ export interface Identities {
   keepsUserId?: boolean | undefined;
 }
 
+/** The `clientActivityID` that we gave a post, by which its echo is recognised. */
 export function markerOf(activity: Activity): string | undefined {
   const marker = activity.channelData?.clientActivityID;
   return typeof marker === 'string' ? marker : undefined;
 }
 
 /**
- * Tells our own posts from replies. No one field does for every back end: Copilot Studio rewrites `from.id`, some
- * bots give no role, and some copy our `channelData`, marker and all, into their replies.
+ * An echo is one of our own posts, read back. No one field identifies it on every back end: Copilot Studio rewrites
+ * `from.id`, some bots give no role, and some copy our `channelData`, marker and all, into their replies.
  */
 export function isEcho(activity: Activity, { userId, handle, keepsUserId }: Identities): boolean {
   const { id, role } = activity.from ?? {};

@@ -49,9 +49,11 @@ export function classifyFailure(result: HttpResult, usesToken: boolean): CallFai
   return { kind: status < 500 ? 'rejected' : 'unknown', cause };
 }
 
-/** For a call that is always safe to repeat, only the wait before the next try depends on the fault. */
-export function asRetryable(fault: CallFailure): Extract<CallFailure, { kind: 'retry' | 'unauthorized' }> {
-  return fault.kind === 'retry' || fault.kind === 'unauthorized' ? fault : { kind: 'retry', cause: fault.cause };
+/** For a call that is always safe to repeat, only the wait before the next try depends on the failure. */
+export function asRetryable(failure: CallFailure): Extract<CallFailure, { kind: 'retry' | 'unauthorized' }> {
+  return failure.kind === 'retry' || failure.kind === 'unauthorized'
+    ? failure
+    : { kind: 'retry', cause: failure.cause };
 }
 
 function regionAdvice(message: string): string {

@@ -26,5 +26,5 @@ export function multipart(activity: object, files: readonly Upload[]): { content
   return { contentType: `multipart/form-data; boundary=${boundary}`, body: Buffer.concat(parts) };
 }
 
-/** The customer chose the name, and it must not end the header that it stands in. */
+/** The customer chose the name, and it must not end the header that holds it. */
 const headerSafe = (text: string) => text.replace(/["\\\p{Cc}]/gu, '_');

@@ -10,23 +10,23 @@ const HANDSHAKE_TIMEOUT_MS = 10_000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 /** A socket that lasted this long had really worked, so the back-off starts afresh. */
-const STEADY_MS = 5000;
-/** Another client holds the conversation's one socket. Coming straight back would only start a fight for it. */
+const STABLE_MS = 5000;
+/** Another client holds the conversation's one socket. Reconnecting at once would only disconnect it in turn. */
 const COLLISION_FAILURES = 3;
 
-type Ending = 'collision' | 'dead' | 'refused' | 'closed';
+type CloseReason = 'collision' | 'dead' | 'refused' | 'closed';
 
 export type StreamEvent =
   | { kind: 'open' }
   | ({ kind: 'frame' } & ActivitySet)
   /** Something came that was too large to look at. */
   | { kind: 'oversize' }
-  | { kind: 'closed'; why: Ending };
+  | { kind: 'closed'; why: CloseReason };
 
-export interface StreamUser {
+export interface StreamListener {
   /** A fresh stream URL, or nothing if none can be had now. */
   nextUrl(): Promise<string | undefined>;
-  hear(event: StreamEvent): void;
+  onEvent(event: StreamEvent): void;
 }
 
 /**
@@ -39,35 +39,35 @@ export class Stream {
   #handshake: AbortController | undefined;
   #timer: NodeJS.Timeout | undefined;
   #openedAt: number | undefined;
-  #heard = true;
+  #alive = true;
   #failures = 0;
   #closed = false;
 
-  constructor(private readonly user: StreamUser) {}
+  constructor(private readonly listener: StreamListener) {}
 
   open(): void {
-    void this.user.nextUrl().then((url) => {
+    void this.listener.nextUrl().then((url) => {
       if (this.#closed) return;
       try {
         if (url !== undefined) this.#watch(this.#connect(url));
       } catch {
         // The error would quote the URL, which holds a credential.
       }
-      if (!this.#socket) this.#end('refused');
+      if (!this.#socket) this.#reconnectLater('refused');
     });
   }
 
   /** A peer that is silent from one call to the next counts as dead. */
   ping(): void {
     if (this.#openedAt === undefined) return;
-    if (this.#heard) this.#socket?.ping();
-    else this.#end('dead');
-    this.#heard = false;
+    if (this.#alive) this.#socket?.ping();
+    else this.#reconnectLater('dead');
+    this.#alive = false;
   }
 
   close(): void {
     this.#closed = true;
-    this.#hangUp();
+    this.#disconnect();
   }
 
   #connect(url: string): WebSocket {
@@ -83,43 +83,43 @@ export class Stream {
   #watch(socket: WebSocket): void {
     this.#socket = socket;
     // The time-out of `ws` would not cover a proxy that never answers.
-    this.#timer = setTimeout(() => this.#end('refused'), HANDSHAKE_TIMEOUT_MS);
+    this.#timer = setTimeout(() => this.#reconnectLater('refused'), HANDSHAKE_TIMEOUT_MS);
     socket
       .once('open', () => this.#opened())
-      .on('pong', () => (this.#heard = true))
+      .on('pong', () => (this.#alive = true))
       .on('message', (data: Buffer) => this.#received(data))
-      .on('error', () => this.#end(this.#openedAt === undefined ? 'refused' : 'closed'))
-      .on('close', (_, reason) => this.#end(reason.includes('collision') ? 'collision' : 'closed'));
+      .on('error', () => this.#reconnectLater(this.#openedAt === undefined ? 'refused' : 'closed'))
+      .on('close', (_, reason) => this.#reconnectLater(reason.includes('collision') ? 'collision' : 'closed'));
   }
 
   #opened(): void {
     clearTimeout(this.#timer);
     this.#timer = this.#handshake = undefined;
     this.#openedAt = Date.now();
-    this.#heard = true;
-    this.user.hear({ kind: 'open' });
+    this.#alive = true;
+    this.listener.onEvent({ kind: 'open' });
   }
 
   #received(data: Buffer): void {
-    this.#heard = true;
+    this.#alive = true;
     const event = toEvent(data);
     if (event?.kind === 'frame') this.#failures = 0;
-    if (event) this.user.hear(event);
+    if (event) this.listener.onEvent(event);
   }
 
-  #end(why: Ending): void {
-    if (Date.now() - (this.#openedAt ?? Infinity) > STEADY_MS) this.#failures = 0;
+  #reconnectLater(why: CloseReason): void {
+    if (Date.now() - (this.#openedAt ?? Infinity) > STABLE_MS) this.#failures = 0;
     if (why === 'collision') this.#failures = Math.max(this.#failures, COLLISION_FAILURES);
-    this.#hangUp();
+    this.#disconnect();
     const wait = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS);
     this.#timer = setTimeout(() => this.open(), wait * (0.5 + Math.random() / 2));
-    this.user.hear({ kind: 'closed', why });
+    this.listener.onEvent({ kind: 'closed', why });
   }
 
-  #hangUp(): void {
+  #disconnect(): void {
     // Ending a handshake raises an error, which would end the process if nothing listened.
     const socket = this.#socket?.removeAllListeners().on('error', () => undefined);
-    if (socket?.readyState === WebSocket.OPEN && this.#heard) socket.close(1000);
+    if (socket?.readyState === WebSocket.OPEN && this.#alive) socket.close(1000);
     socket?.terminate();
     this.#handshake?.abort();
     clearTimeout(this.#timer);

@@ -1,6 +1,6 @@
 import { STATUS_CODES, type ServerResponse } from 'node:http';
 
-/** An error that is answered as it stands, in the form of RFC 9457. */
+/** An error whose message is meant for the client, and is sent as RFC 9457 problem details. */
 export class Problem extends Error {
   constructor(
     readonly status: number,

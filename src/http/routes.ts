@@ -26,8 +26,8 @@ export function routes(processor: Processor, webhooks: Webhooks): Router {
 
   router.get('/healthz', (_, response) => void response.json({ status: 'ok' }));
   router.get('/readyz', async (_, response) => {
-    const checkReadiness = await processor.checkReadiness();
-    if (checkReadiness) throw new Problem(503, checkReadiness);
+    const notReady = await processor.checkReadiness();
+    if (notReady) throw new Problem(503, notReady);
     response.json({ status: 'ready' });
   });
   if (!settings.metrics.public) router.use('/metrics', requireAdminToken(settings.adminToken));

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { InboundEvent, WebhookAnswer, WebhookRequest } from '../../adapters/contract.js';
 import { UnreadableWebhook } from '../../adapters/kit/json.js';
 import type { Processor } from '../relay/processor.js';
-import type { Channel } from '../relay/runtime/services.js';
+import type { Channel } from '../relay/runtime/channels.js';
 import { StoreError } from '../store/sql.js';
 import { errorLocation } from '../telemetry/log.js';
 import { Problem, sendProblem } from './problem.js';
@@ -32,8 +32,8 @@ export class Webhooks {
 
   constructor(private readonly processor: Processor) {}
 
-  /** Takes a plain webhook POST, and says whether this was one. */
-  shortcut(request: Request, response: ServerResponse): boolean {
+  /** Handles `POST /webhooks/<channel>` without express. Gives false for any other request. */
+  handleDirectly(request: Request, response: ServerResponse): boolean {
     const name = request.method === 'POST' && /^\/webhooks\/([\w.~-]+)(\?|$)/.exec(request.url ?? '')?.[1];
     if (name) void this.receive(this.processor.services.channels.get(name), request, response);
     return Boolean(name);
@@ -45,7 +45,7 @@ export class Webhooks {
     try {
       if (!channel) throw new Refusal(404, 'unknown_channel', 'There is no channel of that name in the settings.');
       const { answer, outcome } =
-        request.method === 'POST' ? await this.#store(channel, request) : this.#shakeHands(channel, request);
+        request.method === 'POST' ? await this.#store(channel, request) : this.#handshake(channel, request);
       metrics.webhooks.inc({ channel: name, outcome });
       response.statusCode = answer.status;
       if (answer.contentType) response.setHeader('content-type', answer.contentType);
@@ -63,12 +63,12 @@ export class Webhooks {
   async #store(channel: Channel, request: Request): Promise<{ answer: WebhookAnswer; outcome: string }> {
     const { ingest, services } = this.processor;
     const { adapter } = channel.settings;
-    const webhook = this.#describe(request, await readRawBody(request));
+    const webhook = this.#toWebhookRequest(request, await readRawBody(request));
 
-    const verdict = await adapter.verify(webhook, channel.view);
-    if (verdict === 'resend')
+    const verification = await adapter.verify(webhook, channel.view);
+    if (verification === 'resend')
       throw new Refusal(503, 'unsigned', 'The request has no signature. Send it again, signed.');
-    if (verdict !== 'genuine') {
+    if (verification !== 'genuine') {
       throw new Refusal(
         401,
         'forged',
@@ -83,13 +83,13 @@ export class Webhooks {
     return { answer: adapter.acknowledge?.(webhook) ?? { status: 200 }, outcome };
   }
 
-  #shakeHands({ settings, view }: Channel, request: Request): { answer: WebhookAnswer; outcome: string } {
-    const answer = settings.adapter.handshake?.(this.#describe(request, Buffer.alloc(0)), view);
+  #handshake({ settings, view }: Channel, request: Request): { answer: WebhookAnswer; outcome: string } {
+    const answer = settings.adapter.handshake?.(this.#toWebhookRequest(request, Buffer.alloc(0)), view);
     if (!answer) throw new Refusal(405, 'no_handshake', 'This is a webhook URL, and its provider calls it with POST.');
     return { answer, outcome: answer.status < 300 ? 'handshake' : 'forged' };
   }
 
-  #describe(request: Request, body: Buffer): WebhookRequest {
+  #toWebhookRequest(request: Request, body: Buffer): WebhookRequest {
     const base = this.processor.services.settings.publicUrl ?? forwardedBase(request);
     // Only `set-cookie` is ever a list, and no provider sends it.
     const headers = request.headers as WebhookRequest['headers'];

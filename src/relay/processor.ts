@@ -1,25 +1,28 @@
 import { interval, merge, timer } from 'rxjs';
 import { probeWrite } from '../store/marks.js';
-import { deadLetterCounts, queueStats, retryRefusedNow } from '../store/messages.js';
+import { retryRefusedNow } from '../store/messages.js';
 import { purge } from '../store/retention.js';
 import { StoreError } from '../store/sql.js';
-import { wakeWaitingMessages } from './background/due-messages.js';
+import { processDueMessages } from './background/due-messages.js';
+import { updateGauges } from './background/gauges.js';
 import { Jobs } from './background/jobs.js';
+import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
 import { Conversations, NotOwnedError } from './conversation/conversations.js';
-import type { Live } from './conversation/owned.js';
-import type { Ownership } from './conversation/ownership.js';
+import type { OwnedConversation } from './conversation/owned.js';
 import { catchUp } from './inbound/catch-up.js';
 import { Ingest } from './inbound/ingest.js';
 import { Poster } from './inbound/poster.js';
 import { Sender } from './outbound/sender.js';
 import { Cluster } from './ownership/cluster.js';
+import type { OwnershipManager } from './ownership/manager.js';
 import { SoleOwner } from './ownership/sole-owner.js';
 import { Reader } from './reading/reader.js';
-import { Services, type Dependencies } from './runtime/services.js';
+import type { Dependencies } from './runtime/dependencies.js';
+import { Services } from './runtime/services.js';
 import { backOff, MINUTE, SECOND } from './runtime/timing.js';
-import { Chores } from './scheduling/periodic-tasks.js';
-import { Schedule } from './scheduling/scheduler.js';
-import { Lane, type Next, type Worker } from './scheduling/work-queue.js';
+import { PeriodicTasks } from './scheduling/periodic-tasks.js';
+import { Scheduler } from './scheduling/scheduler.js';
+import { WorkQueue, type NextRun, type Worker } from './scheduling/work-queue.js';
 
 /**
  * The relay processor. A message passes through its parts in this order:
@@ -29,18 +32,17 @@ export class Processor {
   readonly services: Services;
   readonly conversations: Conversations;
   readonly ingest: Ingest;
-  readonly #ownership: Ownership;
+  readonly #ownership: OwnershipManager;
   readonly #reader: Reader;
-  readonly #schedule = new Schedule();
-  readonly #lanes: Lane<Live>[] = [];
-  readonly #chores: Chores;
-  readonly #missingBots = new Set<string>();
+  readonly #scheduler = new Scheduler();
+  readonly #queues: WorkQueue<OwnedConversation>[] = [];
+  readonly #tasks: PeriodicTasks;
 
   constructor(dependencies: Dependencies) {
     const services = (this.services = new Services(dependencies));
     const { db } = services;
     this.#ownership = db.dialect === 'postgres' ? new Cluster(services, db) : new SoleOwner(services);
-    this.#chores = new Chores(services.reportError);
+    this.#tasks = new PeriodicTasks(services.reportError);
     const conversations = (this.conversations = new Conversations(services, this.#ownership));
     this.ingest = new Ingest(services, conversations);
 
@@ -48,21 +50,24 @@ export class Processor {
     const reader = new Reader(
       services,
       conversations,
-      (worker) => this.#lane(worker),
-      (live) => sender.showTyping(live),
+      (worker) => this.#createQueue(worker),
+      (owned) => sender.showTyping(owned),
     );
-    const queues = { in: this.#lane(new Poster(services, conversations, reader)), out: this.#lane(sender) };
+    const byDirection = {
+      in: this.#createQueue(new Poster(services, conversations, reader)),
+      out: this.#createQueue(sender),
+    };
     this.#reader = reader;
 
-    conversations.changes.subscribe(({ live, wakes }) => {
-      for (const direction of wakes) queues[direction].wake(live);
-      reader.plan(live);
-      this.#mentionMissingBot(live);
+    conversations.changed.subscribe(({ owned, queuesToWake }) => {
+      for (const direction of queuesToWake) byDirection[direction].wake(owned);
+      reader.plan(owned);
     });
-    conversations.departures.subscribe((live) => {
-      for (const lane of this.#lanes) lane.forget(live);
-      reader.forget(live);
+    conversations.dropped.subscribe((owned) => {
+      for (const queue of this.#queues) queue.cancel(owned);
+      reader.forget(owned);
     });
+    warnOfRemovedBots(services, conversations);
   }
 
   async start(): Promise<void> {
@@ -70,31 +75,31 @@ export class Processor {
     const { db, timing, settings, channels, stopping, replyTimes } = services;
     const startedAt = Date.now();
     await db.write(retryRefusedNow);
-    await this.#ownership.start(conversations, (live) => this.#lanes.some((lane) => lane.isRunning(live)));
+    await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
 
-    const jobs = new Jobs(services, this.#chores);
+    const jobs = new Jobs(services, this.#tasks);
     const purgeEvery = Math.min(Math.max(settings.retention / 4, timing.sweep), 10 * MINUTE);
-    this.#chores.on(timer(0), () => this.#mentionMissingChannels());
-    this.#chores.on(merge(timer(0, timing.sweep), services.jobCues), () => jobs.startDue());
-    this.#chores.on(timer(0, timing.sweep), () => wakeWaitingMessages(services, conversations));
-    this.#chores.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
-    this.#chores.on(interval(10 * SECOND), () => replyTimes.finishQuietTurns());
+    this.#tasks.on(timer(0), () => warnOfRemovedChannels(services));
+    this.#tasks.on(merge(timer(0, timing.sweep), services.jobsChanged), () => jobs.startDue());
+    this.#tasks.on(timer(0, timing.sweep), () => processDueMessages(services, conversations));
+    this.#tasks.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
+    this.#tasks.on(interval(10 * SECOND), () => replyTimes.finishQuietTurns());
     for (const channel of channels.values()) {
       if (!channel.settings.adapter.missed) continue;
-      this.#chores.on(timer(0, timing.catchUp), () => catchUp(services, this.ingest, channel, startedAt));
+      this.#tasks.on(timer(0, timing.catchUp), () => catchUp(services, this.ingest, channel, startedAt));
     }
   }
 
-  /** Begins no more calls, finishes those in flight, and records their outcomes. */
+  /** Starts no more calls, finishes those in flight, and records their outcomes. */
   async stop(): Promise<void> {
     this.services.stopping.abort();
-    this.#schedule.stop();
+    this.#scheduler.stop();
     this.#reader.stop();
-    const callsEnded = Promise.all(this.#lanes.map((lane) => lane.stop()));
-    await Promise.all([this.#ownership.stop(callsEnded), this.#chores.stop()]);
+    const callsEnded = Promise.all(this.#queues.map((queue) => queue.stop()));
+    await Promise.all([this.#ownership.stop(callsEnded), this.#tasks.stop()]);
   }
 
-  /** Why a webhook could not be taken now, if it could not. It tries a real commit, which a full disk fails too. */
+  /** Gives the reason why webhooks cannot be stored now, if there is one. It commits, so a full disk fails it. */
   async checkReadiness(): Promise<string | undefined> {
     const { db, stopping } = this.services;
     if (stopping.signal.aborted) return 'The relay is stopping.';
@@ -107,71 +112,27 @@ export class Processor {
     }
   }
 
-  /** Brings up to date the metrics that are looked up, not counted. */
-  async updateGauges(): Promise<void> {
-    const { db, metrics, channels, replyTimes, reportError } = this.services;
-    replyTimes.finishQuietTurns();
-    const open = new Map([...channels.keys()].map((channel) => [channel, 0]));
-    for (const { conversation, channel } of this.conversations.owned.values()) {
-      const { name } = channel.settings;
-      if (conversation.state.thread) open.set(name, (open.get(name) ?? 0) + 1);
-    }
-    for (const [channel, count] of open) metrics.openConversations.set({ channel }, count);
-
-    try {
-      const [queues, deadLetters] = await Promise.all([queueStats(db), deadLetterCounts(db)]);
-      for (const gauge of [metrics.queueDepth, metrics.queueAge, metrics.deadLettersStored]) {
-        gauge.reset();
-        for (const channel of channels.keys())
-          for (const direction of ['in', 'out']) gauge.set({ channel, direction }, 0);
-      }
-      for (const { channel, direction, depth, oldest } of queues) {
-        metrics.queueDepth.set({ channel, direction }, depth);
-        metrics.queueAge.set({ channel, direction }, (Date.now() - oldest) / SECOND);
-      }
-      for (const { channel, direction, count } of deadLetters)
-        metrics.deadLettersStored.set({ channel, direction }, count);
-    } catch (error) {
-      // The other metrics matter most when the store is down.
-      reportError(error);
-    }
+  updateGauges(): Promise<void> {
+    return updateGauges(this.services, this.conversations);
   }
 
-  #lane(worker: Worker<Live>): Lane<Live> {
+  #createQueue(worker: Worker<OwnedConversation>): WorkQueue<OwnedConversation> {
     const { stopping, timing, reportError } = this.services;
     // A step that throws has changed nothing, so it is simply run again: no conversation's queue or reader ever dies.
-    const recover = (live: Live, error: unknown): Next => {
-      if (live.gone || error instanceof NotOwnedError || stopping.signal.aborted) return undefined;
-      reportError(error, { channel: live.channel.settings.name, conversationId: live.id });
+    const onError = (owned: OwnedConversation, error: unknown): NextRun => {
+      if (owned.dropped || error instanceof NotOwnedError || stopping.signal.aborted) return undefined;
+      reportError(error, { channel: owned.channel.settings.name, conversationId: owned.id });
       return Date.now() + backOff(error instanceof StoreError ? 2 : 6, timing.firstRetry, timing.longestRetry);
     };
-    const lane = new Lane<Live>(
-      this.#schedule,
+    const queue = new WorkQueue<OwnedConversation>(
+      this.#scheduler,
       {
-        poolFor: (live) => worker.poolFor(live),
-        step: async (live, leave) => (live.gone ? undefined : worker.step(live, leave)),
+        semaphoreFor: (owned) => worker.semaphoreFor(owned),
+        step: async (owned, releaseSlot) => (owned.dropped ? undefined : worker.step(owned, releaseSlot)),
       },
-      recover,
+      onError,
     );
-    this.#lanes.push(lane);
-    return lane;
-  }
-
-  async #mentionMissingChannels(): Promise<void> {
-    const { db, channels, log } = this.services;
-    for (const { channel, direction, depth } of await queueStats(db)) {
-      if (!channels.has(channel))
-        log.warn({ channel, direction, depth }, 'a channel is gone from the settings; its queue is kept');
-    }
-  }
-
-  #mentionMissingBot({ conversation }: Live): void {
-    const bot = conversation.state.thread?.bot;
-    if (bot === undefined || this.services.bots.has(bot) || this.#missingBots.has(bot)) return;
-    this.#missingBots.add(bot);
-    this.services.log.warn(
-      { bot },
-      "a bot is gone from the settings; its conversations are kept, and new messages go to their channel's bot",
-    );
+    this.#queues.push(queue);
+    return queue;
   }
 }

@@ -2,18 +2,18 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
 import type { Sql } from './sql.js';
 
-// Finding conversations for an operator. Every list has the latest to write first.
+// Finding conversations for an operator. Lists are ordered by the customer's last message, newest first.
 
 /** A search reads this many conversations at a time, so that webhooks are answered in between. */
-const STRETCH = 5000;
-const STRETCHES_PER_CALL = 40;
+const SCAN_ROWS = 5000;
+const SCANS_PER_CALL = 40;
 
-/** A conversation's place in a list. */
+/** A conversation's position in a list. */
 export type Cursor = readonly [heardAt: number, id: number];
 const TOP: Cursor = [Number.MAX_SAFE_INTEGER, 0];
 const BOTTOM: Cursor = [0, 0];
 
-export interface Found {
+export interface ConversationPage {
   conversations: Conversation[];
   /** Where to go on, unless that was all. */
   next: Cursor | undefined;
@@ -30,7 +30,7 @@ export function addressVariants(address: string): [string, string] {
   return digits ? [prefix + digits, `${prefix}+${digits}`] : [address, address];
 }
 
-/** One for each channel and business address, and any that was left behind when two turned out to be one person's. */
+/** A customer's conversations: one for each channel and business address, and older ones whose addresses have moved. */
 export async function conversationsOf(sql: Sql, address: string, channel?: string): Promise<Conversation[]> {
   const [bare, plus] = addressVariants(address);
   const rows = await sql.all<ConversationRow>`
@@ -48,16 +48,21 @@ export interface Filter {
   search?: string;
 }
 
-/** A search that has read very many conversations stops early, with fewer than `limit` and a place to go on from. */
-export async function listConversations(sql: Sql, filter: Filter, limit: number, after = TOP): Promise<Found> {
+/** A search that has read very many conversations stops early, with fewer than `limit` and a cursor to go on from. */
+export async function listConversations(
+  sql: Sql,
+  filter: Filter,
+  limit: number,
+  after = TOP,
+): Promise<ConversationPage> {
   const { channel, customer, search = '' } = filter;
-  const needle = needleOf(search);
+  const term = searchTermOf(search);
   const found: Conversation[] = [];
   const isFull = (candidates: Conversation[]) =>
-    found.push(...candidates.filter((candidate) => mentions(candidate, needle))) > limit;
-  const page = (next?: Cursor): Found => {
+    found.push(...candidates.filter((candidate) => matchesTerm(candidate, term))) > limit;
+  const page = (next?: Cursor): ConversationPage => {
     const last = found.length > limit ? found[limit - 1] : undefined;
-    return { conversations: found.slice(0, limit), next: last ? placeOf(last) : next };
+    return { conversations: found.slice(0, limit), next: last ? cursorOf(last) : next };
   };
 
   if (customer !== undefined) {
@@ -66,11 +71,11 @@ export async function listConversations(sql: Sql, filter: Filter, limit: number,
     return page();
   }
 
-  for (let stretch = 0; stretch < STRETCHES_PER_CALL; stretch++) {
-    const end = await endOfStretch(sql, after);
-    const wanted = stretch === 0 ? limit + 1 : STRETCH;
-    const candidates = await likelyBetween(sql, after, end ?? BOTTOM, { channel, needle }, wanted);
-    const reached = candidates.length === wanted ? candidates.map(placeOf).at(-1) : end;
+  for (let scan = 0; scan < SCANS_PER_CALL; scan++) {
+    const end = await endOfScan(sql, after);
+    const wanted = scan === 0 ? limit + 1 : SCAN_ROWS;
+    const candidates = await candidatesBetween(sql, after, end ?? BOTTOM, { channel, term }, wanted);
+    const reached = candidates.length === wanted ? candidates.map(cursorOf).at(-1) : end;
     if (isFull(candidates) || !reached) return page();
     after = reached;
     await nextTurn();
@@ -78,35 +83,35 @@ export async function listConversations(sql: Sql, filter: Filter, limit: number,
   return page(after);
 }
 
-const placeOf = ({ heardAt, id }: Conversation): Cursor => [heardAt, id];
+const cursorOf = ({ heardAt, id }: Conversation): Cursor => [heardAt, id];
 
-async function endOfStretch(sql: Sql, [heardAt, id]: Cursor): Promise<Cursor | undefined> {
+async function endOfScan(sql: Sql, [heardAt, id]: Cursor): Promise<Cursor | undefined> {
   const row = await sql.one<{ heard_at: number; id: number }>`
     select heard_at, id from conversations where (heard_at, id) < (${heardAt}, ${id})
-    order by heard_at desc, id desc limit 1 offset ${STRETCH - 1}`;
+    order by heard_at desc, id desc limit 1 offset ${SCAN_ROWS - 1}`;
   return row && [row.heard_at, row.id];
 }
 
 /** People write a number with spaces, and with a 0 or 00 in place of the plus and the country's code. */
-function needleOf(search: string): string {
+function searchTermOf(search: string): string {
   const digits = /^\+?[\d ().-]+$/.test(search) ? search.replace(/\D/g, '') : '';
   return digits ? digits.replace(/^0{1,2}(?=\d{4})/, '') : search.toLowerCase();
 }
 
 /**
- * Narrows a search, and `mentions` decides. The databases fold only ASCII, so three other letters are folded by hand.
- * The pattern leaves open any further ones, what JSON escapes, and what `like` reads as a wildcard.
+ * Gives a superset of the matches, which `matchesTerm` then filters. The databases ignore the case of ASCII only, so up
+ * to three other letters are lowercased by `replace`. Further ones, and what JSON or `like` would escape, become `%`.
  */
-async function likelyBetween(
+async function candidatesBetween(
   sql: Sql,
   [highTime, highId]: Cursor,
   [lowTime, lowId]: Cursor,
-  { channel, needle }: { channel: string | undefined; needle: string },
+  { channel, term }: { channel: string | undefined; term: string },
   limit: number,
 ): Promise<Conversation[]> {
-  const letters = [...new Set(needle.match(/(?![a-z])\p{Ll}/gu))];
+  const letters = [...new Set(term.match(/(?![a-z])\p{Ll}/gu))];
   const [a = '', b = '', c = ''] = letters.filter((letter) => letter.toUpperCase().toLowerCase() === letter);
-  const pattern = `%${needle}%`.replace(/[_"\\\p{Cc}\p{M}]|(?![a-z])\p{Cased}/gu, (character) =>
+  const pattern = `%${term}%`.replace(/[_"\\\p{Cc}\p{M}]|(?![a-z])\p{Cased}/gu, (character) =>
     [a, b, c].includes(character) ? character : '%',
   );
   const rows = await sql.all<ConversationRow>`
@@ -119,6 +124,6 @@ async function likelyBetween(
   return rows.map(toConversation);
 }
 
-function mentions({ userId, contact: { address, phone, name } }: Conversation, needle: string): boolean {
-  return [userId, address, phone, name].some((text) => text?.toLowerCase().includes(needle));
+function matchesTerm({ userId, contact: { address, phone, name } }: Conversation, term: string): boolean {
+  return [userId, address, phone, name].some((text) => text?.toLowerCase().includes(term));
 }

@@ -1,3 +1,4 @@
+import { parseState, serializeState, type ConversationState } from './conversation-state.js';
 import type { Sql, Transaction } from './sql.js';
 
 /** Everything between one customer and one business address on one channel. It outlives its Direct Line threads. */
@@ -5,7 +6,7 @@ export interface Conversation {
   readonly id: number;
   readonly channel: string;
   readonly business: string;
-  /** The customer's first address, which is `from.id` for good. */
+  /** The customer's first address, which stays their `from.id`. */
   readonly userId: string;
   readonly createdAt: number;
   contact: Contact;
@@ -30,56 +31,6 @@ export interface Contact {
   relayUrl?: string;
 }
 
-export interface ConversationState {
-  thread?: Thread;
-  /** Ended threads that are still to be read a last time. */
-  closing?: (Thread & { lastReadAt: number })[];
-  /** The latest post that may be in the thread's log, and whether it has been seen there. */
-  post?: { marker: string; echoed: boolean };
-  /** When the customer last wrote, by our own clock. */
-  wroteAt?: number;
-  /** The customer's message that replies now follow, for the log. */
-  answering?: string;
-  handoff?: { state: string; at: number };
-  /** The customer has been told of a dead letter, and nothing has got through since. */
-  toldUndelivered?: boolean;
-  /** Reasons of failed sends that the bot has been told of since the customer last wrote. */
-  reported?: string[];
-  /** The provider has refused free text since the customer last wrote. */
-  windowShut?: boolean;
-  reopenSent?: boolean;
-  /** Some message waits for the customer to write. */
-  holding?: boolean;
-  /** When the customer last wrote a word that opts out or in, in seconds since 1970. */
-  consentSecond?: number;
-  awaitedReceipt?: { messageId: string; until: number };
-  /** The customer's messages in the current minute. */
-  burst?: { since: number; count: number };
-}
-
-/** One Direct Line conversation. */
-export interface Thread {
-  id: string;
-  bot: string;
-  /** Kept only for a bot without a secret. */
-  token?: { value: string; refreshAt: number; expiresAt: number };
-  watermark?: string;
-  /** Activities already taken past the watermark, when the service gave some without moving it. */
-  taken?: number;
-  /** When either side last said something. */
-  activeAt: number;
-  /** When it was last read, to within an hour. */
-  readAt: number;
-  /** The bot has said `endOfConversation`, and no echo of ours has come after it. */
-  ending?: boolean;
-  /** Our own `endOfConversation` is in the inbox. */
-  endQueued?: boolean;
-  /** An echo has come back with our `from.id`, so the service does not rewrite it. */
-  keepsUserId?: boolean;
-  /** The ids of the first and the latest posts, to notice a counter that starts again. */
-  postIds?: string[];
-}
-
 export interface ConversationRow {
   id: number;
   channel: string;
@@ -90,6 +41,7 @@ export interface ConversationRow {
   version: number;
   active: number;
   owner: string | null;
+  /** 1 while the owner has yet to see a change that another node made, or that it has been made the owner. */
   nudged: number;
   created_at: number;
   heard_at: number;
@@ -103,7 +55,7 @@ export function toConversation(row: ConversationRow): Conversation {
     userId: row.user_id,
     createdAt: row.created_at,
     contact: JSON.parse(row.contact) as Contact,
-    state: JSON.parse(row.state) as ConversationState,
+    state: parseState(row.state),
     heardAt: row.heard_at,
     active: row.active === 1,
     owner: row.owner ?? undefined,
@@ -150,7 +102,7 @@ export async function saveConversation(
 ): Promise<void> {
   const { id, heardAt, owner } = conversation;
   const contact = JSON.stringify(conversation.contact);
-  const state = JSON.stringify(conversation.state);
+  const state = serializeState(conversation.state);
   const active = Number(conversation.active);
   if (heardAt !== before.heard_at || active !== before.active || (owner ?? null) !== before.owner) {
     await tx.apply`
@@ -159,7 +111,7 @@ export async function saveConversation(
           heard_at = ${heardAt}, active = ${active}, owner = ${owner}
       where id = ${id}`;
   } else if (state !== before.state || contact !== before.contact) {
-    // Naming no indexed column spares the indexes.
+    // An update that names no indexed column need not touch the indexes.
     await tx.apply`
       update conversations set contact = ${contact}, state = ${state}, version = ${++conversation.version}
       where id = ${id}`;
@@ -188,7 +140,7 @@ export async function addressesOf(sql: Sql, id: number): Promise<string[]> {
   return rows.map((row) => row.address);
 }
 
-/** A conversation to take charge of, and whether any of its messages wait their turn. */
+/** A conversation for its owner to adopt, and whether it has queued messages. */
 export interface Claimed {
   conversation: Conversation;
   queued: boolean;

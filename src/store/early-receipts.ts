@@ -1,12 +1,12 @@
 import type { Receipt } from '../../adapters/contract.js';
 import type { Sql, Transaction } from './sql.js';
 
-/** A receipt can overtake the answer to its send. Both sides take this lock, so that neither misses the other. */
+/** A receipt can arrive before the response to its send. Both sides take this lock, so neither misses the other. */
 export function lockProviderId(tx: Transaction, channel: string, providerId: string): Promise<void> {
   return tx.lock(`receipt ${channel} ${providerId}`);
 }
 
-export async function keepEarlyReceipt(tx: Sql, channel: string, receipt: Receipt): Promise<void> {
+export async function storeEarlyReceipt(tx: Sql, channel: string, receipt: Receipt): Promise<void> {
   // Of two reports of one failure, the one that names a reason is kept.
   const specific = Number(
     receipt.status === 'failed' && !('reason' in receipt.failure && receipt.failure.reason === 'other'),

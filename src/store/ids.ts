@@ -11,7 +11,7 @@ export function firstIdAt(time: number): string {
   return `${hex.slice(0, 8)}-${hex.slice(8)}`;
 }
 
-/** Stands in for a value that must be recognised again but not kept. */
+/** A hash, for a value that must be recognised again but not stored. */
 export function digestOf(...parts: string[]): string {
   return hash('sha256', parts.join('\n'), 'base64url').slice(0, 22);
 }

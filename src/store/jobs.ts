@@ -1,8 +1,8 @@
-import type { Thread } from './conversations.js';
+import type { Thread } from './conversation-state.js';
 import { newId } from './ids.js';
 import type { Sql } from './sql.js';
 
-/** A call that must be made and belongs to no conversation's order. */
+/** A call that must be made, and is in no conversation's queue. */
 export type JobBody =
   /** `target` is the digest of the entry's URL, which can itself be a secret. */
   | { kind: 'notify'; target: string; event: string; payload: string }
@@ -40,8 +40,8 @@ export async function targetsDue(sql: Sql): Promise<string[]> {
   return due;
 }
 
-/** Takes due jobs by putting them off, so that they come round again if this node dies. */
-export async function takeJobs(tx: Sql, target: string, limit: number, forMs: number): Promise<Job[]> {
+/** Claims due jobs by postponing them, so that they become due again if this node dies. */
+export async function claimJobs(tx: Sql, target: string, limit: number, forMs: number): Promise<Job[]> {
   const now = Date.now();
   const rows = await tx.all<{ id: string; body: string; attempts: number; created_at: number }>`
     update jobs set due_at = ${now + forMs}, attempts = attempts + 1

@@ -4,7 +4,7 @@ import type { Sql, Transaction } from './sql.js';
 // PostgreSQL only. A node leases all of its conversations at once, by its row in `nodes`, on the database's clock.
 // Each change of owner raises the version, so that a late copy of a row never passes for the newer one.
 
-export const WAKE_TOPIC = 'directline_relay';
+export const NOTIFY_TOPIC = 'directline_relay';
 export const EVERY_NODE = '*';
 
 export interface Peer {
@@ -13,7 +13,7 @@ export interface Peer {
   channels: string[];
 }
 
-/** Safe to repeat, should its answer be lost. */
+/** Safe to repeat, should its response be lost. */
 export async function registerNode(sql: Sql, id: string, leaseMs: number): Promise<void> {
   await sql.run`
     insert into nodes (id, channels, expires_at) values (${id}, '{}', now() + ${leaseMs} * interval '1 ms')
@@ -28,7 +28,7 @@ export async function renewLease(sql: Sql, id: string, load: number, channels: s
   return renewed === 1;
 }
 
-/** The row stays for a while, so that anything still written in the node's name is freed as well. */
+/** The row stays for a while, so that anything still written under the node's id is freed as well. */
 export async function retireNode(sql: Sql, id: string): Promise<void> {
   await sql.run`
     insert into nodes (id, channels, dead, expires_at) values (${id}, '{}', true, now())
@@ -51,7 +51,7 @@ export function freeOrphans(sql: Sql, limit: number): Promise<number> {
       limit ${limit} for update skip locked))`;
 }
 
-/** Other nodes that serve one of these channels and have at least `leftMs` of their lease left, lightest first. */
+/** Other nodes that serve one of these channels and have at least `leftMs` of their lease left, least loaded first. */
 export function peersOf(sql: Sql, node: string, channels: string[], leftMs: number): Promise<Peer[]> {
   return sql.all<Peer>`
     select id, load, channels from nodes
@@ -68,7 +68,7 @@ export async function ownedBy(sql: Sql, node: string): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
-/** Takes conversations that have no owner, and flags them for `takeNudged`. Gives their number. */
+/** Claims conversations that have no owner, and flags them for `takeFlagged`. Gives their number. */
 export function claimUnowned(sql: Sql, node: string, channels: string[], limit: number): Promise<number> {
   return sql.run`
     update conversations set owner = ${node}, nudged = 1, version = version + 1 where id = any (array(
@@ -76,7 +76,7 @@ export function claimUnowned(sql: Sql, node: string, channels: string[], limit: 
       limit ${limit} for update skip locked))`;
 }
 
-/** The node's own conversations that it has claimed, or that another node has changed or handed to it. */
+/** Gives a node's flagged conversations (claimed, handed to it, or changed elsewhere), and clears the flags. */
 export async function takeFlagged(tx: Sql, node: string, limit: number): Promise<Conversation[]> {
   const rows = await tx.all<ConversationRow>`
     update conversations set nudged = 0 where id = any (array(
@@ -85,13 +85,13 @@ export async function takeFlagged(tx: Sql, node: string, limit: number): Promise
   return rows.map(toConversation);
 }
 
-/** The flag is what counts. The notification only spares the owner the wait for its next look. */
+/** The owner polls for this flag. A notification only makes it find the flag sooner. */
 export function flagChanged(tx: Transaction, conversationId: number): Promise<void> {
   return tx.apply`update conversations set nudged = 1 where id = ${conversationId} and nudged = 0`;
 }
 
-export async function wakeNode(sql: Sql, node: string): Promise<void> {
-  await sql.run`select pg_notify(${WAKE_TOPIC}, ${node})`;
+export async function notifyNode(sql: Sql, node: string): Promise<void> {
+  await sql.run`select pg_notify(${NOTIFY_TOPIC}, ${node})`;
 }
 
 /** Gives conversations to another node, or to nobody, and returns the ids that moved. */
@@ -104,8 +104,8 @@ export async function handOver(sql: Sql, from: string, to: string | undefined, i
   return rows.map((row) => row.id);
 }
 
-/** Books the next free moment of a send rate that all nodes share, and gives the wait for it in milliseconds. */
-export async function bookSendSlot(sql: Sql, name: string, spacingMs: number): Promise<number> {
+/** Reserves the next slot of a send rate that all nodes share, and gives the wait for it in milliseconds. */
+export async function reserveSendSlot(sql: Sql, name: string, spacingMs: number): Promise<number> {
   const row = await sql.one<{ wait: number }>`
     with clock as (select extract(epoch from clock_timestamp())::float8 * 1000 as now)
     insert into send_slots (name, next_at) select ${name}, now + ${spacingMs} from clock

@@ -23,7 +23,7 @@ export function normalizeAddress(address: string): string {
 
 export const addressDigest = (address: string) => digestOf(normalizeAddress(address));
 
-/** Says whether anything changed. An operator's entry, which reaches further, replaces one of another source. */
+/** Says whether anything changed. An operator's entry, which applies more widely, replaces one of another source. */
 export async function addToList(
   tx: Sql,
   { channel, list, address, business }: Listing,
@@ -55,7 +55,7 @@ export async function listedBy(sql: Sql, { channel, list, address, business }: L
   return rows.map((row) => row.source);
 }
 
-/** Lists many addresses in one statement, as an operator's entries. Gives how many were new as such. */
+/** Lists many addresses in one statement, as an operator's entries. Gives how many were not that already. */
 export async function addAllToList(tx: Transaction, channel: string, list: ListName, addresses: string[]) {
   // PostgreSQL refuses to change one row twice in a statement.
   const byDigest = new Map(addresses.map((address) => [addressDigest(address), address]));

@@ -1,6 +1,7 @@
 import type { Sql } from './sql.js';
 
-/** When something that the whole relay shares last happened. */
+// A mark is a named timestamp that all nodes share, such as the time of a channel's last catch-up.
+
 export async function markOf(sql: Sql, name: string): Promise<number | undefined> {
   return (await sql.one<{ marked_at: number }>`select marked_at from marks where name = ${name}`)?.marked_at;
 }

@@ -4,13 +4,13 @@ import type { BotInput } from '../directline/activity.js';
 export type Direction = 'in' | 'out';
 
 export type Status =
-  /** Waits its turn. */
+  /** In the inbox or the outbox. */
   | 'queued'
   /** An attempt is open, or its outcome is unknown. */
   | 'sending'
-  /** Outside the order until the customer writes. */
+  /** Out of its queue until the customer writes. */
   | 'held'
-  /** Outside the order until a time, or until no menu or form is open. */
+  /** Out of its queue until a time, or until no menu or form is open. */
   | 'scheduled'
   | 'sent'
   | 'delivered'
@@ -24,7 +24,7 @@ export type Status =
 
 interface Stored<Body, Progress> {
   readonly id: string;
-  /** The place in the order. */
+  /** Orders the messages of a conversation. */
   readonly seq: number;
   readonly conversationId: number;
   readonly channel: string;
@@ -34,43 +34,46 @@ interface Stored<Body, Progress> {
   readonly updatedAt: number;
   status: Status;
   body: Body;
-  /** Working notes, which a retried dead letter starts afresh. */
+  /** The state of its delivery, stored as JSON. Retrying a dead letter resets it. */
   progress: Progress;
   providerId: string | undefined;
   attempts: number;
   dueAt: number;
-  /** The last failure: a word for programs, and a sentence for people. */
+  /** The last failure: a code for programs, and a sentence for people. */
   reason: string | undefined;
   cause: string | undefined;
 }
 
-interface Tries {
+interface Retries {
   firstTryAt?: number;
   /** Failures in a row, which lengthen the back-off. */
   failures?: number;
+  /** Attempts whose outcome stayed unknown. */
   unknowns?: number;
-  /** The open attempt's outcome is unknown, and the wait for a sign of it has begun. */
+  /** The open attempt's outcome is unknown, and the wait for its echo or receipt has begun. */
   doubted?: boolean;
 }
 
 export type InboundBody =
+  /** `quotes` is the provider's id of a quoted message. `consent` marks a keyword such as STOP, `secret` a password. */
   | { from: 'customer'; content: InboundContent; quotes?: string; raw?: unknown; consent?: boolean; secret?: boolean }
-  /** `thread` ties it to one thread: once that has ended, there is nobody to tell. */
+  /** With `thread`, it is cancelled if that thread ends before it is posted. */
   | { from: 'relay'; input: BotInput; thread?: string };
 
 /** `uploads` are tokens of stored files that go with the activity. */
 export type Post = BotInput & { uploads?: string[] };
 
-export interface InboundProgress extends Tries {
+export interface InboundProgress extends Retries {
   /** What is still to be posted for this message, in order. */
   posts?: Post[];
   /** The `clientActivityID` of the open attempt. */
   marker?: string;
   botErrors?: number;
-  /** A post has already found its thread gone. */
+  /** Direct Line did not know the thread once already, and the message was moved to a new one. */
   moved?: boolean;
   /** A thread has been started for it, with the bot's greeting if there is one. */
   greeted?: boolean;
+  /** It was over `messagesPerMinute` when it came. */
   overCap?: boolean;
   /** Set once all that the message needs from the provider has been fetched. */
   files?: FetchedFile[];
@@ -90,18 +93,19 @@ export interface OutboundBody {
   promptId?: string;
   /** The customer's message that it follows, for the log. */
   answers?: string;
+  /** It was sent with `when: idle`. */
   whenIdle?: boolean;
-  /** For the bot, once this has gone out. */
+  /** The `proactiveMessage` event that the bot gets once this has been sent. */
   announce?: BotInput;
   /** An answer to HELP, which even a customer who has opted out gets. */
   help?: boolean;
 }
 
-export interface OutboundProgress extends Tries {
+export interface OutboundProgress extends Retries {
   lastTryAt?: number;
   /** The provider's ids of attempts that have failed, whose further receipts say nothing new. */
   failedIds?: string[];
-  /** A failure that was reported without its code. It stands unless the code comes before the message is due. */
+  /** A failure receipt without an error code. It is acted on unless one with a code comes before the message is due. */
   provisional?: Failure;
 }
 

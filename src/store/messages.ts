@@ -10,12 +10,12 @@ import {
 } from './message-model.js';
 import type { Sql, Transaction } from './sql.js';
 
-export interface Placement {
+export interface InsertOptions {
   id?: string;
   origin?: string;
   status?: 'queued' | 'held' | 'scheduled';
   dueAt?: number;
-  /** Ahead of all that is queued: it takes the place of a message whose turn had come. */
+  /** Goes ahead of all that is queued, as when it replaces the head of the queue. Stored as `turn = 0`. */
   first?: boolean;
   progress?: InboundProgress;
 }
@@ -25,7 +25,7 @@ export async function insertMessage<D extends Direction>(
   conversation: { id: number; channel: string },
   direction: D,
   body: MessageOf<D>['body'],
-  { id = newId(), origin, status = 'queued', dueAt = 0, first = false, progress = {} }: Placement = {},
+  { id = newId(), origin, status = 'queued', dueAt = 0, first = false, progress = {} }: InsertOptions = {},
 ): Promise<string> {
   const now = Date.now();
   await tx.apply`
@@ -57,7 +57,7 @@ export async function moveToEnd(tx: Sql, message: Message): Promise<void> {
     where seq = ${message.seq}`;
 }
 
-/** The message whose turn it is. */
+/** The next message to post or send. */
 export async function headOfQueue<D extends Direction>(
   sql: Pick<Sql, 'one'>,
   conversationId: number,
@@ -80,7 +80,7 @@ export async function reread<M extends Message>(sql: Sql, message: M): Promise<M
   return (await findMessage(sql, message.id)) as M | undefined;
 }
 
-/** The same message as it is stored now, if it is still queued and its turn has not gone to another. */
+/** The same message as it is stored now, if it is still queued and still the head of its queue. */
 export async function rereadIfNext<M extends Message>(sql: Sql, message: M): Promise<M | undefined> {
   const head = await headOfQueue(sql, message.conversationId, message.direction);
   return head?.id === message.id && head.status === 'queued' ? (head as M) : undefined;
@@ -115,7 +115,7 @@ export async function lastSeq(sql: Sql, conversationId: number): Promise<number>
   return row?.seq ?? 0;
 }
 
-/** Held messages keep their places, so they go before anything newer. */
+/** Held messages keep their `seq`, so they go before anything newer. */
 export async function releaseHeld(tx: Sql, conversationId: number): Promise<void> {
   await tx.run`
     update messages set status = 'queued', due_at = 0, reason = null, cause = null
@@ -140,15 +140,15 @@ export async function recheckWhenIdleMessages(tx: Sql, conversationId: number): 
     where conversation_id = ${conversationId} and status = 'scheduled' and reason = 'not_idle'`;
 }
 
-/** Ends the slow back-off of refused credentials, which a start may have mended. */
+/** Ends the slow back-off after refused credentials, since a restart may have brought new ones. */
 export async function retryRefusedNow(tx: Sql): Promise<void> {
   await tx.run`
     update messages set due_at = 0 where seq in (
       select seq from messages where status in ('queued', 'sending') and reason = 'credentials' for update skip locked)`;
 }
 
-/** Whether a message of the customer's has yet to be read as an answer or as text. */
-export async function anyUnread(sql: Sql, conversationId: number): Promise<boolean> {
+/** Whether a message of the customer's has yet to be interpreted, as an answer or as plain text. */
+export async function anyUninterpreted(sql: Sql, conversationId: number): Promise<boolean> {
   const row = await sql.one`
     select 1 from messages
     where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending') and attempts = 0

@@ -6,7 +6,7 @@ export interface StoredPrompt {
   readonly id: string;
   /** The activity that it came from. */
   readonly origin: string | undefined;
-  /** Who asked, so that someone else's arrival can be told. */
+  /** Who asked, so that a message from another author can close it. */
   readonly author: string | undefined;
   readonly prompt: Prompt;
   progress: Progress | undefined;

@@ -9,7 +9,7 @@ const MIN_SEEN_MS = 8 * DAY;
 const MIN_PROMPT_MS = 30 * DAY;
 const BATCH = 500;
 
-/** Deletes what has had its time, in small transactions. Dead letters and anything unsent stay. */
+/** Deletes what has expired, in small transactions. Dead letters and anything unsent stay. */
 export async function purge(db: Database, retention: number, now: number, signal?: AbortSignal): Promise<void> {
   const finishedBefore = now - retention;
   const batches: ((tx: Sql) => Promise<number>)[] = [

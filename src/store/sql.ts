@@ -14,9 +14,9 @@ export interface Sql {
 }
 
 export interface Transaction extends Sql {
-  /** A change whose result is not needed. It may wait for the next statement or the commit, which then fails in its place. */
+  /** For a change whose result is not needed. It may be sent with the next statement, which then throws its error. */
   apply(text: TemplateStringsArray, ...values: Value[]): Promise<void>;
-  /** From the next statement until the end, keeps others from taking the name. It guards rows that do not exist yet. */
+  /** Takes an advisory lock on a name until the transaction ends, to guard rows that do not exist yet. */
   lock(name: string): Promise<void>;
   /** Relaxes the time limits of an ordinary transaction, for migrations and copies. */
   takeTime(): Promise<void>;
@@ -40,11 +40,11 @@ export interface Store extends Sql {
   readonly lookUp: Pick<Sql, 'one'>;
   /**
    * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
-   * and may run again after a clash of locks or another write's failure, so effects outside the store belong after it.
-   * `subject` is the id of the only conversation that `work` locks, and lets PostgreSQL run it beside others.
+   * and may run again after a lock conflict or another write's failure, so effects outside the store belong after it.
+   * `conversationId` names the only conversation that `work` locks, and lets PostgreSQL run it beside others.
    */
-  write<Result>(work: (tx: Transaction) => Promise<Result>, subject?: number): Promise<Result>;
-  /** Makes sure that deleted rows are gone from the store's own log too, where the database allows. */
+  write<Result>(work: (tx: Transaction) => Promise<Result>, conversationId?: number): Promise<Result>;
+  /** Makes sure that deleted rows are gone from the write-ahead log too, where the database allows. */
   truncateLog(): void;
   close(): Promise<void>;
 }

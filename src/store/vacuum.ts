@@ -2,18 +2,19 @@ import { advanceMark, markOf } from './marks.js';
 import type { Database, Sql } from './sql.js';
 
 // SQLite zeroes a deleted row, but not the copies that it left in the free space of pages as it moved the row about.
-// Only writing the file anew removes those.
+// Only VACUUM, which writes the file anew, removes those.
 
+/** Stored under this name. */
 const MARK = 'wipe owed';
 /** The rewrite holds up everything else, and takes about a second at this size. */
 const LARGEST_TO_REWRITE = 100 * 1024 * 1024;
 
-/** Notes, in the transaction that deletes the last of a customer, that the file is to be wiped. */
+/** Call in the transaction that deletes the last of a customer's data. */
 export async function requestVacuum(tx: Sql): Promise<void> {
   await advanceMark(tx, MARK, Date.now());
 }
 
-export async function vacuumIfRequested(db: Database): Promise<'wiped' | 'too_large' | undefined> {
+export async function vacuumIfRequested(db: Database): Promise<'done' | 'too_large' | undefined> {
   if (db.dialect !== 'sqlite' || (await markOf(db, MARK)) === undefined) return undefined;
   const startedAt = Date.now();
   const size = await db.one<{ bytes: number }>`
@@ -22,5 +23,5 @@ export async function vacuumIfRequested(db: Database): Promise<'wiped' | 'too_la
   if (fits) await db.run`vacuum`;
   db.truncateLog();
   await db.write((tx) => tx.run`delete from marks where name = ${MARK} and marked_at < ${startedAt}`);
-  return fits ? 'wiped' : 'too_large';
+  return fits ? 'done' : 'too_large';
 }

@@ -57,15 +57,10 @@ export function createMetrics() {
     alarms: counter('alarms_total', 'Signs that replies or notifications may have been lost.', 'alarm'),
     errors: counter('errors_total', 'Failures of the store, and unexpected errors.', 'source'),
     credentialsRefused: gauge('credentials_refused', '1 while a bot or a channel is refused.', 'side', 'name'),
-    queueDepth: gauge('queue_depth', 'Messages that wait their turn, in the whole store.', 'channel', 'direction'),
-    queueAge: gauge(
-      'queue_oldest_age_seconds',
-      'Age of the oldest message that waits its turn.',
-      'channel',
-      'direction',
-    ),
+    queueDepth: gauge('queue_depth', 'Queued messages in the whole store.', 'channel', 'direction'),
+    queueAge: gauge('queue_oldest_age_seconds', 'Age of the oldest queued message.', 'channel', 'direction'),
     deadLettersStored: gauge('dead_letters', 'Dead letters in the store.', 'channel', 'direction'),
-    openConversations: gauge('open_conversations', 'Open conversations that this node looks after.', 'channel'),
+    openConversations: gauge('open_conversations', 'Open conversations that this node owns.', 'channel'),
     sockets: gauge('open_sockets', "This node's open Direct Line sockets.", 'bot'),
     firstReply: replyTime(
       'first_reply_seconds',

@@ -23,13 +23,13 @@ export class ReplyTimes {
     return this.#recent;
   }
 
-  asked(conversationId: number, channel: string, askedAt: number): void {
+  messageReceived(conversationId: number, channel: string, askedAt: number): void {
     const turn = this.#turns.get(conversationId);
     if (turn) this.#finish(turn);
     this.#turns.set(conversationId, { channel, askedAt });
   }
 
-  replied(conversationId: number): void {
+  replySent(conversationId: number): void {
     const turn = this.#turns.get(conversationId);
     if (!turn) return;
     const now = Date.now();

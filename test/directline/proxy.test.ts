@@ -61,8 +61,8 @@ async function talkThrough(proxy, exempt) {
   return { directLine: methodsTo(desk.directLine.url), provider: methodsTo(desk.provider.origin) };
 }
 
-function openStream(url, hear) {
-  const stream = new Stream({ nextUrl: async () => url, hear });
+function openStream(url, onEvent) {
+  const stream = new Stream({ nextUrl: async () => url, onEvent });
   stream.open();
   onTestFinished(() => stream.close());
   return stream;
@@ -92,7 +92,7 @@ test('https calls and wss sockets ask HTTPS_PROXY for a tunnel, and its refusal 
   const client = new DirectLineClient({ secret: 'secret', baseUrl: `https://${host}` }, http);
   expect(await client.post({ id: 'one' }, { from: { id: 'ada' } })).toMatchObject({ kind: 'retry' });
   for (const scheme of ['wss', 'https']) {
-    const event = await new Promise((hear) => openStream(`${scheme}://${host}/stream`, hear));
+    const event = await new Promise((onEvent) => openStream(`${scheme}://${host}/stream`, onEvent));
     expect(event).toEqual({ kind: 'closed', why: 'refused' });
   }
   expect(proxy.seen).toMatchObject(Array(3).fill({ method: 'CONNECT', host }));

@@ -1,6 +1,7 @@
 import { endConversation, sendEvent } from '../../relay/operator/conversation-commands.js';
 import { noSuchConversation } from '../../relay/operator/refused.js';
-import { capabilitiesOf, type Services } from '../../relay/runtime/services.js';
+import { capabilitiesOf } from '../../relay/runtime/channels.js';
+import type { Services } from '../../relay/runtime/services.js';
 import { HOUR } from '../../relay/runtime/timing.js';
 import { findConversation, listConversations } from '../../store/conversation-search.js';
 import { addressesOf, type Conversation } from '../../store/conversations.js';
@@ -28,10 +29,10 @@ export const conversationRoutes = [
     id: 'listConversations',
     method: 'get',
     path: '/conversations',
-    summary: 'Find conversations, the latest to write first',
-    takes: { query: conversationQuery },
+    summary: 'Find conversations, newest customer message first',
+    request: { query: conversationQuery },
     status: 200,
-    answer: conversationPage,
+    response: conversationPage,
     async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
       const { conversations, next } = await listConversations(db, filter, limit, fromCursor(cursor, twoNumbers));
       return { items: conversations.map(viewConversation), next: toCursor(next) };
@@ -42,23 +43,23 @@ export const conversationRoutes = [
     method: 'get',
     path: '/conversations/{id}',
     summary: 'See the state of a conversation',
-    takes: { params: byId },
+    request: { params: byId },
     status: 200,
-    answer: conversationDetail,
+    response: conversationDetail,
     problems: MISSING,
-    handle: async ({ params }, { services }) => describe(services, await existing(services.db, params.id)),
+    handle: async ({ params }, { services }) => describe(services, await requireConversation(services.db, params.id)),
   }),
   route({
     id: 'listMessages',
     method: 'get',
     path: '/conversations/{id}/messages',
     summary: 'Read the transcript',
-    takes: { params: byId, query: transcriptQuery },
+    request: { params: byId, query: transcriptQuery },
     status: 200,
-    answer: messagePage,
+    response: messagePage,
     problems: MISSING,
     async handle({ params, query: { order, limit, cursor } }, { services: { db } }) {
-      const { id } = await existing(db, params.id);
+      const { id } = await requireConversation(db, params.id);
       const read = order === 'oldest' ? messagesAfter : messagesBefore;
       const rows = await read(db, id, limit + 1, fromCursor(cursor, oneNumber)?.[0]);
       const { items, next } = toPage(rows, limit, ({ seq }) => [seq]);
@@ -70,12 +71,12 @@ export const conversationRoutes = [
     method: 'post',
     path: '/conversations/{id}/events',
     summary: 'Send the bot an event',
-    takes: { params: byId, headers: idempotent, body: newEvent },
+    request: { params: byId, headers: idempotent, body: newEvent },
     status: 202,
-    answer: accepted,
+    response: accepted,
     problems: { ...MISSING, 409: `The Idempotency-Key was used for another request. Or: ${CHANNEL_GONE}` },
     handle: async ({ params, headers, body }, processor) => ({
-      id: await sendEvent(processor, numberOf(params.id), body, headers['Idempotency-Key']),
+      id: await sendEvent(processor, parseId(params.id), body, headers['Idempotency-Key']),
     }),
   }),
   route({
@@ -83,24 +84,24 @@ export const conversationRoutes = [
     method: 'post',
     path: '/conversations/{id}/end',
     summary: 'Tell the bot that the conversation is over, and close it',
-    takes: { params: byId },
+    request: { params: byId },
     status: 202,
-    answer: accepted,
+    response: accepted,
     problems: { ...MISSING, 409: CHANNEL_GONE },
     async handle({ params: { id } }, processor) {
-      await endConversation(processor, numberOf(id));
+      await endConversation(processor, parseId(id));
       return { id };
     },
   }),
 ];
 
-function numberOf(id: string): number {
+function parseId(id: string): number {
   if (!/^[1-9]\d{0,14}$/.test(id)) throw noSuchConversation();
   return Number(id);
 }
 
-async function existing(sql: Sql, id: string): Promise<Conversation> {
-  const conversation = await findConversation(sql, numberOf(id));
+async function requireConversation(sql: Sql, id: string): Promise<Conversation> {
+  const conversation = await findConversation(sql, parseId(id));
   if (!conversation) throw noSuchConversation();
   return conversation;
 }
@@ -118,7 +119,7 @@ async function describe({ db, channels }: Services, conversation: Conversation):
   return {
     ...viewConversation(conversation),
     addresses,
-    // A STOP bars only SMS, and an operator's entry bars everything.
+    // A STOP blocks only SMS, and an operator's entry blocks everything.
     optedOut: optOuts.some((source) => source === 'operator' || capabilities?.sms),
     blocked: (await sources('blocked', addresses)).length > 0,
     awaitsAnswer: (await openPrompts(db, id)).some(({ askedAt }) => askedAt !== undefined),

@@ -1,8 +1,8 @@
 import { eraseCustomer } from '../../relay/operator/erase.js';
-import { channelNamed, RefusedError } from '../../relay/operator/refused.js';
+import { requireChannel, RefusedError } from '../../relay/operator/refused.js';
 import type { Services } from '../../relay/runtime/services.js';
 import { addAllToList, EVERY_BUSINESS, listEntries, removeFromList, type ListName } from '../../store/lists.js';
-import { fromCursor, toPage, twoTexts } from './paging.js';
+import { fromCursor, toPage, twoStrings } from './paging.js';
 import { route, type Route } from './route.js';
 import { addressList, byAddress, byChannel, listQuery } from './schemas-requests.js';
 import { imported, listEntry, listPage } from './schemas-responses.js';
@@ -15,7 +15,7 @@ const NO_CHANNEL = { 404: 'There is no such channel.' };
 function listRoutes(list: ListName, name: string, words: string): Route[] {
   const path = `/channels/{channel}/${list}`;
   const listOf = (services: Services, channel: string) => {
-    channelNamed(services, channel, 'missing');
+    requireChannel(services, channel, 'missing');
     return { channel, list };
   };
   const add = async (services: Services, channel: string, addresses: string[]) => {
@@ -35,13 +35,13 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       method: 'get',
       path,
       summary: `List the ${words}`,
-      takes: { params: byChannel, query: listQuery },
+      request: { params: byChannel, query: listQuery },
       status: 200,
-      answer: listPage,
+      response: listPage,
       problems: NO_CHANNEL,
       async handle({ params, query: { customer, limit, cursor } }, { services }) {
         const filter = { ...listOf(services, params.channel), address: customer };
-        const rows = await listEntries(services.db, filter, limit + 1, fromCursor(cursor, twoTexts));
+        const rows = await listEntries(services.db, filter, limit + 1, fromCursor(cursor, twoStrings));
         const { items, next } = toPage(rows, limit, ({ digest, business }) => [digest, business]);
         return { items: items.map(viewListEntry), next };
       },
@@ -51,9 +51,9 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       method: 'put',
       path,
       summary: `Add many addresses to the ${words}, keeping those already there`,
-      takes: { params: byChannel, body: addressList },
+      request: { params: byChannel, body: addressList },
       status: 200,
-      answer: imported,
+      response: imported,
       problems: NO_CHANNEL,
       handle: ({ params, body }, { services }) =>
         add(services, params.channel, Array.isArray(body) ? body : body.addresses),
@@ -63,9 +63,9 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       method: 'get',
       path: `${path}/{address}`,
       summary: `Look up an address in the ${words}`,
-      takes: { params: byAddress },
+      request: { params: byAddress },
       status: 200,
-      answer: listEntry,
+      response: listEntry,
       problems: { 404: 'The address is not listed, or there is no such channel.' },
       async handle({ params: { channel, address } }, { services }) {
         const [entry] = await listEntries(services.db, { ...listOf(services, channel), address }, 1);
@@ -78,9 +78,9 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       method: 'put',
       path: `${path}/{address}`,
       summary: `Add an address to the ${words}`,
-      takes: { params: byAddress },
+      request: { params: byAddress },
       status: 204,
-      answer: undefined,
+      response: undefined,
       problems: NO_CHANNEL,
       async handle({ params }, { services }) {
         await add(services, params.channel, [params.address]);
@@ -91,9 +91,9 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       method: 'delete',
       path: `${path}/{address}`,
       summary: `Take an address out of the ${words}`,
-      takes: { params: byAddress },
+      request: { params: byAddress },
       status: 204,
-      answer: undefined,
+      response: undefined,
       problems: NO_CHANNEL,
       async handle({ params: { channel, address } }, { services }) {
         const listing = { ...listOf(services, channel), address, business: EVERY_BUSINESS };
@@ -110,9 +110,9 @@ export const customerRoutes = [
     method: 'delete',
     path: '/channels/{channel}/customers/{address}',
     summary: 'Erase a customer, and send the bot deleteUserData',
-    takes: { params: byAddress },
+    request: { params: byAddress },
     status: 204,
-    answer: undefined,
+    response: undefined,
     problems: { 404: 'Nothing is stored under this address on this channel.' },
     handle: ({ params }, processor) => eraseCustomer(processor, params.channel, params.address),
   }),

@@ -1,4 +1,9 @@
-import { discard, applyToDeadLetters, applyToDeadLetter, retry } from '../../relay/operator/dead-letters.js';
+import {
+  discardDeadLetter,
+  applyToDeadLetters,
+  applyToDeadLetter,
+  retryDeadLetter,
+} from '../../relay/operator/dead-letters.js';
 import { deadLettersBefore } from '../../store/history.js';
 import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
 import { route, type Route } from './route.js';
@@ -8,12 +13,12 @@ import { viewCustomer, viewMessage } from './views.js';
 
 const MISSING = { 404: 'There is no such dead letter.' };
 
-const inBatches = (action: typeof retry, names: Pick<Route, 'id' | 'method' | 'path' | 'summary'>) =>
+const inBatches = (action: typeof retryDeadLetter, names: Pick<Route, 'id' | 'method' | 'path' | 'summary'>) =>
   route({
     ...names,
-    takes: { query: deadLetterQuery },
+    request: { query: deadLetterQuery },
     status: 200,
-    answer: batch,
+    response: batch,
     async handle({ query: { limit, cursor, ...filter } }, processor) {
       const { count, rest } = await applyToDeadLetters(
         processor,
@@ -32,22 +37,22 @@ export const deadLetterRoutes = [
     method: 'get',
     path: '/dead-letters',
     summary: 'List what could not be delivered, newest first',
-    takes: { query: deadLetterQuery },
+    request: { query: deadLetterQuery },
     status: 200,
-    answer: deadLetterPage,
+    response: deadLetterPage,
     async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
       const rows = await deadLettersBefore(db, filter, limit + 1, fromCursor(cursor, oneNumber)?.[0]);
       const { items, next } = toPage(rows, limit, ({ message }) => [message.seq]);
       return { items: items.map((item) => ({ ...viewMessage(item.message), customer: viewCustomer(item) })), next };
     },
   }),
-  inBatches(retry, {
+  inBatches(retryDeadLetter, {
     id: 'retryDeadLetters',
     method: 'post',
     path: '/dead-letters/retry',
     summary: 'Retry a batch of dead letters, oldest first',
   }),
-  inBatches(discard, {
+  inBatches(discardDeadLetter, {
     id: 'discardDeadLetters',
     method: 'delete',
     path: '/dead-letters',
@@ -58,12 +63,12 @@ export const deadLetterRoutes = [
     method: 'post',
     path: '/dead-letters/{id}/retry',
     summary: 'Queue a dead letter again, behind everything else',
-    takes: { params: byId },
+    request: { params: byId },
     status: 202,
-    answer: accepted,
+    response: accepted,
     problems: { ...MISSING, 409: 'Its channel is no longer in the settings.' },
     async handle({ params: { id } }, processor) {
-      await applyToDeadLetter(processor, retry, id);
+      await applyToDeadLetter(processor, retryDeadLetter, id);
       return { id };
     },
   }),
@@ -72,10 +77,10 @@ export const deadLetterRoutes = [
     method: 'delete',
     path: '/dead-letters/{id}',
     summary: 'Give up on a dead letter',
-    takes: { params: byId },
+    request: { params: byId },
     status: 204,
-    answer: undefined,
+    response: undefined,
     problems: MISSING,
-    handle: ({ params }, processor) => applyToDeadLetter(processor, discard, params.id),
+    handle: ({ params }, processor) => applyToDeadLetter(processor, discardDeadLetter, params.id),
   }),
 ];

@@ -28,9 +28,9 @@ const table: Route[] = [
     method: 'get',
     path: '/openapi.json',
     summary: 'This document',
-    takes: {},
+    request: {},
     status: 200,
-    answer: openApiDocument,
+    response: openApiDocument,
     handle: (_, { services }) => Promise.resolve(describeApi(table, services.settings.publicUrl)),
   }),
 ];
@@ -61,11 +61,11 @@ export function operatorApi(processor: Processor): Router {
 
 function serve(entry: Route, processor: Processor): RequestHandler {
   return async (request, response) => {
-    const input = await readInput(entry.takes, request);
-    const answer = await entry.handle(input, processor).catch((error: unknown) => {
+    const input = await readInput(entry.request, request);
+    const body = await entry.handle(input, processor).catch((error: unknown) => {
       throw asProblem(error);
     });
-    if (entry.answer) response.status(entry.status).json(answer);
+    if (entry.response) response.status(entry.status).json(body);
     else response.status(entry.status).end();
   };
 }

@@ -3,40 +3,40 @@ import type { z } from 'zod';
 import { clean, cleanText } from '../../../adapters/kit/clean.js';
 import { Problem } from '../problem.js';
 import { readRawBody } from '../raw-body.js';
-import type { Takes } from './route.js';
+import type { RequestSchemas } from './route.js';
 
 /** Room for the deepest card that is read, within a message. */
 const MAX_DEPTH = 100;
-const MAX_FAULTS = 20;
-const MAX_FAULT_LENGTH = 200;
+const MAX_ERRORS = 20;
+const MAX_FIELD_LENGTH = 200;
 
-interface Fault {
+interface FieldError {
   field: string;
   detail: string;
 }
 
-export function fieldProblem(status: number, ...errors: Fault[]): Problem {
+export function fieldProblem(status: number, ...errors: FieldError[]): Problem {
   return new Problem(status, errors.map(({ field, detail }) => `${field}: ${detail}`).join(' '), { errors });
 }
 
-/** Reads and checks all that a route takes. Every fault is reported at once, each with its field. */
-export async function readInput(takes: Takes, request: Request): Promise<Record<string, unknown>> {
+/** Reads and checks all that a route takes. Every error is reported at once, each with its field. */
+export async function readInput(schemas: RequestSchemas, request: Request): Promise<Record<string, unknown>> {
   const given = {
     params: clean({ ...request.params }),
-    query: takes.query && queryOf(request),
-    headers: Object.fromEntries(Object.keys(takes.headers?.shape ?? {}).map((name) => [name, request.get(name)])),
-    body: takes.body && parseJson(await readRawBody(request)),
+    query: schemas.query && queryOf(request),
+    headers: Object.fromEntries(Object.keys(schemas.headers?.shape ?? {}).map((name) => [name, request.get(name)])),
+    body: schemas.body && parseJson(await readRawBody(request)),
   };
   const input: Record<string, unknown> = {};
-  const faults: Fault[] = [];
+  const fieldErrors: FieldError[] = [];
   for (const part of ['params', 'query', 'headers', 'body'] as const) {
-    const result = takes[part]?.safeParse(given[part], {
+    const result = schemas[part]?.safeParse(given[part], {
       error: ({ input: value }) => (value === undefined ? 'This is required' : undefined),
     });
     input[part] = result?.data;
-    faults.push(...(result?.error?.issues.slice(0, MAX_FAULTS).flatMap((issue) => faultsOf(issue, part)) ?? []));
+    fieldErrors.push(...(result?.error?.issues.slice(0, MAX_ERRORS).flatMap((issue) => errorsOf(issue, part)) ?? []));
   }
-  if (faults.length > 0) throw fieldProblem(400, ...faults.slice(0, MAX_FAULTS));
+  if (fieldErrors.length > 0) throw fieldProblem(400, ...fieldErrors.slice(0, MAX_ERRORS));
   return input;
 }
 
@@ -69,14 +69,14 @@ function isDeeperThan(levels: number, value: unknown): boolean {
   return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
 }
 
-function faultsOf(issue: z.core.$ZodIssue, part: string): Fault[] {
+function errorsOf(issue: z.core.$ZodIssue, part: string): FieldError[] {
   const fieldAt = (...further: string[]) =>
     [...issue.path, ...further]
       .map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
       .join('')
       .replace(/^\./, '')
-      .slice(0, MAX_FAULT_LENGTH) || part;
+      .slice(0, MAX_FIELD_LENGTH) || part;
   if (issue.code !== 'unrecognized_keys') return [{ field: fieldAt(), detail: `${issue.message}.` }];
   const detail = 'There is no such field. /api/v1/openapi.json lists them.';
-  return issue.keys.slice(0, MAX_FAULTS).map((key) => ({ field: fieldAt(key), detail }));
+  return issue.keys.slice(0, MAX_ERRORS).map((key) => ({ field: fieldAt(key), detail }));
 }

@@ -1,6 +1,7 @@
 import { CardError, expandCard, renderCard, validateCard } from '../../content/index.js';
 import { asActivity, audienceFor } from '../../content/to-customer/preview.js';
-import { progressOf, sendProactive } from '../../relay/operator/proactive.js';
+import { deliveryStatusOf } from '../../relay/operator/delivery-status.js';
+import { sendProactive } from '../../relay/operator/proactive.js';
 import { fieldProblem } from './input.js';
 import { route } from './route.js';
 import { byId, idempotent, newMessage, previewRequest } from './schemas-requests.js';
@@ -14,10 +15,10 @@ export const messageRoutes = [
     id: 'sendMessage',
     method: 'post',
     path: '/messages',
-    summary: 'Write to a customer',
-    takes: { headers: idempotent, body: newMessage },
+    summary: 'Send a customer a message',
+    request: { headers: idempotent, body: newMessage },
     status: 202,
-    answer: accepted,
+    response: accepted,
     problems: {
       409: 'The Idempotency-Key was used for another request.',
       422: 'The customer has never written, or cannot be sent this.',
@@ -30,13 +31,13 @@ export const messageRoutes = [
     id: 'getMessage',
     method: 'get',
     path: '/messages/{id}',
-    summary: 'See how far a message has come',
-    takes: { params: byId },
+    summary: 'Get the delivery status of a message',
+    request: { params: byId },
     status: 200,
-    answer: messageStatus,
+    response: messageStatus,
     problems: { 404: 'There is no such message.' },
     async handle({ params: { id } }, { services }) {
-      const { status, part } = await progressOf(services.db, id);
+      const { status, part } = await deliveryStatusOf(services.db, id);
       const { reason, cause } = part.status === 'cancelled' && !part.reason ? WITHDRAWN : part;
       return { id, status, conversationId: String(part.conversationId), reason, cause };
     },
@@ -46,13 +47,13 @@ export const messageRoutes = [
     method: 'post',
     path: '/cards/preview',
     summary: 'See what a customer would get for a card, and what is wrong with it',
-    takes: { body: previewRequest },
+    request: { body: previewRequest },
     status: 200,
-    answer: preview,
+    response: preview,
     async handle({ body: { card: source, data, ...options } }) {
-      await blaming('locale', () => audienceFor({ ...options, timeZone: undefined }));
-      await blaming('timeZone', () => audienceFor(options));
-      return blaming('card', async () => {
+      await withErrorsOn('locale', () => audienceFor({ ...options, timeZone: undefined }));
+      await withErrorsOn('timeZone', () => audienceFor(options));
+      return withErrorsOn('card', async () => {
         const card = data === undefined ? source : await expandCard(source, data);
         const { messages } = await renderCard(card, options);
         return { messages: messages.map(viewContent), findings: findingsIn(card), card };
@@ -61,7 +62,7 @@ export const messageRoutes = [
   }),
 ];
 
-async function blaming<Result>(field: string, work: () => Promise<Result> | Result): Promise<Result> {
+async function withErrorsOn<Result>(field: string, work: () => Promise<Result> | Result): Promise<Result> {
   try {
     return await work();
   } catch (error) {
@@ -69,7 +70,7 @@ async function blaming<Result>(field: string, work: () => Promise<Result> | Resu
   }
 }
 
-/** Of each Adaptive Card, whether it stands alone, in an attachment or in an activity. */
+/** Validates each Adaptive Card, whether the source is a card, an attachment or an activity. */
 function findingsIn(source: unknown): Preview['findings'] {
   return (asActivity(source).attachments ?? []).flatMap(({ contentType, content }, index) => {
     if (contentType !== 'application/vnd.microsoft.card.adaptive') return [];

@@ -22,7 +22,7 @@ export function describeApi(routes: Route[], publicUrl = '') {
   };
 }
 
-function describeRoute({ id, summary, takes: { params, query, headers, body }, status, answer, problems }: Route) {
+function describeRoute({ id, summary, request: { params, query, headers, body }, status, response, problems }: Route) {
   const allProblems = {
     400: 'The request is wrong. `errors` names each field.',
     401: 'The admin token is missing or wrong.',
@@ -36,7 +36,7 @@ function describeRoute({ id, summary, takes: { params, query, headers, body }, s
     parameters: [...parameters(params, 'path'), ...parameters(query, 'query'), ...parameters(headers, 'header')],
     requestBody: body && { required: true, content: asJson(body, 'input') },
     responses: {
-      [status]: { description: STATUS_CODES[status], content: answer && asJson(answer, 'output') },
+      [status]: { description: STATUS_CODES[status], content: response && asJson(response, 'output') },
       ...Object.fromEntries(
         Object.entries(allProblems).map(([code, description]) => [code, { description, content: PROBLEM }]),
       ),

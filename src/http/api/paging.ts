@@ -7,7 +7,7 @@ import type { Page } from './schemas-responses.js';
 const position = z.int().min(0);
 export const oneNumber = z.tuple([position]);
 export const twoNumbers = z.tuple([position, position]);
-export const twoTexts = z.tuple([z.string(), z.string()]);
+export const twoStrings = z.tuple([z.string(), z.string()]);
 
 export function toCursor(key: readonly (string | number)[] | undefined): string | null {
   return key ? Buffer.from(JSON.stringify(key)).toString('base64url') : null;

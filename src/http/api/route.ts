@@ -1,8 +1,8 @@
 import type { z } from 'zod';
 import type { Processor } from '../../relay/processor.js';
 
-/** What a route takes, by where it stands in the request. */
-export interface Takes {
+/** The schemas of the parts of a request. */
+export interface RequestSchemas {
   params?: z.ZodObject;
   query?: z.ZodObject;
   headers?: z.ZodObject;
@@ -10,16 +10,19 @@ export interface Takes {
 }
 
 /** One operation: what checks its requests, what describes it in the OpenAPI document, and what does it. */
-export interface Route<Schemas extends Takes = Takes, Answer extends z.ZodType | undefined = z.ZodType | undefined> {
+export interface Route<
+  Schemas extends RequestSchemas = RequestSchemas,
+  Answer extends z.ZodType | undefined = z.ZodType | undefined,
+> {
   id: string;
   method: 'get' | 'post' | 'put' | 'delete';
   /** As OpenAPI writes it, with `{name}` for a parameter. */
   path: string;
   summary: string;
-  takes: Schemas;
+  request: Schemas;
   status: 200 | 202 | 204;
-  answer: Answer;
-  /** Beside those that any route can give. */
+  response: Answer;
+  /** Error responses, other than those that any route can give. */
   problems?: Partial<Record<404 | 409 | 422, string>>;
   handle(
     input: { [Part in keyof Schemas]: z.output<Schemas[Part]> },
@@ -28,7 +31,7 @@ export interface Route<Schemas extends Takes = Takes, Answer extends z.ZodType |
 }
 
 /** Gives a handler the types of its own schemas. */
-export function route<Schemas extends Takes, Answer extends z.ZodType | undefined>(
+export function route<Schemas extends RequestSchemas, Answer extends z.ZodType | undefined>(
   definition: Route<Schemas, Answer>,
 ): Route {
   return definition;

@@ -93,12 +93,14 @@ export const newMessage = z
       .describe('Not before this time, which is at most a year ahead.'),
   })
   .superRefine((message, context) => {
-    const fault = (field: string, text: string) => context.addIssue({ code: 'custom', path: [field], message: text });
+    const addError = (field: string, text: string) =>
+      context.addIssue({ code: 'custom', path: [field], message: text });
     const given = CONTENT_FIELDS.filter((field) => message[field] !== undefined);
-    if (message.template && given.length > 0) fault('template', `A template goes alone. Leave out ${given.join(', ')}`);
+    if (message.template && given.length > 0)
+      addError('template', `A template goes alone. Leave out ${given.join(', ')}`);
     if (!message.template && !message.text && !message.card && !message.attachments?.length)
-      fault('text', 'Give text, attachments, a card or a template');
-    if (message.data !== undefined && !message.card) fault('data', 'This fills a card, and there is no "card"');
+      addError('text', 'Give text, attachments, a card or a template');
+    if (message.data !== undefined && !message.card) addError('data', 'This fills a card, and there is no "card"');
   });
 
 export const newEvent = z.strictObject({ name: word.max(256), value: z.unknown().optional() });

@@ -5,7 +5,7 @@ import { direction } from './schemas-requests.js';
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
-const reason = z.string().optional().describe('Why it waits or failed, as a word for programs.');
+const reason = z.string().optional().describe('Why it waits or failed, as a code for programs.');
 const cause = z.string().optional().describe('The same, as a sentence for people.');
 const next = z.string().nullable().describe('The `cursor` to go on with, or null at the end.');
 
@@ -160,7 +160,7 @@ export const status = z.object({
   replyTimes: z
     .array(z.object({ at: time, ms: z.number() }))
     .describe("This node's latest times from a customer's message to the first reply, oldest first."),
-  nodes: z.array(z.object({ id: z.string(), conversations: count.describe('How many it looks after.') })),
+  nodes: z.array(z.object({ id: z.string(), conversations: count.describe('How many it owns.') })),
 });
 export type Status = z.infer<typeof status>;
 

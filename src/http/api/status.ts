@@ -14,16 +14,16 @@ export const statusRoute = route({
   method: 'get',
   path: '/status',
   summary: 'See the health of each bot and channel, the queues and the latest reply times',
-  takes: {},
+  request: {},
   status: 200,
-  answer: status,
+  response: status,
   async handle(_, { services: { db, bots, channels, replyTimes }, conversations }) {
     const [queued, dead, nodes] = await Promise.all([
       queueStats(db),
       deadLetterCounts(db),
       db.dialect === 'postgres' ? liveNodes(db) : [{ id: 'local', load: conversations.owned.size }],
     ]);
-    const figuresOf = (name?: string) => {
+    const statsOf = (name?: string) => {
       const isWanted = ({ channel }: { channel: string }) => name === undefined || channel === name;
       return {
         queues: { in: queueOf(queued.filter(isWanted), 'in'), out: queueOf(queued.filter(isWanted), 'out') },
@@ -38,9 +38,9 @@ export const statusRoute = route({
         ...viewHealth(health),
         provider: adapter.name,
         bot,
-        ...figuresOf(name),
+        ...statsOf(name),
       })),
-      ...figuresOf(),
+      ...statsOf(),
       replyTimes: replyTimes.recent.slice(-REPLY_TIMES).map(({ at, ms }) => ({ at: isoTime(at), ms })),
       nodes: nodes.map(({ id, load }) => ({ id, conversations: load })),
     };
@@ -49,8 +49,8 @@ export const statusRoute = route({
 
 const viewHealth = ({ report }: Health) => ({ ...report, since: isoTime(report.since) });
 
-function queueOf(figures: QueueStats[], direction: Direction) {
-  const own = figures.filter((figure) => figure.direction === direction);
+function queueOf(stats: QueueStats[], direction: Direction) {
+  const own = stats.filter((stat) => stat.direction === direction);
   return {
     depth: own.reduce((sum, { depth }) => sum + depth, 0),
     oldestSeconds: Math.max(0, ...own.map(({ oldest }) => (Date.now() - oldest) / SECOND)),

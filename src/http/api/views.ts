@@ -1,11 +1,11 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
-import { messageText } from '../../relay/inbound/interpret.js';
+import { messageText } from '../../relay/conversation/message-text.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
 import type { InboundRow, Message } from '../../store/message-model.js';
 import type { Content, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
 
-// Each field is named here, so that working notes, tokens and providers' payloads can never slip into an answer.
+// Each field is named here, so that a message's `progress`, tokens and providers' payloads never reach a response.
 
 export const isoTime = (time: number) => new Date(time).toISOString();
 
@@ -15,7 +15,10 @@ export function viewCustomer({ userId, contact }: Pick<Conversation, 'userId' | 
 
 export function viewConversation(conversation: Conversation): ConversationItem {
   const { id, channel, business, contact, state, createdAt, heardAt } = conversation;
-  const { thread, handoff } = state;
+  const {
+    threads: { open: thread },
+    handoff,
+  } = state;
   return {
     id: String(id),
     channel,

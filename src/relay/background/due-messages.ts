@@ -3,26 +3,26 @@ import type { Message, OutboundRow } from '../../store/message-model.js';
 import { dueMessages, moveToEnd, partsOf, postpone, reread, saveMessage } from '../../store/messages.js';
 import { openPrompts, type StoredPrompt } from '../../store/prompts.js';
 import type { Conversations } from '../conversation/conversations.js';
-import { bury } from '../conversation/dead-letters.js';
-import type { Edit } from '../conversation/update.js';
+import { deadLetter } from '../conversation/dead-letters.js';
+import type { ConversationUpdate } from '../conversation/update.js';
 import type { Services } from '../runtime/services.js';
 import { DAY, HOUR } from '../runtime/timing.js';
-import { byConversation } from '../scheduling/by-conversation.js';
+import { forEachByConversation } from '../scheduling/by-conversation.js';
 
 const BATCH = 100;
-/** A menu that the customer has ignored this long no longer keeps a `when: idle` message back. */
+/** A menu that the customer has ignored this long no longer delays a `when: idle` message. */
 const IGNORED_PROMPT_MS = DAY;
 
-/** Deals with messages that stood outside the order and whose time has come. Any node may. */
-export async function wakeWaitingMessages(
+/** Queues scheduled messages that are due, and expires held ones. Any node may do this. */
+export async function processDueMessages(
   { db, channels, stopping }: Services,
   conversations: Conversations,
 ): Promise<void> {
   for (let full = true; full && !stopping.signal.aborted;) {
     const due = await dueMessages(db, Date.now(), BATCH);
-    await byConversation(due, async (message) => {
+    await forEachByConversation(due, async (message) => {
       if (channels.has(message.channel))
-        await conversations.amend(message.conversationId, (edit) => wake(edit, message));
+        await conversations.updateAsAnyNode(message.conversationId, (update) => processDue(update, message));
       else await db.write((tx) => postpone(tx, message, Date.now() + HOUR));
     });
     full = due.length === BATCH;
@@ -30,28 +30,28 @@ export async function wakeWaitingMessages(
 }
 
 /** Releases what is due in one conversation now, so that it is not overtaken by a message that is queued next. */
-export async function releaseDue(edit: Edit): Promise<void> {
-  for (const message of await dueScheduled(edit.tx, edit.conversation.id)) await wake(edit, message);
+export async function releaseDue(update: ConversationUpdate): Promise<void> {
+  for (const message of await dueScheduled(update.tx, update.conversation.id)) await processDue(update, message);
 }
 
-async function wake(edit: Edit, due: Message): Promise<void> {
-  const message = await reread(edit.tx, due);
+async function processDue(update: ConversationUpdate, due: Message): Promise<void> {
+  const message = await reread(update.tx, due);
   if (message?.status !== due.status || message.dueAt > Date.now()) return;
-  // News for the bot that the customer never came back for.
-  if (message.direction === 'in') return saveMessage(edit.tx, { ...message, status: 'cancelled' });
-  if (message.status === 'scheduled') return release(edit, message);
-  return bury(
-    edit,
+  // An activity that was held for the bot, and the customer never wrote again.
+  if (message.direction === 'in') return saveMessage(update.tx, { ...message, status: 'cancelled' });
+  if (message.status === 'scheduled') return release(update, message);
+  return deadLetter(
+    update,
     message,
     'window_closed',
-    'The 24-hour window was shut, and the customer did not write within holdFor.',
+    'The 24-hour window was closed, and the customer did not write within holdFor.',
   );
 }
 
-/** All parts of a scheduled message join the end of the order together. */
-async function release(edit: Edit, message: OutboundRow): Promise<void> {
-  const { tx, conversation } = edit;
-  const idleAt = message.body.whenIdle ? await idleFrom(edit) : 0;
+/** All parts of a scheduled message join the end of the outbox together. */
+async function release(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+  const { tx, conversation } = update;
+  const idleAt = message.body.whenIdle ? await idleFrom(update) : 0;
   for (const part of await partsOf(tx, conversation.id, message.origin ?? '')) {
     if (part.status !== 'scheduled') continue;
     if (idleAt > Date.now()) {
@@ -59,22 +59,25 @@ async function release(edit: Edit, message: OutboundRow): Promise<void> {
     } else {
       await saveMessage(tx, { ...part, reason: undefined, cause: undefined });
       await moveToEnd(tx, part);
-      edit.wakes.add('out');
+      update.wakeQueue('out');
     }
   }
 }
 
-async function idleFrom(edit: Edit): Promise<number> {
+async function idleFrom(update: ConversationUpdate): Promise<number> {
   let idleAt = 0;
-  for (const prompt of await openPrompts(edit.tx, edit.conversation.id)) {
-    if (await isScheduled(edit, prompt)) continue;
+  for (const prompt of await openPrompts(update.tx, update.conversation.id)) {
+    if (await isScheduled(update, prompt)) continue;
     idleAt = Math.max(idleAt, (prompt.askedAt ?? Date.now()) + IGNORED_PROMPT_MS);
   }
   return idleAt;
 }
 
-/** An operator's prompt that is itself still waiting here keeps nothing back. */
-async function isScheduled({ tx, conversation }: Edit, { askedAt, origin }: StoredPrompt): Promise<boolean> {
+/** An operator's prompt that is itself still scheduled delays no other message. */
+async function isScheduled(
+  { tx, conversation }: ConversationUpdate,
+  { askedAt, origin }: StoredPrompt,
+): Promise<boolean> {
   if (askedAt !== undefined || origin === undefined) return false;
   return (await partsOf(tx, conversation.id, origin)).some((part) => part.status === 'scheduled');
 }

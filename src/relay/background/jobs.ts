@@ -1,62 +1,65 @@
 import { retryAfterMs, succeeded } from '../../../adapters/kit/answers.js';
 import { signStandardWebhook } from '../../../adapters/kit/standard-webhooks.js';
-import { deleteJob, retryJob, takeJobs, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
+import { deleteJob, retryJob, claimJobs, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
 import { requestVacuum, vacuumIfRequested } from '../../store/vacuum.js';
 import type { Services } from '../runtime/services.js';
 import { backOff, DAY, HOUR, MINUTE, SECOND } from '../runtime/timing.js';
-import type { Chores } from '../scheduling/periodic-tasks.js';
+import type { PeriodicTasks } from '../scheduling/periodic-tasks.js';
 
 /** For each target, so that one which never answers holds up no other. */
-const IN_FLIGHT = 8;
-/** Longer than any job's calls. */
-const TAKEN_FOR = MINUTE;
+const MAX_IN_FLIGHT = 8;
+/** How long other nodes leave a claimed job alone. It is longer than any job's calls. */
+const CLAIMED_FOR = MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
-/** Times as long as the wipe took, so that a run of erasures leaves time for messages. */
-const REST_AFTER_WIPE = 10;
+/** A multiple of the time that the vacuum took, so that many erasures in a row leave time for messages. */
+const PAUSE_AFTER_VACUUM = 10;
 
+/** `kind` is also the `outcome` label of `relay_calls_total`. `hopeless` is a permanent failure. */
 type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; afterMs?: number };
 
-/** Makes the stored calls that belong to no conversation's order. Any node may take any of them. */
+/** Makes the stored `notify` and `deleteUserData` calls, which are in no conversation's queue. Any node may. */
 export class Jobs {
   /** Calls in flight, by target. */
   readonly #running = new Map<string, number>();
-  #nextWipeAt = 0;
+  #nextVacuumAt = 0;
 
   constructor(
     private readonly services: Services,
-    private readonly chores: Chores,
+    private readonly tasks: PeriodicTasks,
   ) {}
 
   async startDue(): Promise<void> {
     const { db } = this.services;
     for (const target of await targetsDue(db)) {
-      const free = IN_FLIGHT - this.#count(target, 0);
+      const free = MAX_IN_FLIGHT - this.#addInFlight(target, 0);
       if (free === 0) continue;
-      for (const job of await db.write((tx) => takeJobs(tx, target, free, TAKEN_FOR))) {
-        this.#count(target, 1);
+      for (const job of await db.write((tx) => claimJobs(tx, target, free, CLAIMED_FOR))) {
+        this.#addInFlight(target, 1);
         const done = () => {
-          this.#count(target, -1);
-          this.services.jobCues.next();
+          this.#addInFlight(target, -1);
+          this.services.jobsChanged.next();
         };
-        this.chores.track(this.#run(job).finally(done));
+        this.tasks.track(this.#run(job).finally(done));
       }
     }
-    if (Date.now() >= this.#nextWipeAt) await this.#wipe();
+    if (Date.now() >= this.#nextVacuumAt) await this.#vacuum();
   }
 
-  async #wipe(): Promise<void> {
+  async #vacuum(): Promise<void> {
     const startedAt = Date.now();
     // Should it fail, as on a full disk, it is not tried again at once.
-    this.#nextWipeAt = startedAt + MINUTE;
+    this.#nextVacuumAt = startedAt + MINUTE;
     const outcome = await vacuumIfRequested(this.services.db);
-    this.#nextWipeAt = outcome ? Date.now() + Math.min(REST_AFTER_WIPE * (Date.now() - startedAt), 10 * SECOND) : 0;
+    this.#nextVacuumAt = outcome
+      ? Date.now() + Math.min(PAUSE_AFTER_VACUUM * (Date.now() - startedAt), 10 * SECOND)
+      : 0;
     if (outcome === 'too_large')
       this.services.log.info(
         'the store is too large to rewrite after an erasure; fragments may stay in its free space',
       );
   }
 
-  #count(target: string, change: number): number {
+  #addInFlight(target: string, change: number): number {
     const running = (this.#running.get(target) ?? 0) + change;
     this.#running.set(target, running);
     return running;
@@ -86,18 +89,18 @@ export class Jobs {
     const target = notifier.target(key);
     if (!target) return { kind: 'retry', cause: 'Its notify entry is no longer in the settings.' };
     const headers = { 'content-type': 'application/json', ...signStandardWebhook(target.secret, id, payload) };
-    const answer = await http({ method: 'POST', url: target.url, headers, body: payload });
+    const response = await http({ method: 'POST', url: target.url, headers, body: payload });
 
     let result: Result = { kind: 'done' };
-    if (answer.kind !== 'answered') result = { kind: 'retry', cause: answer.cause };
-    else if (answer.status === 410) result = { kind: 'hopeless', cause: 'The notify URL answered 410 Gone.' };
-    else if (!succeeded(answer))
-      result = { kind: 'retry', cause: `The notify URL answered ${answer.status}.`, afterMs: retryAfterMs(answer) };
+    if (response.kind !== 'answered') result = { kind: 'retry', cause: response.cause };
+    else if (response.status === 410) result = { kind: 'hopeless', cause: 'The notify URL answered 410 Gone.' };
+    else if (!succeeded(response))
+      result = { kind: 'retry', cause: `The notify URL answered ${response.status}.`, afterMs: retryAfterMs(response) };
     metrics.calls.inc({ side: 'notify', name: event, call: 'send', outcome: result.kind });
     return result;
   }
 
-  /** Said in the customer's last thread or, if that is gone, in a new one: the bot knows the user by id. */
+  /** Posted in the customer's last thread or, if that is gone, in a new one: the bot knows the user by id. */
   async #deleteUserData({
     bot: name,
     userId,

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Subject } from 'rxjs';
+import type { Threads } from '../../store/conversation-state.js';
 import {
   lockConversation,
   saveConversation,
@@ -13,9 +14,9 @@ import { anyQueued } from '../../store/messages.js';
 import { StoreError, type Transaction } from '../../store/sql.js';
 import type { Services } from '../runtime/services.js';
 import { backOff, SECOND } from '../runtime/timing.js';
-import { Live, outlineOf, type Outline } from './owned.js';
+import { OwnedConversation, summaryOf } from './owned.js';
 import type { Ownership } from './ownership.js';
-import { Edit } from './update.js';
+import { ConversationUpdate } from './update.js';
 
 const BOTH_QUEUES: readonly Direction[] = ['in', 'out'];
 const TRIES_WHILE_STOPPING = 3;
@@ -30,59 +31,46 @@ export class ChannelRemovedError extends Error {
   }
 }
 
-type Work<Result> = (edit: Edit) => Promise<Result> | Result;
-type Locate = (tx: Transaction) => Promise<ConversationRow | undefined>;
+type Work<Result> = (update: ConversationUpdate) => Promise<Result> | Result;
+type FindAndLock = (tx: Transaction) => Promise<ConversationRow | undefined>;
 
-/** The conversation cache, and the one way to change a conversation. */
+/**
+ * The cache of the conversations that this node owns, and the one way to change a conversation. Each `update` method
+ * runs its work in a transaction on the locked row. If the store fails it throws, unless its name says that it retries.
+ */
 export class Conversations {
-  /** A conversation of this node's is new here or has changed, and these of its queues have work. */
-  readonly changes = new Subject<{ live: Live; wakes: Iterable<Direction> }>();
-  readonly departures = new Subject<Live>();
-  readonly #owned = new Map<number, Live>();
-  /** On their way to another node. They may record calls that are open, but begin nothing and are not taken up again. */
-  readonly leaving = new Set<number>();
+  /** Emits when an owned conversation has been adopted or changed, with those of its queues that have new work. */
+  readonly changed = new Subject<{ owned: OwnedConversation; queuesToWake: Iterable<Direction> }>();
+  readonly dropped = new Subject<OwnedConversation>();
+  /** Being handed to another node: they may record open calls, but start none and are not adopted again. */
+  readonly handingOver = new Set<number>();
+  readonly #owned = new Map<number, OwnedConversation>();
 
   constructor(
     private readonly services: Services,
     private readonly ownership: Ownership,
   ) {}
 
-  get owned(): ReadonlyMap<number, Live> {
+  get owned(): ReadonlyMap<number, OwnedConversation> {
     return this.#owned;
   }
 
-  /** Checked just before each call, since outside services check no lease. */
-  mayAct(live: Live): boolean {
-    return !live.gone && this.ownership.holdsLease(live.owner);
+  /** Check this just before each call to Direct Line or a provider, since those know nothing of leases. */
+  stillOwns(owned: OwnedConversation): boolean {
+    return !owned.dropped && this.ownership.holdsLease(owned.owner);
   }
 
-  /** An owner's change. It commits only while this node still owns the conversation. */
-  edit<Result>(live: Live, work: Work<Result>): Promise<Result> {
-    return this.leaving.has(live.id) ? Promise.reject(new NotOwnedError()) : this.#fenced(live, work);
+  /** Commits only if this node still owns the conversation. */
+  updateAsOwner<Result>(owned: OwnedConversation, work: Work<Result>): Promise<Result> {
+    return this.handingOver.has(owned.id) ? Promise.reject(new NotOwnedError()) : this.#updateIfOwned(owned, work);
   }
 
-  async #fenced<Result>(live: Live, work: Work<Result>): Promise<Result> {
-    if (live.gone) throw new NotOwnedError();
-    if (!this.mayAct(live)) throw new StoreError("This node's lease could not be renewed.");
-    const { version } = live.conversation;
-    const lockIfOwned: Locate = async (tx) => {
-      const row = await lockConversation(tx, live.id);
-      return row?.owner === live.owner ? row : undefined;
-    };
-    const done = await this.#change(lockIfOwned, work, live.id);
-    if (done) return done.result;
-    // It may have come back to this node since the row was read.
-    if (live.conversation.version !== version) return this.#fenced(live, work);
-    this.drop(live);
-    throw new NotOwnedError();
-  }
-
-  /** For the outcome of a call: forgetting it could mean making the call twice, so this outwaits a failing store. */
-  async record<Result>(live: Live, work: Work<Result>): Promise<Result> {
+  /** Retries for as long as the store fails. For the outcome of a call: losing it could mean making the call twice. */
+  async updateAsOwnerWithRetry<Result>(owned: OwnedConversation, work: Work<Result>): Promise<Result> {
     let triesLeft = TRIES_WHILE_STOPPING;
     for (let failures = 1; ; failures++) {
       try {
-        return await this.#fenced(live, work);
+        return await this.#updateIfOwned(owned, work);
       } catch (error) {
         if (!(error instanceof StoreError) || (this.services.stopping.signal.aborted && --triesLeft === 0)) throw error;
         this.services.reportError(error);
@@ -91,109 +79,140 @@ export class Conversations {
     }
   }
 
-  /** As `record`, with the next attempt opened in the same transaction. Should that fail, the outcome is recorded alone. */
-  async recordAndGoOn<Result>(live: Live, work: Work<void>, goOn: Work<Result>): Promise<Result | undefined> {
+  /** Stores one call's outcome and begins the next in one transaction. If that fails, the outcome alone is retried. */
+  async updateAsOwnerWithRetryAndContinue<Result>(
+    owned: OwnedConversation,
+    storeOutcome: Work<void>,
+    beginNext: Work<Result>,
+  ): Promise<Result | undefined> {
     try {
-      return await this.edit(live, async (edit) => {
-        await work(edit);
-        return this.services.stopping.signal.aborted ? undefined : goOn(edit);
+      return await this.updateAsOwner(owned, async (update) => {
+        await storeOutcome(update);
+        return this.services.stopping.signal.aborted ? undefined : beginNext(update);
       });
     } catch {
-      await this.record(live, work);
+      await this.updateAsOwnerWithRetry(owned, storeOutcome);
       return undefined;
     }
   }
 
-  /** A change that any node may make; the owner is told. Gives nothing if there is no such conversation. */
-  async amend<Result>(id: number, work: Work<Result>): Promise<Result | undefined> {
-    return (await this.amendFound((tx) => lockConversation(tx, id), work))?.result;
+  /** Notifies the owner if that is another node. Gives undefined if there is no such conversation. */
+  async updateAsAnyNode<Result>(id: number, work: Work<Result>): Promise<Result | undefined> {
+    return (await this.findAndUpdateAsAnyNode((tx) => lockConversation(tx, id), work))?.result;
   }
 
-  /** As `amend`, for a conversation that is found, or made, and locked within the same transaction. */
-  amendFound<Result>(locate: Locate, work: Work<Result>): Promise<{ result: Result } | undefined> {
-    return this.#change(locate, work);
+  /** As `updateAsAnyNode`, for a conversation that is found or created in the same transaction. */
+  findAndUpdateAsAnyNode<Result>(
+    findAndLock: FindAndLock,
+    work: Work<Result>,
+  ): Promise<{ result: Result } | undefined> {
+    return this.#update(findAndLock, work);
   }
 
-  async #change<Result>(locate: Locate, work: Work<Result>, subject?: number): Promise<{ result: Result } | undefined> {
+  /** Gives up a conversation with no work left. Another node may have finished its last message. */
+  async releaseIfDone(owned: OwnedConversation): Promise<undefined> {
+    if (!owned.dropped && !hasThreads(owned.summary.threads)) await this.updateAsOwner(owned, () => undefined);
+  }
+
+  adopt({ conversation, queued }: Claimed): void {
+    this.#cache(conversation, queued ? BOTH_QUEUES : []);
+  }
+
+  /** Reloads the cached copy from the store. It locks the row, so as to wait for a commit that is still under way. */
+  async reload(id: number): Promise<void> {
+    const row = await this.services.db.write((tx) => lockConversation(tx, id));
+    const owned = this.#owned.get(id);
+    if (row) this.#cache(toConversation(row), BOTH_QUEUES);
+    else if (owned) this.drop(owned);
+  }
+
+  /** Removes a conversation from the cache. The store is not changed. */
+  drop(owned: OwnedConversation): void {
+    if (owned.dropped) return;
+    owned.dropped = true;
+    this.#owned.delete(owned.id);
+    this.dropped.next(owned);
+  }
+
+  async #updateIfOwned<Result>(owned: OwnedConversation, work: Work<Result>): Promise<Result> {
+    if (owned.dropped) throw new NotOwnedError();
+    if (!this.stillOwns(owned)) throw new StoreError("This node's lease could not be renewed.");
+    const { version } = owned.summary;
+    const lockIfOwned: FindAndLock = async (tx) => {
+      const row = await lockConversation(tx, owned.id);
+      return row?.owner === owned.owner ? row : undefined;
+    };
+    const done = await this.#update(lockIfOwned, work, owned.id);
+    if (done) return done.result;
+    // The conversation may have been handed back to this node since its row was read.
+    if (owned.summary.version !== version) return this.#updateIfOwned(owned, work);
+    this.drop(owned);
+    throw new NotOwnedError();
+  }
+
+  async #update<Result>(
+    findAndLock: FindAndLock,
+    work: Work<Result>,
+    knownId?: number,
+  ): Promise<{ result: Result } | undefined> {
     const { db, channels } = this.services;
     let committing: number | undefined;
     const done = await db
       .write(async (tx) => {
-        const row = await locate(tx);
+        const row = await findAndLock(tx);
         if (!row) return undefined;
         const channel = channels.get(row.channel);
         if (!channel) throw new ChannelRemovedError(row.channel);
-        const edit = new Edit(this.services, tx, toConversation(row), channel.settings);
-        const result = await work(edit);
-        await this.#save(edit, row);
+        const update = new ConversationUpdate(this.services, tx, toConversation(row), channel.settings);
+        const result = await work(update);
+        await this.#save(update, row);
         committing = row.id;
-        // Another node has left work here: by a change, or by dying or stopping with messages still queued.
-        const inherited = row.nudged === 1 || (row.active === 1 && row.owner === null);
-        return { edit, result, inherited };
-      }, subject)
+        // Another node has flagged new work, or has died or stopped with messages still queued.
+        const inheritedWork = row.nudged === 1 || (row.active === 1 && row.owner === null);
+        return { update, result, inheritedWork };
+      }, knownId)
       .catch((error: unknown) => {
-        if (committing !== undefined) this.ownership.doubt(committing);
+        if (committing !== undefined) this.ownership.markStale(committing);
         throw error;
       });
     if (!done) return undefined;
 
-    const { conversation, effects, wakes } = done.edit;
-    for (const effect of effects) effect();
-    this.#take(conversation, done.inherited ? BOTH_QUEUES : wakes);
-    if (wakes.size > 0) this.ownership.wakeOwnerOf(conversation);
+    const { conversation, commitCallbacks, queuesToWake } = done.update;
+    for (const callback of commitCallbacks) callback();
+    this.#cache(conversation, done.inheritedWork ? BOTH_QUEUES : queuesToWake);
+    if (queuesToWake.size > 0) this.ownership.notifyOwner(conversation);
     return done;
   }
 
-  /** Lets go of a conversation that has nothing left to read or move, in case another node finished its last message. */
-  async releaseIfDone(live: Live): Promise<undefined> {
-    if (!live.gone && !hasThreads(live.conversation)) await this.edit(live, () => undefined);
-  }
-
-  adopt({ conversation, queued }: Claimed): void {
-    this.#take(conversation, queued ? BOTH_QUEUES : []);
-  }
-
-  /** Brings the cache in line with the store. Taking the lock waits out a commit that is still under way. */
-  async reload(id: number): Promise<void> {
-    const row = await this.services.db.write((tx) => lockConversation(tx, id));
-    const live = this.#owned.get(id);
-    if (row) this.#take(toConversation(row), BOTH_QUEUES);
-    else if (live) this.drop(live);
-  }
-
-  drop(live: Live): void {
-    if (live.gone) return;
-    live.gone = true;
-    this.#owned.delete(live.id);
-    this.departures.next(live);
-  }
-
-  async #save({ tx, conversation, wakes }: Edit, row: ConversationRow): Promise<void> {
-    conversation.active = hasThreads(conversation) || (await anyQueued(tx, conversation.id));
-    conversation.owner = conversation.active ? (conversation.owner ?? this.ownership.volunteer()) : undefined;
+  async #save({ tx, conversation, queuesToWake }: ConversationUpdate, row: ConversationRow): Promise<void> {
+    const { ownership } = this;
+    conversation.active = hasThreads(conversation.state.threads) || (await anyQueued(tx, conversation.id));
+    if (!conversation.active) conversation.owner = undefined;
+    else if (conversation.owner === undefined && ownership.canClaim()) conversation.owner = ownership.node;
     await saveConversation(tx, conversation, row);
-    if (wakes.size > 0) await this.ownership.flagForOwner(tx, conversation);
+    if (queuesToWake.size > 0) await ownership.flagForOwner(tx, conversation);
   }
 
-  #take(conversation: Conversation, wakes: Iterable<Direction>): void {
-    let live = this.#owned.get(conversation.id);
-    // Commits can be answered out of order, and an older copy must not replace a newer one.
-    const newer = live && live.conversation.version > conversation.version ? live : undefined;
+  /** Adds, refreshes or drops the cache entry, depending on who owns the conversation. */
+  #cache(conversation: Conversation, queuesToWake: Iterable<Direction>): void {
+    let owned = this.#owned.get(conversation.id);
+    // Commits can be acknowledged out of order, and an older copy must not replace a newer one.
+    const newer = owned && owned.summary.version > conversation.version ? owned : undefined;
     const { owner } = newer ?? conversation;
     if (owner !== this.ownership.node) {
-      if (live) this.drop(live);
+      if (owned) this.drop(owned);
       return;
     }
-    if (live) {
-      if (!newer) live.conversation = outlineOf(conversation);
+    if (owned) {
+      if (!newer) owned.summary = summaryOf(conversation);
     } else {
       const channel = this.services.channels.get(conversation.channel);
-      if (!channel || this.leaving.has(conversation.id)) return;
-      live = new Live(outlineOf(conversation), channel, owner);
-      this.#owned.set(live.id, live);
+      if (!channel || this.handingOver.has(conversation.id)) return;
+      owned = new OwnedConversation(summaryOf(conversation), channel, owner);
+      this.#owned.set(owned.id, owned);
     }
-    this.changes.next({ live, wakes });
+    this.changed.next({ owned, queuesToWake });
   }
 }
 
-const hasThreads = ({ state }: Conversation | Outline) => state.thread !== undefined || state.closing !== undefined;
+const hasThreads = ({ open, ended }: Threads) => open !== undefined || ended !== undefined;

@@ -1,49 +1,52 @@
-import type { Conversation, ConversationState } from '../../store/conversations.js';
-import type { Channel } from '../runtime/services.js';
+import type { ConversationState, Threads } from '../../store/conversation-state.js';
+import type { Conversation } from '../../store/conversations.js';
+import type { Channel } from '../runtime/channels.js';
 
-/** As much of a conversation as it takes to plan its next step. */
-export interface Outline extends Pick<Conversation, 'id' | 'business' | 'userId' | 'contact' | 'version'> {
-  state: Pick<ConversationState, 'thread' | 'closing' | 'awaitedReceipt'> & { postEchoed: boolean };
+/** The fields of a conversation that a node keeps in memory, which are enough to plan its next step. */
+export interface ConversationSummary extends Pick<Conversation, 'id' | 'business' | 'userId' | 'contact' | 'version'> {
+  threads: Threads;
+  awaitedReceipt: ConversationState['awaitedReceipt'];
+  postEchoed: boolean;
 }
 
-export function outlineOf({ id, business, userId, contact, version, state }: Conversation): Outline {
-  const { closing, awaitedReceipt, post } = state;
-  const thread = state.thread?.postIds ? { ...state.thread, postIds: undefined } : state.thread;
-  const postEchoed = post?.echoed ?? false;
-  return { id, business, userId, contact, version, state: { thread, closing, awaitedReceipt, postEchoed } };
+export function summaryOf({ id, business, userId, contact, version, state }: Conversation): ConversationSummary {
+  const { open, ended } = state.threads;
+  const threads = { open: open?.postIds ? { ...open, postIds: undefined } : open, ended };
+  const postEchoed = state.post.latest?.echoed ?? false;
+  return { id, business, userId, contact, version, threads, awaitedReceipt: state.awaitedReceipt, postEchoed };
 }
 
-/** A conversation that this node owns. The store has the truth; this is an outline, and notes that may be lost. */
-export class Live {
-  /** The node no longer owns it. */
-  gone = false;
-  /** When the thread was last read, and the factor that spreads idle reads. */
+/** The cache entry of a conversation that this node owns. All of it can be lost in a crash without harm. */
+export class OwnedConversation {
+  /** The node no longer owns it, and this entry has left the cache. */
+  dropped = false;
+  /** When the open thread was last read. */
   readAt = 0;
+  /** A factor near 1 on the idle polling interval, so that conversations are not all read at once. */
   jitter = 1;
-  /** Present only while more than the routine reads is owed. */
-  errand: Errand | undefined;
-  /** A booked moment within the channel's send rate. */
+  pendingRead: PendingRead | undefined;
+  /** The time of the slot that it has reserved under the channel's `sendRate`. */
   sendAt: number | undefined;
 
   constructor(
-    public conversation: Outline,
+    public summary: ConversationSummary,
     readonly channel: Channel,
-    /** The name that this node had when it took the conversation. */
+    /** The id that this node had when it adopted the conversation. A node that loses its lease gets a new id. */
     readonly owner: string,
   ) {}
 
   get id(): number {
-    return this.conversation.id;
+    return this.summary.id;
   }
 }
 
-export interface Errand {
-  /** When to read: ahead of the routine, or after failures in its place. */
+/** A read outside the polling schedule: after a post, a notification from the stream or a failed read. */
+export interface PendingRead {
   at: number;
-  /** Further looks, should that read find no reply. */
-  looks: number;
-  /** Reads that have failed in a row. */
+  /** How many more reads to make if this one finds no reply. */
+  rereads: number;
+  /** Reads that have failed in a row. While there are any, `at` replaces the polling schedule. */
   failures?: number;
-  /** The service has asked us to wait until then. */
+  /** Set after throttling or refused credentials: no read may be made before this time. */
   notBefore?: number;
 }

@@ -1,28 +1,21 @@
 import type { Conversation } from '../../store/conversations.js';
 import type { Transaction } from '../../store/sql.js';
-import type { Conversations } from './conversations.js';
-import type { Live } from './owned.js';
 
-/** Decides which node looks after which conversation: trivially on SQLite, by leases on PostgreSQL. */
+/** Says which node owns a conversation: the only node on SQLite, and one that holds a lease on PostgreSQL. */
 export interface Ownership {
-  /** This node's name in the `owner` column. */
+  /** This node's id in the `owner` column. */
   readonly node: string;
   holdsLease(node: string): boolean;
-  /** This node's name, if it is taking on conversations. */
-  volunteer(): string | undefined;
+  /** Whether this node may claim conversations that have no owner. */
+  canClaim(): boolean;
 
-  /** Within a transaction that gave a conversation work: makes sure that an owner elsewhere will find out. */
+  /** Call in a transaction that queues work. If another node owns the conversation, it stores a flag for that node. */
   flagForOwner(tx: Transaction, conversation: Conversation): Promise<void> | undefined;
-  /** After that commit: makes it find out now. */
-  wakeOwnerOf(conversation: Conversation): void;
-  /** A change to this conversation failed as it was being committed, and may have gone through all the same. */
-  doubt(conversationId: number): void;
+  /** Call after that commit, so that the owner need not wait for its next check of the flags. */
+  notifyOwner(conversation: Conversation): void;
+  /** Has the cached copy reloaded. For a commit that reported a failure, but may have succeeded. */
+  markStale(conversationId: number): void;
 
-  /** Books the next free moment of a send rate, and gives the wait for it in milliseconds. */
-  bookSendSlot(name: string, spacingMs: number): Promise<number>;
-
-  /** Takes up conversations, in the background, so that a start does not wait for them. */
-  start(conversations: Conversations, isBusy: (live: Live) => boolean): Promise<void>;
-  /** Hands everything over. `callsEnded` resolves when no conversation is busy any more. */
-  stop(callsEnded: Promise<unknown>): Promise<void>;
+  /** Reserves the next slot of a send rate that all nodes share, and gives the wait for it in milliseconds. */
+  reserveSendSlot(name: string, spacingMs: number): Promise<number>;
 }

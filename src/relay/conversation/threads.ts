@@ -1,15 +1,21 @@
-import type { ThreadKey } from '../../directline/client.js';
-import type { ConversationState, Thread } from '../../store/conversations.js';
-import type { Bot } from '../runtime/services.js';
+import type { Activity, ActivitySet } from '../../directline/activity.js';
+import type { ThreadKey, Token } from '../../directline/client.js';
+import type { Thread, Threads } from '../../store/conversation-state.js';
+import type { Bot } from '../runtime/bots.js';
 import { DAY, HOUR } from '../runtime/timing.js';
+import { clearHandoff } from './handoff.js';
 import { closeOpenPrompts } from './prompts.js';
-import type { Edit } from './update.js';
+import type { ConversationUpdate } from './update.js';
 
-/** Direct Line forgets a conversation within this time, so an unread one of a bot that is gone can go too. */
+// Owns `state.threads`. A thread is one Direct Line conversation; a customer has at most one open at a time.
+
+/** Direct Line forgets a thread within this time, so an ended one whose bot was removed is kept no longer. */
 const FORGOTTEN_AFTER = 20 * DAY;
+const REMEMBERED_POST_IDS = 3;
+const END_CODES = { idle: 'unknown', operator: 'completedSuccessfully' };
 
-export type EndReason =
-  /** The bot said `endOfConversation`. */
+type EndReason =
+  /** The bot sent `endOfConversation`. */
   | 'bot'
   | 'idle'
   | 'operator'
@@ -18,77 +24,141 @@ export type EndReason =
   /** Its bot is no longer in the settings. */
   | 'moved';
 
-export async function openThread(edit: Edit, bot: Bot, { id, token }: ThreadKey, greet: boolean): Promise<void> {
+/** The open or ended thread with this id. */
+export function findThread({ open, ended }: Threads, id: string): Thread | undefined {
+  return open?.id === id ? open : ended?.find((thread) => thread.id === id);
+}
+
+function changeThread(update: ConversationUpdate, id: string, changes: Partial<Thread>): void {
+  const { open, ended } = update.state.threads;
+  // On Node 20, a spread that adds keys is many times slower than `Object.assign`.
+  const changed = <T extends Thread>(thread: T) => (thread.id === id ? Object.assign({}, thread, changes) : thread);
+  update.setState('threads', open?.id === id ? { open: changed(open), ended } : { open, ended: ended?.map(changed) });
+}
+
+export async function openThread(
+  update: ConversationUpdate,
+  bot: Bot,
+  { id, token }: ThreadKey,
+  greet: boolean,
+): Promise<void> {
   const now = Date.now();
-  edit.state.thread = { id, bot: bot.settings.name, token, activeAt: now, readAt: now };
+  const open = { id, bot: bot.settings.name, token, activeAt: now, readAt: now };
+  update.setState('threads', { open, ended: update.state.threads.ended });
   if (greet && bot.settings.startConversation) {
-    await edit.toBot({ type: 'event', name: 'startConversation' }, { thread: id, first: true });
+    await update.queueForBot({ type: 'event', name: 'startConversation' }, { thread: id, first: true });
   }
-  edit.log('info', { threadId: id, bot: bot.settings.name }, 'conversation started');
-  await edit.notify('conversation.started', { directLineId: id });
+  update.log('info', { threadId: id, bot: bot.settings.name }, 'conversation started');
+  await update.notify('conversation.started', { directLineId: id });
 }
 
 /** Ends the open thread. The customer's next message starts a new one. */
-export async function closeThread(edit: Edit, reason: EndReason): Promise<void> {
-  const { state } = edit;
-  const { thread } = state;
-  if (!thread) return;
-  state.thread = undefined;
-  state.handoff = undefined;
-  if (reason !== 'lost') {
+export async function closeThread(update: ConversationUpdate, reason: EndReason): Promise<void> {
+  const { open, ended } = update.state.threads;
+  if (!open) return;
+  clearHandoff(update);
+  if (reason === 'lost') {
+    update.setState('threads', { ended });
+  } else {
     const now = Date.now();
-    const others = state.closing?.filter(({ lastReadAt }) => now - lastReadAt < FORGOTTEN_AFTER) ?? [];
-    state.closing = [...others, { ...thread, lastReadAt: now + edit.services.timing.finalReadDelay }];
-    await closeOpenPrompts(edit);
+    const others = ended?.filter(({ lastReadAt }) => now - lastReadAt < FORGOTTEN_AFTER) ?? [];
+    update.setState('threads', {
+      ended: [...others, { ...open, lastReadAt: now + update.services.timing.finalReadDelay }],
+    });
+    await closeOpenPrompts(update);
   }
-  edit.log(reason === 'lost' ? 'warn' : 'info', { threadId: thread.id, reason }, 'conversation ended');
-  await edit.notify('conversation.ended', { directLineId: thread.id, reason });
+  update.log(reason === 'lost' ? 'warn' : 'info', { threadId: open.id, reason }, 'conversation ended');
+  await update.notify('conversation.ended', { directLineId: open.id, reason });
 }
 
-/** Lets go of a thread, open or closing, that cannot or need not be read again. */
-export async function forgetThread(edit: Edit, id: string): Promise<void> {
-  const { state } = edit;
-  const forgotten = findThread(state, id);
-  if (forgotten) noteRead(edit, forgotten);
-  if (state.thread?.id === id) await closeThread(edit, 'lost');
-  const closing = state.closing?.filter((thread) => thread.id !== id);
-  state.closing = closing?.length ? closing : undefined;
+/** Removes a thread, open or ended, that cannot or need not be read again. */
+export async function forgetThread(update: ConversationUpdate, id: string): Promise<void> {
+  recordRead(update, id);
+  if (update.state.threads.open?.id === id) await closeThread(update, 'lost');
+  const { open, ended } = update.state.threads;
+  const remaining = ended?.filter((thread) => thread.id !== id);
+  update.setState('threads', { open, ended: remaining?.length ? remaining : undefined });
 }
 
-/** Dates a read. Direct Line keeps replies for under a day, and gives no sign of those that it has dropped. */
-export function noteRead(edit: Edit, thread: Thread): void {
-  const gap = Date.now() - thread.readAt;
-  thread.readAt += gap;
+/** Restarts the time after which a thread counts as idle, and later is ended. */
+export function markThreadActive(update: ConversationUpdate, id: string): void {
+  changeThread(update, id, { activeAt: Date.now() });
+}
+
+export function replaceToken(update: ConversationUpdate, id: string, token: Token): void {
+  changeThread(update, id, { token });
+}
+
+/** Raises an alarm after a long gap: Direct Line keeps replies for under a day, and gives no sign of dropping them. */
+export function recordRead(update: ConversationUpdate, id: string): void {
+  const thread = findThread(update.state.threads, id);
+  if (!thread) return;
+  const readAt = Date.now();
+  const gap = readAt - thread.readAt;
+  changeThread(update, id, { readAt });
   if (gap <= DAY) return;
-  const { id: conversationId, channel } = edit.conversation;
+  const { id: conversationId, channel } = update.conversation;
   const fields = { channel, conversationId, hours: Math.round(gap / HOUR) };
-  edit.afterCommit(() =>
-    edit.services.alarm('read_gap', fields, 'not read for longer than Direct Line keeps replies; some may be lost'),
+  update.afterCommit(() =>
+    update.services.alarm('read_gap', fields, 'not read for longer than Direct Line keeps replies; some may be lost'),
   );
 }
 
-/** After the bot's `endOfConversation`, a thread stays open only while one of our echoes may still follow it. */
-export async function closeIfEnded(edit: Edit): Promise<void> {
-  const { thread, post } = edit.state;
-  if (thread?.ending && post?.echoed !== false) await closeThread(edit, 'bot');
+/** Moves past a page of activities that was read from `thread`'s watermark. */
+export function advanceWatermark(
+  update: ConversationUpdate,
+  thread: Thread,
+  { activities, watermark }: ActivitySet,
+): void {
+  const { id, taken = 0 } = thread;
+  if (watermark !== undefined && watermark !== thread.watermark) {
+    changeThread(update, id, { watermark, taken: Math.max(0, taken - activities.length) || undefined });
+  } else {
+    // Without a new watermark the next read returns these activities again, and must skip them.
+    changeThread(update, id, { taken: Math.max(taken, activities.length) || undefined });
+  }
 }
 
-/** Queues our own `endOfConversation`, behind what the customer has written. The thread closes once it has had its turn. */
-export async function queueEnd(edit: Edit, reason: 'idle' | 'operator'): Promise<void> {
-  const { thread } = edit.state;
-  if (!thread || thread.endQueued) return;
-  thread.endQueued = true;
-  await closeOpenPrompts(edit);
-  await edit.toBot({ type: 'endOfConversation', code: endCodes[reason] }, { thread: thread.id });
+/** Raises an alarm if an id comes twice: Direct Line has reset its counter, and the watermark now hides replies. */
+export function recordPostId(update: ConversationUpdate, threadId: string, id: string | undefined): void {
+  const { services, conversation } = update;
+  const { open } = update.state.threads;
+  if (id === undefined || open?.id !== threadId) return;
+  if (open.postIds?.includes(id)) {
+    const fields = { channel: conversation.channel, conversationId: conversation.id, threadId };
+    update.afterCommit(() =>
+      services.alarm('activity_id_reused', fields, 'Direct Line has reused an activity id; replies may be missed'),
+    );
+  }
+  const [first = id, ...recent] = open.postIds ?? [];
+  const postIds = open.postIds ? [first, ...[...recent, id].slice(-REMEMBERED_POST_IDS)] : [id];
+  changeThread(update, threadId, { postIds });
 }
 
-const endCodes = { idle: 'unknown', operator: 'completedSuccessfully' };
-
-export const endReasonOf = (code: string | undefined): EndReason => (code === endCodes.idle ? 'idle' : 'operator');
-
-export function findThread(
-  { thread, closing }: Pick<ConversationState, 'thread' | 'closing'>,
-  id: string,
-): Thread | undefined {
-  return thread?.id === id ? thread : closing?.find((other) => other.id === id);
+/** The bot has sent `endOfConversation`. The thread is closed by `closeIfEnded`. */
+export function markEndedByBot(update: ConversationUpdate, id: string): void {
+  changeThread(update, id, { ending: true });
 }
+
+/** One of our posts has been read back. If it follows the bot's `endOfConversation`, the thread goes on. */
+export function recordEcho(update: ConversationUpdate, id: string, echo: Activity): void {
+  const keepsUserId = echo.from?.id === update.conversation.userId;
+  changeThread(update, id, keepsUserId ? { ending: undefined, keepsUserId } : { ending: undefined });
+}
+
+/** Closes a thread that the bot has ended, unless the echo of a post of ours may still follow the ending. */
+export async function closeIfEnded(update: ConversationUpdate): Promise<void> {
+  const { threads, post } = update.state;
+  if (threads.open?.ending && post.latest?.echoed !== false) await closeThread(update, 'bot');
+}
+
+/** Queues our own `endOfConversation` behind the customer's messages. The thread closes once it has been posted. */
+export async function queueEnd(update: ConversationUpdate, reason: keyof typeof END_CODES): Promise<void> {
+  const { open } = update.state.threads;
+  if (!open || open.endQueued) return;
+  changeThread(update, open.id, { endQueued: true });
+  await closeOpenPrompts(update);
+  await update.queueForBot({ type: 'endOfConversation', code: END_CODES[reason] }, { thread: open.id });
+}
+
+export const endReasonOf = (code: string | undefined): EndReason => (code === END_CODES.idle ? 'idle' : 'operator');

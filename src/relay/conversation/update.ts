@@ -4,19 +4,21 @@ import type { ChannelSettings, NotifyEvent } from '../../config/settings.js';
 import type { Audience } from '../../content/language/audience.js';
 import { splitText } from '../../content/text/split.js';
 import type { BotInput } from '../../directline/activity.js';
-import type { Conversation, ConversationState } from '../../store/conversations.js';
+import type { ConversationState } from '../../store/conversation-state.js';
+import type { Conversation } from '../../store/conversations.js';
 import type { Direction, OutboundBody } from '../../store/message-model.js';
-import { headOfQueue, insertMessage, type Placement } from '../../store/messages.js';
+import { insertMessage, type InsertOptions } from '../../store/messages.js';
 import type { Transaction } from '../../store/sql.js';
-import { audienceOf, type Services } from '../runtime/services.js';
+import { audienceOf } from '../runtime/channels.js';
+import type { Services } from '../runtime/services.js';
 
 /**
- * One transaction on one locked conversation. Changes to `conversation` are saved with it, and what must wait for
- * the commit (logs, metrics, waking a queue) is collected here.
+ * One transaction on one locked conversation. Changes to `conversation` are saved with it. Logs, metrics and waking
+ * a queue are collected here and wait for the commit, since the transaction may fail or be run again.
  */
-export class Edit {
-  readonly wakes = new Set<Direction>();
-  readonly effects: (() => void)[] = [];
+export class ConversationUpdate {
+  readonly queuesToWake = new Set<Direction>();
+  readonly commitCallbacks: (() => void)[] = [];
 
   constructor(
     readonly services: Services,
@@ -29,11 +31,16 @@ export class Edit {
     return this.conversation.state;
   }
 
+  /** Replaces one part of the state. Only the module that owns the part may call this, which the linter checks. */
+  setState<Part extends keyof ConversationState>(part: Part, value: ConversationState[Part]): void {
+    this.conversation.state = { ...this.state, [part]: value };
+  }
+
   get audience(): Audience {
     return audienceOf(this.channel, this.conversation.contact.transport);
   }
 
-  get scope(): TemplateScope {
+  get templateScope(): TemplateScope {
     const { contact, business } = this.conversation;
     return {
       customer: { address: contact.address, phone: contact.phone, name: contact.name },
@@ -42,8 +49,13 @@ export class Edit {
     };
   }
 
-  afterCommit(effect: () => void): void {
-    this.effects.push(effect);
+  afterCommit(callback: () => void): void {
+    this.commitCallbacks.push(callback);
+  }
+
+  /** Has the owner look at the inbox (`in`) or the outbox (`out`) after the commit. */
+  wakeQueue(direction: Direction): void {
+    this.queuesToWake.add(direction);
   }
 
   log(level: 'debug' | 'info' | 'warn' | 'error', fields: object, message: string): void {
@@ -51,38 +63,36 @@ export class Edit {
     this.afterCommit(() => this.services.log[level]({ channel, conversationId: id, ...fields }, message));
   }
 
-  /** Queues something that the relay has to say to the bot. With `thread`, it lapses when that thread ends. */
-  toBot(input: BotInput, { thread, ...placement }: Placement & { thread?: string } = {}): Promise<string> {
-    if (placement.status === 'held') this.state.holding = true;
-    else this.wakes.add('in');
-    return insertMessage(this.tx, this.conversation, 'in', { from: 'relay', input, thread }, placement);
+  /** Queues an activity of the relay's own. With `thread`, it is cancelled if that thread ends before it is posted. */
+  queueForBot(input: BotInput, { thread, ...options }: InsertOptions & { thread?: string } = {}): Promise<string> {
+    if (options.status === undefined) this.wakeQueue('in');
+    return insertMessage(this.tx, this.conversation, 'in', { from: 'relay', input, thread }, options);
   }
 
-  /** Keeps something for the bot until the customer next writes, rather than open a thread only to say it. */
-  async toBotInTime(input: BotInput): Promise<string> {
-    const next = this.state.thread ? undefined : await headOfQueue(this.tx, this.conversation.id, 'in');
-    if (this.state.thread ?? next?.body.from === 'customer') return this.toBot(input);
-    return this.toBot(input, { status: 'held', dueAt: Date.now() + this.services.settings.retention });
-  }
-
-  toCustomer(content: OutboundContent, body: Partial<OutboundBody> = {}, placement: Placement = {}): Promise<string> {
-    if (placement.status === undefined) this.wakes.add('out');
+  queueForCustomer(
+    content: OutboundContent,
+    body: Partial<OutboundBody> = {},
+    options: InsertOptions = {},
+  ): Promise<string> {
+    if (options.status === undefined) this.wakeQueue('out');
     const { transport } = this.conversation.contact;
-    return insertMessage(this.tx, this.conversation, 'out', { from: 'relay', transport, ...body, content }, placement);
+    return insertMessage(this.tx, this.conversation, 'out', { from: 'relay', transport, ...body, content }, options);
   }
 
-  async tellCustomer(text: string, body: Partial<OutboundBody> = {}): Promise<void> {
+  /** Splits the text to the channel's limit. */
+  async queueTextForCustomer(text: string, body: Partial<OutboundBody> = {}): Promise<void> {
     for (const part of splitText(text, this.audience.capabilities.textLimit)) {
-      await this.toCustomer({ type: 'text', text: part }, body);
+      await this.queueForCustomer({ type: 'text', text: part }, body);
     }
   }
 
+  /** Stores a call to each `notify` URL that subscribes to the event. */
   async notify(event: NotifyEvent, data: object = {}): Promise<void> {
-    const { notifier, jobCues } = this.services;
-    if (!notifier.wants(event)) return;
+    const { notifier, jobsChanged } = this.services;
+    if (!notifier.hasSubscribers(event)) return;
     const { id, channel, userId } = this.conversation;
     const common = { conversationId: String(id), channel, customer: userId };
-    await notifier.store(this.tx, event, { ...common, ...data }, { conversationId: id, scope: this.scope });
-    this.afterCommit(() => jobCues.next());
+    await notifier.store(this.tx, event, { ...common, ...data }, { conversationId: id, scope: this.templateScope });
+    this.afterCommit(() => jobsChanged.next());
   }
 }

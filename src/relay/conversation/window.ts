@@ -2,39 +2,53 @@ import { renderText } from '../../config/template.js';
 import { excerpt } from '../../content/text/excerpt.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { OutboundRow } from '../../store/message-model.js';
-import { saveMessage } from '../../store/messages.js';
-import { capabilitiesOf } from '../runtime/services.js';
+import { capabilitiesOf } from '../runtime/channels.js';
 import { HOUR } from '../runtime/timing.js';
-import { unask } from './prompts.js';
-import type { Edit } from './update.js';
+import { holdMessage } from './held-messages.js';
+import { markPromptNotAsked } from './prompts.js';
+import type { ConversationUpdate } from './update.js';
+
+// Owns `state.window`. WhatsApp accepts only templates once the customer has been silent for 24 hours.
 
 /**
- * Whether a message must wait for the customer to write. Without a template there is nothing to wait for, so the
- * message is tried: a call, which we do not see, opens the window too.
+ * Whether a message must wait for the customer to write. Without a `reopenTemplate` nobody would invite them to, so
+ * the send is tried instead: a voice call, which we do not see, opens the window too.
  */
-export function isWindowShut({ channel, conversation }: Edit, { body }: OutboundRow): boolean {
+export function isWindowClosed({ channel, conversation }: ConversationUpdate, { body }: OutboundRow): boolean {
   const { windowHours } = capabilitiesOf(channel, body.transport);
   if (windowHours === undefined || !channel.reopenTemplate || body.content.type === 'template') return false;
-  return conversation.state.windowShut === true || Date.now() - conversation.heardAt >= windowHours * HOUR;
+  return conversation.state.window.closed === true || Date.now() - conversation.heardAt >= windowHours * HOUR;
 }
 
-/** Takes a message out of the order until the customer writes, and invites them to, once. */
-export async function hold(edit: Edit, message: OutboundRow): Promise<void> {
-  const { state, channel } = edit;
-  const cause = 'The 24-hour window is shut, so this waits for the customer to write.';
-  Object.assign(message, { status: 'held', dueAt: Date.now() + channel.holdFor, reason: 'window_closed', cause });
-  await saveMessage(edit.tx, message);
-  await unask(edit, message.body.promptId);
-  state.holding = true;
-  edit.log('info', { messageId: message.id }, 'held until the customer writes');
-  if (state.reopenSent || !channel.reopenTemplate) return;
+/** The customer has written. */
+export function openWindow(update: ConversationUpdate, now: number): void {
+  update.setState('window', { openedAt: now });
+}
 
-  state.reopenSent = true;
-  const scope = { ...edit.scope, message: { text: excerpt(outboundText(message.body.content)) } };
+/** The provider has refused a message because the window is closed, whatever our own clock says. */
+export function closeWindow(update: ConversationUpdate): void {
+  update.setState('window', { ...update.state.window, closed: true });
+}
+
+export function customerWroteSince({ state }: ConversationUpdate, time: number): boolean {
+  return (state.window.openedAt ?? 0) > time;
+}
+
+/** Holds a message, and sends the `reopenTemplate` that invites the customer to write, once. */
+export async function holdUntilWindowOpens(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+  const { reopenTemplate } = update.channel;
+  const cause = 'The 24-hour window is closed, so this waits for the customer to write.';
+  await holdMessage(update, message, { reason: 'window_closed', cause });
+  await markPromptNotAsked(update, message.body.promptId);
+  update.log('info', { messageId: message.id }, 'held until the customer writes');
+  if (update.state.window.templateSent || !reopenTemplate) return;
+
+  update.setState('window', { ...update.state.window, templateSent: true });
+  const scope = { ...update.templateScope, message: { text: excerpt(outboundText(message.body.content)) } };
   // WhatsApp refuses a parameter that is empty or holds a line break.
-  const parameters = channel.reopenTemplate.parameters.map(
+  const parameters = reopenTemplate.parameters.map(
     (template) => renderText(template, scope).replace(/\s+/g, ' ').trim() || '-',
   );
-  const content = { type: 'template', ...channel.reopenTemplate, parameters } as const;
-  await edit.toCustomer(content, { transport: message.body.transport }, { first: true });
+  const content = { type: 'template', ...reopenTemplate, parameters } as const;
+  await update.queueForCustomer(content, { transport: message.body.transport }, { first: true });
 }

@@ -1,14 +1,15 @@
 import { businessesOf } from '../../store/conversations.js';
 import { advanceMark, markOf } from '../../store/marks.js';
-import type { Channel, Services } from '../runtime/services.js';
+import type { Channel } from '../runtime/channels.js';
+import type { Services } from '../runtime/services.js';
 import { DAY, MINUTE, SECOND } from '../runtime/timing.js';
 import type { Ingest } from './ingest.js';
 
-/** Covers a list that lags, and clocks that differ. What is listed twice is dropped as a redelivery. */
+/** Listings overlap, since a provider's list can lag and clocks differ. What is listed twice is dropped. */
 const OVERLAP = 2 * MINUTE;
-/** Within the time for which ids are remembered. */
+/** Less than the time for which the store remembers ids, or an old message would be relayed again. */
 const FURTHEST_BACK = 7 * DAY;
-/** A webhook says more than the list does (a name, a button's id), so one that may be on its way is let come first. */
+/** A webhook says more than the list (a name, a button's id), so the newest messages are left to their webhooks. */
 const WEBHOOK_GRACE = 20 * SECOND;
 
 /** Fetches what customers wrote while their webhooks were not getting through, from a provider that hardly retries. */
@@ -37,13 +38,13 @@ export async function catchUp(
     return;
   }
 
-  const settled = Math.max(startedAt, now - WEBHOOK_GRACE);
+  const until = Math.max(startedAt, now - WEBHOOK_GRACE);
   const results = await ingest.store(
     channel,
-    outcome.messages.filter(({ sentAt = since }) => sentAt >= since && sentAt <= settled),
+    outcome.messages.filter(({ sentAt = since }) => sentAt >= since && sentAt <= until),
   );
-  await db.write((tx) => advanceMark(tx, `caught up ${name}`, settled));
-  const count = results.filter((intake) => intake === 'stored').length;
+  await db.write((tx) => advanceMark(tx, `caught up ${name}`, until));
+  const count = results.filter((result) => result === 'stored').length;
   if (count === 0) return;
   metrics.recovered.inc({ channel: name }, count);
   log.warn({ channel: name, count }, 'recovered messages whose webhooks never came');

@@ -24,7 +24,7 @@ export async function lockKnownCustomer(
 
 /**
  * Locks the one conversation that any of a customer's addresses leads to, making it if there is none, and points all
- * of those addresses at it. Should they lead to two, the one written to last is kept.
+ * of those addresses at it. If they lead to two, the one with the latest inbound message is used.
  */
 export async function lockCustomer(
   tx: Transaction,

@@ -1,42 +1,43 @@
 import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
 import type { FetchedFile, InboundRow } from '../../store/message-model.js';
-import { downloadPatiently, keepFile, mediaType } from '../conversation/files.js';
-import type { Live } from '../conversation/owned.js';
+import { mediaType, storeFile } from '../conversation/files.js';
+import type { OwnedConversation } from '../conversation/owned.js';
+import { downloadWithRetries } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
 
 /** Direct Line takes uploads of 4 MB. This leaves room for the activity whichever way it counts a megabyte. */
 export const MAX_UPLOAD_BYTES = 4_000_000;
 
-/** Whether something must be had from the provider before a message can be posted. */
-export function needsFetching(live: Live, { body, progress }: InboundRow): boolean {
+/** Whether something must be fetched from the provider before a message can be posted. */
+export function needsFetching(owned: OwnedConversation, { body, progress }: InboundRow): boolean {
   if (body.from !== 'customer' || progress.files || progress.posts || progress.overCap) return false;
-  return body.content.type === 'files' || lacksName(live);
+  return body.content.type === 'files' || lacksName(owned);
 }
 
-/** The customer's files, and the name that their provider keeps apart. Neither can fail the message. */
-export async function fetchFor(services: Services, live: Live, message: InboundRow) {
+/** Fetches the message's files, and the customer's name if the webhook had none. A failure of either is not fatal. */
+export async function fetchFromProvider(services: Services, owned: OwnedConversation, message: InboundRow) {
   const { body } = message;
   const files = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
   const [name, ...fetched] = await Promise.all([
-    fetchName(services, live),
-    ...files.map((file) => fetchFile(services, live, message, file)),
+    fetchName(services, owned),
+    ...files.map((file) => fetchFile(services, owned, message, file)),
   ]);
   return { name, files: fetched };
 }
 
-/** Asked once for each thread, since a customer may have hidden it. */
-function lacksName({ channel, conversation }: Live): boolean {
-  return channel.settings.adapter.profileName !== undefined && !conversation.contact.name && !conversation.state.thread;
+/** The name is requested only once for each thread, since a customer may have hidden it. */
+function lacksName({ channel, summary }: OwnedConversation): boolean {
+  return channel.settings.adapter.profileName !== undefined && !summary.contact.name && !summary.threads.open;
 }
 
-async function fetchName(services: Services, live: Live): Promise<string | undefined> {
-  if (!lacksName(live)) return undefined;
-  const { channel, conversation } = live;
+async function fetchName(services: Services, owned: OwnedConversation): Promise<string | undefined> {
+  if (!lacksName(owned)) return undefined;
+  const { channel, summary } = owned;
   const route = {
-    transport: conversation.contact.transport,
-    from: conversation.business,
-    to: conversation.contact.address,
+    transport: summary.contact.transport,
+    from: summary.business,
+    to: summary.contact.address,
   };
   try {
     const name = await channel.downloads.run(async () =>
@@ -49,8 +50,13 @@ async function fetchName(services: Services, live: Live): Promise<string | undef
   }
 }
 
-async function fetchFile(services: Services, live: Live, message: InboundRow, file: InboundFile): Promise<FetchedFile> {
-  const { settings, view, downloads } = live.channel;
+async function fetchFile(
+  services: Services,
+  owned: OwnedConversation,
+  message: InboundRow,
+  file: InboundFile,
+): Promise<FetchedFile> {
+  const { settings, view, downloads } = owned.channel;
   const attempt = async (): Promise<DownloadOutcome> => {
     try {
       return (await settings.adapter.download?.(file, view)) ?? asLink(file.source);
@@ -59,7 +65,7 @@ async function fetchFile(services: Services, live: Live, message: InboundRow, fi
       return { kind: 'unavailable', cause: 'the adapter threw an error' };
     }
   };
-  const download = await downloadPatiently(services, downloads, attempt, message.createdAt);
+  const download = await downloadWithRetries(services, downloads, attempt, message.createdAt);
   services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome: download.kind });
 
   const { name } = file;
@@ -69,16 +75,16 @@ async function fetchFile(services: Services, live: Live, message: InboundRow, fi
   if (download.kind !== 'file') {
     const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;
     services.log.warn(
-      { channel: settings.name, conversationId: live.id, messageId: message.id, cause },
-      "a customer's file could not be had",
+      { channel: settings.name, conversationId: owned.id, messageId: message.id, cause },
+      "a customer's file could not be downloaded",
     );
     return { kind: 'missing', name, tooLarge: download.kind === 'too-large' };
   }
   const { bytes } = download;
   const contentType = mediaType([file.contentType, download.contentType], name);
-  // One that is to be uploaded has no link to expire, and must outlast an outage of Direct Line.
+  // A file that will be uploaded has no link to expire, and must be kept through an outage of Direct Line.
   const keepFor = Math.max(settings.mediaExpiry, bytes.length <= MAX_UPLOAD_BYTES ? services.settings.retention : 0);
-  const kept = await keepFile(services, live.id, { bytes, contentType, name }, keepFor);
+  const kept = await storeFile(services, owned.id, { bytes, contentType, name }, keepFor);
   return { kind: 'stored', token: kept.token, size: bytes.length, contentType, name: kept.name };
 }
 

@@ -2,53 +2,57 @@ import type { InboundEvent, InboundMessage, Receipt } from '../../../adapters/co
 import { clean } from '../../../adapters/kit/clean.js';
 import type { Contact } from '../../store/conversations.js';
 import { listedBy } from '../../store/lists.js';
-import { insertMessage, releaseHeld } from '../../store/messages.js';
+import { insertMessage } from '../../store/messages.js';
 import { markSeen } from '../../store/seen.js';
 import type { Sql } from '../../store/sql.js';
 import { applyKeyword } from '../conversation/consent.js';
 import type { Conversations } from '../conversation/conversations.js';
-import type { Edit } from '../conversation/update.js';
-import { takeReceipt } from '../outbound/receipts.js';
-import type { Channel, Services } from '../runtime/services.js';
-import { MINUTE } from '../runtime/timing.js';
+import { resetBotReports } from '../conversation/failure-reports.js';
+import { releaseHeldMessages } from '../conversation/held-messages.js';
+import { countInboundMessage } from '../conversation/inbound-rate.js';
+import type { ConversationUpdate } from '../conversation/update.js';
+import { openWindow } from '../conversation/window.js';
+import { storeReceipt } from '../outbound/receipts.js';
+import type { Channel } from '../runtime/channels.js';
+import type { Services } from '../runtime/services.js';
 import { lockCustomer, lockKnownCustomer } from './customers.js';
 
-/** Far longer than any real one, and well within what an index takes. */
+/** For ids and addresses: far longer than any real one, and well within the size limit of an index entry. */
 const MAX_KEY_LENGTH = 512;
 
 export type IngestResult = 'stored' | 'duplicate' | 'blocked' | 'receipt' | 'unreadable';
 
-/** Commits what a provider has told us. It never waits for the bot, and any node can do it. */
+/** Stores the messages and receipts of a webhook. It never waits for the bot, and any node can do it. */
 export class Ingest {
   constructor(
     private readonly services: Services,
     private readonly conversations: Conversations,
   ) {}
 
-  /** Resolves once every event is durable. `relayUrl` is where the provider called, if no `publicUrl` says. */
+  /** Resolves once every event is durable. `relayUrl` is the base URL that was called, if there is no `publicUrl`. */
   async store(channel: Channel, events: InboundEvent[], relayUrl?: string): Promise<IngestResult[]> {
-    this.#noteSkipped(channel, events);
+    this.#logSkipped(channel, events);
     // One customer's events keep their order. Different customers' can share a commit.
     const last = new Map<string, Promise<unknown>>();
     return Promise.all(
       clean(events.filter((event) => event.kind !== 'skipped')).map((event) => {
         const key = event.kind === 'message' ? event.customer.address : event.providerId;
-        const take = () => this.#takeOne(channel, event, relayUrl);
-        const taken = last.get(key)?.then(take) ?? take();
-        last.set(key, taken);
-        return taken;
+        const store = () => this.#storeOne(channel, event, relayUrl);
+        const stored = last.get(key)?.then(store) ?? store();
+        last.set(key, stored);
+        return stored;
       }),
     );
   }
 
-  #noteSkipped({ settings: { name: channel } }: Channel, events: InboundEvent[]): void {
+  #logSkipped({ settings: { name: channel } }: Channel, events: InboundEvent[]): void {
     const causes = events.flatMap((event) => (event.kind === 'skipped' ? event.cause : []));
     if (causes.length === 0) return;
     this.services.metrics.skipped.inc({ channel }, causes.length);
     this.services.log.warn({ channel, count: causes.length, causes: [...new Set(causes)] }, 'items of a batch skipped');
   }
 
-  async #takeOne(
+  async #storeOne(
     channel: Channel,
     event: InboundMessage | Receipt,
     relayUrl: string | undefined,
@@ -63,7 +67,7 @@ export class Ingest {
       return 'unreadable';
     }
     if (event.kind === 'receipt') {
-      await takeReceipt(this.conversations, name, event);
+      await storeReceipt(this.conversations, name, event);
       this.services.metrics.receipts.inc({ channel: name, status: event.status });
       return 'receipt';
     }
@@ -71,21 +75,21 @@ export class Ingest {
     const { address, aliases, phone } = event.customer;
     const { transport, id: lastMessageId } = event;
     const contact = { address, phone, name: event.customer.name, transport, relayUrl, lastMessageId };
-    let intake: IngestResult = 'stored';
-    await this.conversations.amendFound(
+    let result: IngestResult = 'stored';
+    await this.conversations.findAndUpdateAsAnyNode(
       async (tx) => {
-        // One round trip to PostgreSQL, at the price of a needless lock for a message that is turned away.
+        // One round trip to PostgreSQL, at the price of a needless lock for a duplicate or a blocked message.
         const [isNew, blocked, known] = await Promise.all([
           markSeen(tx, `webhook ${name}`, event.id),
           isBlocked(tx, name, event),
           lockKnownCustomer(tx, name, event.business, address, aliases),
         ]);
-        intake = isNew ? (blocked ? 'blocked' : 'stored') : 'duplicate';
-        return intake === 'stored' ? (known ?? lockCustomer(tx, name, event.business, contact, aliases)) : undefined;
+        result = isNew ? (blocked ? 'blocked' : 'stored') : 'duplicate';
+        return result === 'stored' ? (known ?? lockCustomer(tx, name, event.business, contact, aliases)) : undefined;
       },
-      (edit) => store(edit, event, contact, channel.keepsRaw),
+      (update) => storeMessage(update, event, contact, channel.keepsRaw),
     );
-    return intake;
+    return result;
   }
 }
 
@@ -98,36 +102,30 @@ async function isBlocked(tx: Sql, channel: string, event: InboundMessage): Promi
   return entries.some((sources) => sources.length > 0);
 }
 
-async function store(edit: Edit, event: InboundMessage, contact: Contact, keepsRaw: boolean): Promise<void> {
-  const { conversation, state, tx } = edit;
+async function storeMessage(
+  update: ConversationUpdate,
+  event: InboundMessage,
+  contact: Contact,
+  keepsRaw: boolean,
+): Promise<void> {
+  const { conversation, tx } = update;
   const now = Date.now();
   const { phone = conversation.contact.phone, name = conversation.contact.name } = contact;
   conversation.contact = { ...contact, phone, name };
   conversation.heardAt = Math.max(conversation.heardAt, Math.min(Math.round(event.sentAt ?? now), now));
 
-  // The customer's writing opens the window, and lets each failure be reported anew.
-  if (state.holding) {
-    await releaseHeld(tx, conversation.id);
-    edit.wakes.add('out');
-  }
-  Object.assign(state, {
-    wroteAt: now,
-    holding: undefined,
-    windowShut: undefined,
-    reopenSent: undefined,
-    reported: undefined,
-  });
+  await releaseHeldMessages(update);
+  openWindow(update, now);
+  resetBotReports(update);
+  const { overCap } = countInboundMessage(update, now);
 
-  if (!state.burst || now - state.burst.since >= MINUTE) state.burst = { since: now, count: 0 };
-  const overCap = ++state.burst.count > edit.channel.messagesPerMinute;
-
-  const consent = (await applyKeyword(edit, event, overCap)) || undefined;
+  const consent = (await applyKeyword(update, event, overCap)) || undefined;
   const { content, quotes } = event;
   const body = { from: 'customer', content, quotes, consent, raw: keepsRaw ? event.raw : undefined } as const;
   const messageId = await insertMessage(tx, conversation, 'in', body, {
     origin: event.messageId ?? event.id,
     progress: overCap ? { overCap } : {},
   });
-  edit.wakes.add('in');
-  edit.log('info', { messageId, kind: content.type }, 'message stored');
+  update.wakeQueue('in');
+  update.log('info', { messageId, kind: content.type }, 'message stored');
 }

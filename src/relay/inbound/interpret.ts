@@ -1,44 +1,50 @@
 import type { InboundContent } from '../../../adapters/contract.js';
 import { excerpt } from '../../content/text/excerpt.js';
 import { describeContent, missingFileNotice, plainMessage } from '../../content/to-bot/describe.js';
-import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { FetchedFile, InboundRow, Message, Post } from '../../store/message-model.js';
 import { findQuoted, saveBody } from '../../store/messages.js';
 import { mediaUrl } from '../conversation/files.js';
-import { readAsAnswer, readAsTap, type Reading } from '../conversation/prompts.js';
-import type { Edit } from '../conversation/update.js';
+import { messageText } from '../conversation/message-text.js';
+import { readAsAnswer, readAsTap, type AnswerResult } from '../conversation/prompts.js';
+import type { ConversationUpdate } from '../conversation/update.js';
 import { MAX_UPLOAD_BYTES } from './fetch.js';
 
 const HIDDEN_ANSWER = '[hidden]';
 
 /** Decides, once, what a message means: what goes to the bot, and what a menu or form does with it. */
-export async function interpret(edit: Edit, message: InboundRow): Promise<Post[]> {
+export async function interpret(update: ConversationUpdate, message: InboundRow): Promise<Post[]> {
   const { body, seq, progress } = message;
   if (body.from === 'relay') return [body.input];
   const { content } = body;
 
   const referredId = 'messageId' in content ? content.messageId : body.quotes;
-  const referred = referredId === undefined ? undefined : await findQuoted(edit.tx, edit.conversation.id, referredId);
+  const referred =
+    referredId === undefined ? undefined : await findQuoted(update.tx, update.conversation.id, referredId);
   if (content.type === 'edit' && referred && 'secret' in referred.body) {
-    await hide(edit, message);
+    await redactPassword(update, message);
     return [describeContent({ ...content, text: HIDDEN_ANSWER })];
   }
 
   const tap = body.consent ? undefined : tapIn(content, referred);
-  let reading: Reading = { taken: false, toBot: [] };
-  if (tap) reading = await readAsTap(edit, seq, tap.id, tap.label);
-  else if (content.type === 'text') reading = await readAsAnswer(edit, seq, content.text, body.consent ?? false);
-  if (reading.secret) await hide(edit, message);
-  if (reading.taken) return reading.toBot;
+  let answer: AnswerResult = { taken: false, toBot: [] };
+  if (tap) answer = await readAsTap(update, seq, tap.id, tap.label);
+  else if (content.type === 'text') answer = await readAsAnswer(update, seq, content.text, body.consent ?? false);
+  if (answer.secret) await redactPassword(update, message);
+  if (answer.taken) return answer.toBot;
 
-  const about = referred && messageText(referred);
+  const referredText = referred && messageText(referred);
   const [first, ...rest] =
-    content.type === 'files' ? postsOfFiles(edit, content, progress.files ?? []) : [describeContent(content, about)];
+    content.type === 'files'
+      ? postsOfFiles(update, content, progress.files ?? [])
+      : [describeContent(content, referredText)];
   if (referred?.direction === 'out' && referred.body.from === 'bot') first.replyToId = referred.origin;
   if (body.quotes !== undefined) {
-    first.channelData = { ...first.channelData, quoted: { id: body.quotes, text: about && excerpt(about) } };
+    first.channelData = {
+      ...first.channelData,
+      quoted: { id: body.quotes, text: referredText && excerpt(referredText) },
+    };
   }
-  return [...reading.toBot, first, ...rest];
+  return [...answer.toBot, first, ...rest];
 }
 
 /** Bird reports a tap as the text of its label. If that quotes the message with the button, it is as good as an id. */
@@ -49,19 +55,19 @@ function tapIn(content: InboundContent, quoted: Message | undefined): { id: stri
 }
 
 /** Takes a password out of the stored message. */
-function hide(edit: Edit, message: InboundRow): Promise<void> {
+function redactPassword(update: ConversationUpdate, message: InboundRow): Promise<void> {
   message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
-  return saveBody(edit.tx, message);
+  return saveBody(update.tx, message);
 }
 
 /** The caption and any notices go with the first post. Files share a post for as long as one upload holds them. */
 function postsOfFiles(
-  edit: Edit,
+  update: ConversationUpdate,
   { caption }: Extract<InboundContent, { type: 'files' }>,
   files: FetchedFile[],
 ): [Post, ...Post[]] {
   const notices = files.flatMap((file) =>
-    file.kind === 'missing' ? missingFileNotice(file.name, file.tooLarge ? edit.channel.maxFileSize : undefined) : [],
+    file.kind === 'missing' ? missingFileNotice(file.name, file.tooLarge ? update.channel.maxFileSize : undefined) : [],
   );
   const text = [caption, ...notices].filter(Boolean).join('\n');
   let post: Post = text ? plainMessage(text) : { type: 'message' };
@@ -79,17 +85,9 @@ function postsOfFiles(
       (post.uploads ??= []).push(file.token);
       uploadBytes += file.size;
     } else {
-      const contentUrl = file.kind === 'link' ? file.url : mediaUrl(edit.services, edit.conversation, file.token);
+      const contentUrl = file.kind === 'link' ? file.url : mediaUrl(update.services, update.conversation, file.token);
       (post.attachments ??= []).push({ contentType: file.contentType, contentUrl, name: file.name });
     }
   }
   return posts;
-}
-
-/** What a stored message says, if it says anything. */
-export function messageText(message: Message): string | undefined {
-  if (message.direction === 'out') return outboundText(message.body.content);
-  if (message.body.from === 'relay') return message.body.input.text;
-  const { content } = message.body;
-  return content.type === 'files' ? content.caption : describeContent(content).text;
 }

@@ -3,168 +3,180 @@ import { findFile } from '../../store/files.js';
 import { isDue, type InboundRow } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
-import { bury, retryLater } from '../conversation/dead-letters.js';
-import type { Live } from '../conversation/owned.js';
+import { deadLetter, retryLater } from '../conversation/dead-letters.js';
+import type { OwnedConversation } from '../conversation/owned.js';
 import { openThread } from '../conversation/threads.js';
-import type { Edit } from '../conversation/update.js';
+import type { ConversationUpdate } from '../conversation/update.js';
 import type { Reader } from '../reading/reader.js';
 import type { Services } from '../runtime/services.js';
-import { startRun } from '../scheduling/batch.js';
-import type { Leave, Pool } from '../scheduling/semaphore.js';
-import { NOW, type Next, type Worker } from '../scheduling/work-queue.js';
-import { fetchFor, needsFetching } from './fetch.js';
+import { startBatch } from '../scheduling/batch.js';
+import type { Release, Semaphore } from '../scheduling/semaphore.js';
+import { NOW, type NextRun, type Worker } from '../scheduling/work-queue.js';
+import { fetchFromProvider, needsFetching } from './fetch.js';
 import {
   beginPost,
-  closeIfOurEnding,
-  doubt,
-  settleDoubt,
-  settlePost,
-  type Begun,
+  closeIfOurEndOfConversation,
+  markOutcomeUnknown,
+  resolveUnknownOutcome,
+  recordPostOutcome,
+  type BeginResult,
   type PostAttempt,
 } from './post-attempt.js';
 
 /** After any other outcome there is nothing new to read, and a throttled service is better left alone. */
-const MAY_HAVE_LANDED = new Set(['ok', 'unknown', 'bot-error']);
+const MAY_HAVE_ARRIVED = new Set(['ok', 'unknown', 'bot-error']);
 
 const READS_BEFORE_UNREADABLE = 10;
 
-/** Reads keep failing, and not for a reason that says to wait, as refused credentials and throttling do. */
-function isUnreadable({ errand }: Live): boolean {
-  return (errand?.failures ?? 0) >= READS_BEFORE_UNREADABLE && errand?.notBefore === undefined;
+/** Reads keep failing, and not from refused credentials or throttling, which are waited out. */
+function isUnreadable({ pendingRead }: OwnedConversation): boolean {
+  return (pendingRead?.failures ?? 0) >= READS_BEFORE_UNREADABLE && pendingRead?.notBefore === undefined;
 }
 
 /** Moves each conversation's inbox to Direct Line, one message at a time. */
-export class Poster implements Worker<Live> {
+export class Poster implements Worker<OwnedConversation> {
   constructor(
     private readonly services: Services,
     private readonly conversations: Conversations,
     private readonly reader: Reader,
   ) {}
 
-  poolFor(live: Live): Pool {
-    return live.channel.bot.posts;
+  semaphoreFor(owned: OwnedConversation): Semaphore {
+    return owned.channel.bot.posts;
   }
 
-  async step(live: Live, leave: Leave): Promise<Next> {
-    const head = await headOfQueue(this.services.db.lookUp, live.id, 'in');
-    if (!head) return this.conversations.releaseIfDone(live);
+  async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
+    const head = await headOfQueue(this.services.db.lookUp, owned.id, 'in');
+    if (!head) return this.conversations.releaseIfDone(owned);
     if (head.dueAt > Date.now()) return head.dueAt;
-    if (head.status === 'sending') return this.#lookForEcho(live, head, leave);
-    if (needsFetching(live, head)) return this.#fetch(live, head, leave);
-    if (live.conversation.state.thread?.ending) {
-      // Whether the thread has really ended depends on the rest of its log.
-      const retryAt = await this.reader.readToEnd(live, leave);
-      if (retryAt !== undefined && !isUnreadable(live)) return retryAt;
+    if (head.status === 'sending') return this.#lookForEcho(owned, head, releaseSlot);
+    if (needsFetching(owned, head)) return this.#fetch(owned, head, releaseSlot);
+    if (owned.summary.threads.open?.ending) {
+      // Whether the thread has really ended depends on the activities that follow the ending.
+      const retryAt = await this.reader.readToEnd(owned, releaseSlot);
+      if (retryAt !== undefined && !isUnreadable(owned)) return retryAt;
     }
 
-    let begun = await this.conversations.edit(live, async (edit) => {
-      const message = await rereadIfNext(edit.tx, head);
-      return message && beginPost(edit, message);
+    let begun = await this.conversations.updateAsOwner(owned, async (update) => {
+      const message = await rereadIfNext(update.tx, head);
+      return message && beginPost(update, message);
     });
-    const mayGoOn = startRun();
+    const mayContinue = startBatch();
     while (begun && 'activity' in begun) {
-      const next = await this.#post(live, begun, mayGoOn);
+      const next = await this.#post(owned, begun, mayContinue);
       if (next === 'empty') return undefined;
       begun = next;
     }
-    if (begun) await this.#startThread(live, begun.needsThread);
+    if (begun) await this.#startThread(owned, begun.needsThread);
     return NOW;
   }
 
-  async #post(live: Live, attempt: PostAttempt, mayGoOn: () => boolean): Promise<Begun | 'empty'> {
+  async #post(
+    owned: OwnedConversation,
+    attempt: PostAttempt,
+    mayContinue: () => boolean,
+  ): Promise<BeginResult | 'empty'> {
     const { message, bot, thread } = attempt;
     const startedAt = Date.now();
-    const outcome = await this.#call(live, attempt);
+    const outcome = await this.#call(owned, attempt);
     const tookMs = Date.now() - startedAt;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
-    if (MAY_HAVE_LANDED.has(outcome.kind)) this.reader.postReturned(live, startedAt);
+    if (MAY_HAVE_ARRIVED.has(outcome.kind)) this.reader.postReturned(owned, startedAt);
 
-    const settle = ifUnchanged(message, (edit, current) => settlePost(edit, current, thread.id, outcome, tookMs));
-    if (outcome.kind === 'ok' && mayGoOn())
-      return this.conversations.recordAndGoOn(live, settle, (edit) => beginNext(edit, live));
-    await this.conversations.record(live, settle);
+    const storeOutcome = ifUnchanged(message, (update, current) =>
+      recordPostOutcome(update, current, thread.id, outcome, tookMs),
+    );
+    if (outcome.kind === 'ok' && mayContinue())
+      return this.conversations.updateAsOwnerWithRetryAndContinue(owned, storeOutcome, (update) =>
+        beginNext(update, owned),
+      );
+    await this.conversations.updateAsOwnerWithRetry(owned, storeOutcome);
     return undefined;
   }
 
-  async #call(live: Live, { bot, thread, activity, uploads }: PostAttempt): Promise<Outcome<{ id?: string }>> {
+  async #call(
+    owned: OwnedConversation,
+    { bot, thread, activity, uploads }: PostAttempt,
+  ): Promise<Outcome<{ id?: string }>> {
     const files = await Promise.all(uploads.map((token) => findFile(this.services.db, token)));
     if (!files.every((file) => file !== undefined)) return { kind: 'retry', cause: 'A file expired before its post.' };
-    if (!this.conversations.mayAct(live)) return { kind: 'retry', cause: "This node's lease ran out before the post." };
+    if (!this.conversations.stillOwns(owned))
+      return { kind: 'retry', cause: "This node's lease ran out before the post." };
     return bot.health.record('post', await bot.client.post(thread, activity, files));
   }
 
-  async #startThread(live: Live, message: InboundRow): Promise<void> {
-    if (!this.conversations.mayAct(live)) return;
-    const { bot } = live.channel;
+  async #startThread(owned: OwnedConversation, message: InboundRow): Promise<void> {
+    if (!this.conversations.stillOwns(owned)) return;
+    const { bot } = owned.channel;
     const started = bot.health.record('start', await bot.client.start());
     if (started.kind === 'ok') {
-      this.reader.threadStarted(live, started.id, started.streamUrl);
-      await this.#record(live, message, async (edit, current) => {
-        if (edit.state.thread) return;
+      this.reader.threadStarted(owned, started.id, started.streamUrl);
+      await this.#updateMessage(owned, message, async (update, current) => {
+        if (update.state.threads.open) return;
         // One greeting for a message: a bot that ends the conversation in its greeting would do so for ever.
-        await openThread(edit, bot, started, !current.progress.greeted);
-        await saveMessage(edit.tx, { ...current, progress: { ...current.progress, greeted: true } });
+        await openThread(update, bot, started, !current.progress.greeted);
+        await saveMessage(update.tx, { ...current, progress: { ...current.progress, greeted: true } });
       });
       return;
     }
     if ('unreached' in started) bot.posts.pause(this.services.timing.firstRetry);
-    // A start that went astray leaves only an empty conversation, so it is always safe to repeat.
-    await this.#record(live, message, (edit, current) =>
-      retryLater(edit, { ...current, attempts: current.attempts + 1 }, asRetryable(started)),
+    // A start whose response was lost leaves only an empty conversation, so it is always safe to repeat.
+    await this.#updateMessage(owned, message, (update, current) =>
+      retryLater(update, { ...current, attempts: current.attempts + 1 }, asRetryable(started)),
     );
   }
 
-  /** An attempt is open, after an unanswered post or a crash. Only the log can say whether it landed. */
-  async #lookForEcho(live: Live, message: InboundRow, leave: Leave): Promise<Next> {
+  /** An attempt is open, after an unanswered post or a crash. Only a read can show whether the post arrived. */
+  async #lookForEcho(owned: OwnedConversation, message: InboundRow, releaseSlot: Release): Promise<NextRun> {
     if (!message.progress.doubted) {
-      await this.#record(live, message, (edit, current) =>
-        doubt(edit, current, 'The relay stopped in the middle of a post.'),
+      await this.#updateMessage(owned, message, (update, current) =>
+        markOutcomeUnknown(update, current, 'The relay stopped in the middle of a post.'),
       );
       return NOW;
     }
-    const retryAt = await this.reader.readToEnd(live, leave);
-    if (retryAt === undefined || live.conversation.state.postEchoed) {
-      await this.#record(live, message, settleDoubt);
-    } else if (isUnreadable(live) && Date.now() - message.dueAt >= this.services.timing.giveUpAfter) {
-      const cause = 'The conversation could not be read to see whether the post had landed.';
-      await this.#record(live, message, (edit, current) => bury(edit, current, 'unknown', cause));
+    const retryAt = await this.reader.readToEnd(owned, releaseSlot);
+    if (retryAt === undefined || owned.summary.postEchoed) {
+      await this.#updateMessage(owned, message, resolveUnknownOutcome);
+    } else if (isUnreadable(owned) && Date.now() - message.dueAt >= this.services.timing.giveUpAfter) {
+      const cause = 'The conversation could not be read to see whether the post had arrived.';
+      await this.#updateMessage(owned, message, (update, current) => deadLetter(update, current, 'unknown', cause));
     } else {
       return retryAt;
     }
     return NOW;
   }
 
-  async #fetch(live: Live, message: InboundRow, leave: Leave): Promise<Next> {
-    leave();
-    const { name, files } = await fetchFor(this.services, live, message);
-    await this.#record(live, message, async (edit, current) => {
-      edit.conversation.contact.name ??= name;
-      await saveMessage(edit.tx, { ...current, progress: { ...current.progress, files } });
+  async #fetch(owned: OwnedConversation, message: InboundRow, releaseSlot: Release): Promise<NextRun> {
+    releaseSlot();
+    const { name, files } = await fetchFromProvider(this.services, owned, message);
+    await this.#updateMessage(owned, message, async (update, current) => {
+      update.conversation.contact.name ??= name;
+      await saveMessage(update.tx, { ...current, progress: { ...current.progress, files } });
     });
     return NOW;
   }
 
-  #record(live: Live, message: InboundRow, work: MessageWork): Promise<void> {
-    return this.conversations.record(live, ifUnchanged(message, work));
+  #updateMessage(owned: OwnedConversation, message: InboundRow, work: MessageWork): Promise<void> {
+    return this.conversations.updateAsOwnerWithRetry(owned, ifUnchanged(message, work));
   }
 }
 
-type MessageWork = (edit: Edit, current: InboundRow) => Promise<void>;
+type MessageWork = (update: ConversationUpdate, current: InboundRow) => Promise<void>;
 
-/** Does nothing if the message has moved on: a commit that seemed to fail may have gone through. */
+/** Does nothing if the message has changed meanwhile: a commit that seemed to fail may have gone through. */
 function ifUnchanged(message: InboundRow, work: MessageWork) {
-  return async (edit: Edit) => {
-    const current = await reread(edit.tx, message);
+  return async (update: ConversationUpdate) => {
+    const current = await reread(update.tx, message);
     if (current?.status !== message.status || current.attempts !== message.attempts) return;
-    await work(edit, current);
-    if (current.status === 'failed') await closeIfOurEnding(edit, current);
+    await work(update, current);
+    if (current.status === 'failed') await closeIfOurEndOfConversation(update, current);
   };
 }
 
-/** A message that needs anything done first is left to the next step. */
-async function beginNext(edit: Edit, live: Live): Promise<Begun | 'empty'> {
-  const next = await headOfQueue(edit.tx, live.id, 'in');
+/** Begins the next post at once, unless it must wait, or needs a thread or a download first. */
+async function beginNext(update: ConversationUpdate, owned: OwnedConversation): Promise<BeginResult | 'empty'> {
+  const next = await headOfQueue(update.tx, owned.id, 'in');
   if (!next) return 'empty';
-  const { thread } = edit.state;
-  return isDue(next) && thread && !thread.ending && !needsFetching(live, next) ? beginPost(edit, next) : undefined;
+  const thread = update.state.threads.open;
+  return isDue(next) && thread && !thread.ending && !needsFetching(owned, next) ? beginPost(update, next) : undefined;
 }

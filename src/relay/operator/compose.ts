@@ -14,7 +14,7 @@ export const MAX_EVENT_VALUE_BYTES = 20_000;
 
 type Action = string | { type?: string; title: string; value?: unknown };
 
-export interface Writing {
+export interface MessageContent {
   text?: string;
   textFormat?: string;
   attachments?: Attachment[];
@@ -24,9 +24,9 @@ export interface Writing {
 }
 
 /** The activity that a bot would have sent to say the same. A card that would show nothing is refused. */
-export async function compose(writing: Writing, audience: Audience): Promise<Activity> {
-  const { text, textFormat, card, data, suggestedActions = [] } = writing;
-  const attachments = [...(writing.attachments ?? [])];
+export async function composeActivity(message: MessageContent, audience: Audience): Promise<Activity> {
+  const { text, textFormat, card, data, suggestedActions = [] } = message;
+  const attachments = [...(message.attachments ?? [])];
   for (const [index, attachment] of attachments.entries()) {
     if (attachment.content !== undefined) requireReadable(attachment, `attachments[${index}].content`, audience);
   }
@@ -62,11 +62,11 @@ function requireReadable(attachment: Attachment, field: string, audience: Audien
     messages.some((part) => outboundText(part) !== audience.phrases.cardUnavailable) ||
     JSON.stringify(attachment).includes('"data:');
   if (showsSomething) return attachment;
-  throw new RefusedError('invalid', field, 'The card has nothing to show. POST /cards/preview lists its faults.');
+  throw new RefusedError('invalid', field, 'The card has nothing to show. POST /cards/preview lists its errors.');
 }
 
 /** Tells the bot what the customer was sent, so that their answer makes sense. */
-export function announcement(messageId: string, parts: OutboundContent[]): BotInput {
+export function proactiveMessageEvent(messageId: string, parts: OutboundContent[]): BotInput {
   const text = parts.map(outboundText).join('\n');
   const choices = parts.flatMap((part) => ('choices' in part ? part.choices.map(({ label }) => label) : []));
   const files = parts.flatMap((part) =>

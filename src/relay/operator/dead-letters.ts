@@ -8,46 +8,46 @@ import { findMessage, moveToEnd, reread, saveMessage } from '../../store/message
 import { findPrompt, savePrompt } from '../../store/prompts.js';
 import { ChannelRemovedError } from '../conversation/conversations.js';
 import { queueParts } from '../conversation/prompts.js';
-import type { Edit } from '../conversation/update.js';
-import type { Processor } from '../processor.js';
-import { byConversation } from '../scheduling/by-conversation.js';
+import type { ConversationUpdate } from '../conversation/update.js';
+import { forEachByConversation } from '../scheduling/by-conversation.js';
+import type { OperatorContext } from './context.js';
 import { RefusedError } from './refused.js';
 
 // What an operator can do with dead letters.
 
-/** Says whether it was still a dead letter. */
-type DeadLetterAction = (processor: Processor, message: Message) => Promise<boolean>;
+/** Retries or discards a message, and says whether it was still a dead letter. */
+type DeadLetterAction = (context: OperatorContext, message: Message) => Promise<boolean>;
 
-/** Queues a dead letter behind everything else, with all of its tries before it again. */
-export const retry: DeadLetterAction = async ({ conversations }, found) =>
-  (await conversations.amend(found.conversationId, async (edit) => {
-    const message = await reread(edit.tx, found);
+/** Queues a dead letter behind everything else, and resets its retry counters. */
+export const retryDeadLetter: DeadLetterAction = async ({ conversations }, found) =>
+  (await conversations.updateAsAnyNode(found.conversationId, async (update) => {
+    const message = await reread(update.tx, found);
     if (message?.status !== 'failed') return false;
     Object.assign(message, { reason: undefined, cause: undefined });
-    await (message.direction === 'in' ? retryInbound(edit, message) : retryOutbound(edit, message));
-    edit.wakes.add(message.direction);
-    edit.log('info', { messageId: message.id }, 'dead letter retried');
+    await (message.direction === 'in' ? retryInbound(update, message) : retryOutbound(update, message));
+    update.wakeQueue(message.direction);
+    update.log('info', { messageId: message.id }, 'dead letter retried');
     return true;
   })) ?? false;
 
 /** `attempts` goes on counting: it numbers each post's marker, and an old echo must not pass for a new one. */
-async function retryInbound({ tx }: Edit, message: InboundRow): Promise<void> {
+async function retryInbound({ tx }: ConversationUpdate, message: InboundRow): Promise<void> {
   const { posts, files } = message.progress;
   await saveMessage(tx, { ...message, progress: { posts, files } });
   await moveToEnd(tx, message);
 }
 
-async function retryOutbound(edit: Edit, message: OutboundRow): Promise<void> {
-  const { tx, conversation, audience } = edit;
+async function retryOutbound(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+  const { tx, conversation, audience } = update;
   const { promptId, from } = message.body;
   const closed = promptId === undefined ? undefined : await findPrompt(tx, conversation.id, promptId);
   if (closed?.open === false) {
     const { blocks, ask, progress } = openingTurn([], { prompt: closed.prompt, audience });
     await savePrompt(tx, { ...closed, open: true, progress, askedAfter: undefined, askedAt: undefined });
-    // The earlier answers went to the bot when the form closed, so a later question gives way to the first.
+    // The earlier answers went to the bot when the form closed, so the form starts again at its first question.
     if (from === 'relay') {
       await saveMessage(tx, { ...message, status: 'replaced' });
-      await queueParts(edit, write(blocks, ask, audience), { promptId }, { origin: message.id });
+      await queueParts(update, write(blocks, ask, audience), { promptId }, { origin: message.id });
       return;
     }
   }
@@ -55,8 +55,8 @@ async function retryOutbound(edit: Edit, message: OutboundRow): Promise<void> {
   await moveToEnd(tx, message);
 }
 
-/** It stays in the transcript, without its working notes and files. This needs no channel in the settings. */
-export const discard: DeadLetterAction = async ({ services: { db, log } }, found) => {
+/** It stays in the transcript, without its `progress` and files. This needs no channel in the settings. */
+export const discardDeadLetter: DeadLetterAction = async ({ services: { db, log } }, found) => {
   const { id: messageId, conversationId, channel } = found;
   const discarded = await db.write(async (tx) => {
     await lockConversation(tx, conversationId);
@@ -72,9 +72,9 @@ export const discard: DeadLetterAction = async ({ services: { db, log } }, found
   return discarded;
 };
 
-export async function applyToDeadLetter(processor: Processor, action: DeadLetterAction, id: string): Promise<void> {
-  const message = await findMessage(processor.services.db, id);
-  if (message?.status !== 'failed' || !(await action(processor, message)))
+export async function applyToDeadLetter(context: OperatorContext, action: DeadLetterAction, id: string): Promise<void> {
+  const message = await findMessage(context.services.db, id);
+  if (message?.status !== 'failed' || !(await action(context, message)))
     throw new RefusedError(
       'missing',
       'id',
@@ -83,30 +83,30 @@ export async function applyToDeadLetter(processor: Processor, action: DeadLetter
 }
 
 /** Dead letters after one `seq`, up to and including another. */
-export type Span = readonly [after: number, last: number];
+export type SeqRange = readonly [after: number, last: number];
 
 /**
- * Deals with one batch, oldest first, and gives the span that is left. The first call fixes where that ends, so that
- * a message which fails again is not met a second time.
+ * Acts on one batch, oldest first, and gives the range that is left. The first call fixes the end of the range, so that
+ * a message which fails again is not retried a second time.
  */
 export async function applyToDeadLetters(
-  processor: Processor,
+  context: OperatorContext,
   action: DeadLetterAction,
   filter: DeadLetterFilter,
   limit: number,
-  span?: Span,
-): Promise<{ count: number; rest: Span | undefined }> {
-  const { db } = processor.services;
-  span ??= [0, (await deadLettersBefore(db, filter, 1))[0]?.message.seq ?? 0];
-  const found = await deadLettersBetween(db, filter, limit + 1, span);
+  range?: SeqRange,
+): Promise<{ count: number; rest: SeqRange | undefined }> {
+  const { db } = context.services;
+  range ??= [0, (await deadLettersBefore(db, filter, 1))[0]?.message.seq ?? 0];
+  const found = await deadLettersBetween(db, filter, limit + 1, range);
   let count = 0;
-  await byConversation(found.slice(0, limit), async (message) => {
+  await forEachByConversation(found.slice(0, limit), async (message) => {
     try {
-      if (await action(processor, message)) count++;
+      if (await action(context, message)) count++;
     } catch (error) {
       if (!(error instanceof ChannelRemovedError)) throw error;
     }
   });
   const last = found.length > limit ? found[limit - 1] : undefined;
-  return { count, rest: last && [last.seq, span[1]] };
+  return { count, rest: last && [last.seq, range[1]] };
 }

@@ -6,7 +6,7 @@ import { RefusedError } from './refused.js';
 const SCOPE = 'idempotency';
 
 /** One request that makes a message, under its `Idempotency-Key` if it has one. Only digests of either are stored. */
-export class Once {
+export class IdempotentRequest {
   /** The id that the message gets, or got the first time. */
   id = newId();
   readonly #fingerprint: string;
@@ -29,7 +29,7 @@ export class Once {
     return true;
   }
 
-  /** Takes the key in the transaction that stores the message. False if a twin of this request was first. */
+  /** Claims the key in the transaction that stores the message. False if a repeat of this request was first. */
   async claim(tx: Sql): Promise<boolean> {
     if (this.key === undefined || (await markSeen(tx, SCOPE, this.key, `${this.#fingerprint} ${this.id}`))) return true;
     return !(await this.isRepeat(tx));

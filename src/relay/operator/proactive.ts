@@ -3,24 +3,23 @@ import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity } from '../../directline/activity.js';
 import { toConversation } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
-import type { Message } from '../../store/message-model.js';
-import { findMessage, partsOf } from '../../store/messages.js';
-import type { Sql, Transaction } from '../../store/sql.js';
+import type { Transaction } from '../../store/sql.js';
 import { releaseDue } from '../background/due-messages.js';
 import { queueRendered } from '../conversation/prompts.js';
 import { lockCustomer, lockKnownCustomer } from '../inbound/customers.js';
-import type { Processor } from '../processor.js';
 import { hostFiles, unreachableLinks } from '../reading/bot-files.js';
-import { audienceOf, type Channel, type Services } from '../runtime/services.js';
+import { audienceOf, type Channel } from '../runtime/channels.js';
+import type { Services } from '../runtime/services.js';
 import { DAY } from '../runtime/timing.js';
-import { announcement, compose, type Writing } from './compose.js';
-import { Once } from './idempotency.js';
+import { composeActivity, proactiveMessageEvent, type MessageContent } from './compose.js';
+import type { OperatorContext } from './context.js';
+import { IdempotentRequest } from './idempotency.js';
 import { findRecipient, type Addressing, type Recipient } from './recipient.js';
-import { channelNamed, RefusedError } from './refused.js';
+import { RefusedError, requireChannel } from './refused.js';
 
 const FURTHEST_AHEAD = 366 * DAY;
 
-export interface Proactive extends Addressing, Writing {
+export interface ProactiveRequest extends Addressing, MessageContent {
   channel: string;
   template?: Template;
   when: 'now' | 'idle';
@@ -28,13 +27,17 @@ export interface Proactive extends Addressing, Writing {
 }
 
 /** Puts an operator's message in the customer's outbox. Its id is that of the first part, and the origin of all. */
-export async function sendProactive(processor: Processor, request: Proactive, key?: string): Promise<string> {
-  const { services, conversations } = processor;
-  const once = new Once(key, request);
-  if (await once.isRepeat(services.db)) return once.id;
+export async function sendProactive(
+  context: OperatorContext,
+  request: ProactiveRequest,
+  key?: string,
+): Promise<string> {
+  const { services, conversations } = context;
+  const idempotent = new IdempotentRequest(key, request);
+  if (await idempotent.isRepeat(services.db)) return idempotent.id;
 
   const { template } = request;
-  const channel = channelNamed(services, request.channel, 'invalid');
+  const channel = requireChannel(services, request.channel, 'invalid');
   const dueAt = request.sendAt === undefined ? 0 : Date.parse(request.sendAt);
   const delay = Math.max(0, dueAt - Date.now());
   if (delay > FURTHEST_AHEAD) throw new RefusedError('invalid', 'sendAt', 'Give a time at most a year ahead.');
@@ -48,7 +51,7 @@ export async function sendProactive(processor: Processor, request: Proactive, ke
       `Templates are WhatsApp's, and this goes by ${transport}. Send text.`,
     );
 
-  const activity = await compose(request, audience);
+  const activity = await composeActivity(request, audience);
   const fileSizes = await hostInlineFiles(services, channel, recipient, activity, delay);
   const promptId = newId();
   const rendered = template
@@ -59,20 +62,20 @@ export async function sendProactive(processor: Processor, request: Proactive, ke
 
   const whenIdle = request.when === 'idle' || undefined;
   const waits = whenIdle ?? delay > 0;
-  await conversations.amendFound(
-    async (tx) => ((await once.claim(tx)) ? lockRecipient(tx, channel, recipient) : undefined),
-    async (edit) => {
-      const { id } = once;
-      if (edit.conversation.heardAt === 0) edit.conversation.contact = recipient.contact;
-      const announce = announcement(id, rendered.messages);
+  await conversations.findAndUpdateAsAnyNode(
+    async (tx) => ((await idempotent.claim(tx)) ? lockRecipient(tx, channel, recipient) : undefined),
+    async (update) => {
+      const { id } = idempotent;
+      if (update.conversation.heardAt === 0) update.conversation.contact = recipient.contact;
+      const announce = proactiveMessageEvent(id, rendered.messages);
       const body = { from: 'operator', transport, promptId, announce, whenIdle } as const;
-      const placement = waits ? ({ status: 'scheduled', dueAt: delay > 0 ? dueAt : 0 } as const) : {};
-      const messageIds = await queueRendered(edit, rendered, body, { id, origin: id, ...placement });
-      edit.log('info', { messageIds }, 'proactive message stored');
-      if (whenIdle) await releaseDue(edit);
+      const insertOptions = waits ? ({ status: 'scheduled', dueAt: delay > 0 ? dueAt : 0 } as const) : {};
+      const messageIds = await queueRendered(update, rendered, body, { id, origin: id, ...insertOptions });
+      update.log('info', { messageIds }, 'proactive message stored');
+      if (whenIdle) await releaseDue(update);
     },
   );
-  return once.id;
+  return idempotent.id;
 }
 
 async function lockRecipient(tx: Transaction, channel: Channel, { business, contact, aliases }: Recipient) {
@@ -104,27 +107,4 @@ async function hostInlineFiles(
   if (sizes.size === links.length) return sizes;
   const detail = `A data: URL is empty, or holds more than the channel's maxFileSize of ${maxFileSize} bytes.`;
   throw new RefusedError('invalid', 'attachments', detail);
-}
-
-/** From the part that is furthest behind to the one furthest on. */
-const STAGES = ['failed', 'queued', 'sent', 'delivered', 'read'] as const;
-type Stage = (typeof STAGES)[number];
-
-function stageOf({ status, progress }: Message): Stage {
-  // The provider has taken it, and a first report of its failure waits for the one with the code.
-  if (status === 'sending' && 'provisional' in progress) return 'sent';
-  if (status === 'cancelled' || status === 'replaced') return 'failed';
-  return STAGES.find((stage) => stage === status) ?? 'queued';
-}
-
-/** How far a message has come, and the part that says so. One that went as plain text counts by that text. */
-export async function progressOf(sql: Sql, id: string): Promise<{ status: Stage; part: Message }> {
-  const message = await findMessage(sql, id);
-  if (!message)
-    throw new RefusedError('missing', 'id', 'There is no such message. It may be past retention, or erased.');
-  const isWhole = message.origin === id || message.status === 'replaced';
-  const parts = isWhole ? await partsOf(sql, message.conversationId, message.origin ?? id) : [];
-  const rank = (part: Message) => STAGES.indexOf(stageOf(part));
-  const [part = message] = parts.filter(({ status }) => status !== 'replaced').sort((a, b) => rank(a) - rank(b));
-  return { status: stageOf(part), part };
 }

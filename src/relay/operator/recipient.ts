@@ -10,7 +10,7 @@ export interface Addressing {
   to: string;
   from?: string;
   transport?: string;
-  /** Only WhatsApp has them, which settles the transport of a first contact. */
+  /** Only WhatsApp has templates, so one decides the transport of a first contact. */
   template?: unknown;
 }
 
@@ -21,7 +21,7 @@ export interface Recipient {
   aliases: string[];
 }
 
-/** Whom a proactive message goes to and from where, if the channel lets it go. */
+/** The customer and the business address of a proactive message. Throws if the channel does not allow it. */
 export async function findRecipient(sql: Sql, channel: ChannelSettings, request: Addressing): Promise<Recipient> {
   const { to, from, transport } = request;
   const transports = Object.keys(channel.adapter.transports);
@@ -42,7 +42,7 @@ export async function findRecipient(sql: Sql, channel: ChannelSettings, request:
 
   if (!channel.allowFirstContact) {
     const [field, whom] = known.some(({ heardAt }) => heardAt) ? ['from', 'that address'] : ['to', 'this channel'];
-    const detail = `This customer has never written to ${whom}. To write first, set allowFirstContact on the channel.`;
+    const detail = `This customer has never written to ${whom}. To send the first message, set allowFirstContact on the channel.`;
     throw new RefusedError('not_allowed', field, detail);
   }
   return firstContact(channel, request, latest);
@@ -60,6 +60,6 @@ function firstContact(channel: ChannelSettings, request: Addressing, earlier: Co
   const transport =
     request.transport ?? (isWhatsApp ? 'whatsapp' : (earlier?.contact.transport ?? transports[0] ?? ''));
   const phone = ['sms', 'whatsapp'].includes(transport) ? phoneOf(to.replace(/^whatsapp:/, '')) : undefined;
-  // The answer must find this conversation, whether or not the provider writes the plus.
+  // The customer's reply must find this conversation, whether or not the provider writes the plus.
   return { business, contact: { address: to, transport, phone }, aliases: addressVariants(to) };
 }

@@ -1,10 +1,11 @@
-import type { Channel, Services } from '../runtime/services.js';
+import type { Channel } from '../runtime/channels.js';
+import type { Services } from '../runtime/services.js';
 
 /** An operator's request cannot be carried out. The message names the cause and the fix. */
 export class RefusedError extends Error {
   constructor(
     readonly kind: 'invalid' | 'missing' | 'conflict' | 'not_allowed',
-    /** The part of the request that is at fault. */
+    /** The part of the request that is wrong. */
     readonly field: string,
     message: string,
   ) {
@@ -12,7 +13,7 @@ export class RefusedError extends Error {
   }
 }
 
-export function channelNamed({ channels }: Services, name: string, kind: RefusedError['kind']): Channel {
+export function requireChannel({ channels }: Services, name: string, kind: RefusedError['kind']): Channel {
   const channel = channels.get(name);
   if (channel) return channel;
   throw new RefusedError(kind, 'channel', `There is no such channel. Use one of: ${[...channels.keys()].join(', ')}.`);

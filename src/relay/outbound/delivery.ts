@@ -3,22 +3,24 @@ import { countSegments } from '../../content/text/sms-segments.js';
 import { asPlainText, outboundText } from '../../content/to-customer/plain-text.js';
 import type { OutboundRow, Status } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
+import { startAwaitingReceipt, stopAwaitingReceipt } from '../conversation/awaited-receipt.js';
 import { optOut } from '../conversation/consent.js';
-import { bury, requeue, retryLater } from '../conversation/dead-letters.js';
-import { queueParts, unask } from '../conversation/prompts.js';
-import type { Edit } from '../conversation/update.js';
-import { hold } from '../conversation/window.js';
-import { audienceOf, capabilitiesOf } from '../runtime/services.js';
+import { deadLetter, requeue, retryLater } from '../conversation/dead-letters.js';
+import { queueForBotOrHold } from '../conversation/held-messages.js';
+import { markPromptNotAsked, queueParts } from '../conversation/prompts.js';
+import type { ConversationUpdate } from '../conversation/update.js';
+import { closeWindow, customerWroteSince, holdUntilWindowOpens } from '../conversation/window.js';
+import { audienceOf, capabilitiesOf } from '../runtime/channels.js';
 
-// What follows from a send's success or failure, whether the answer or a receipt brings the news.
+// What follows from a send's success or failure, whether the provider's response or a receipt reports it.
 
 const RANKS: Partial<Record<Status, number>> = { sent: 1, delivered: 2, read: 3, replaced: 4, cancelled: 4 };
-/** Refusals that may be the fault of a button or a file, and not of the words. */
-const FORM_FAULTS = new Set<RejectionReason>(['media', 'content', 'other']);
+/** Rejections that a button or a file may have caused, so that the same words are worth sending as plain text. */
+const PLAIN_TEXT_MAY_PASS = new Set<RejectionReason>(['media', 'content', 'other']);
 
 /** A status never goes backwards. */
 export async function advanceStatus(
-  edit: Edit,
+  update: ConversationUpdate,
   message: OutboundRow,
   status: 'sent' | 'delivered' | 'read',
   providerId: string | undefined,
@@ -26,65 +28,68 @@ export async function advanceStatus(
   const before = RANKS[message.status] ?? 0;
   if ((RANKS[status] ?? 0) <= before) return;
   Object.assign(message, { status, providerId: providerId ?? message.providerId, reason: undefined, cause: undefined });
-  await saveMessage(edit.tx, message);
-  if (before === 0) await accepted(edit, message);
-  if (status !== 'sent') stopAwaitingReceipt(edit, message);
+  await saveMessage(update.tx, message);
+  if (before === 0) await onAccepted(update, message);
+  if (status !== 'sent') stopAwaitingReceipt(update, message);
 }
 
-async function accepted(edit: Edit, { id, body, attempts, progress, channel }: OutboundRow): Promise<void> {
-  const { awaitReceipt } = edit.channel;
-  const { receipts, sms } = capabilitiesOf(edit.channel, body.transport);
-  if (awaitReceipt && receipts) edit.state.awaitedReceipt = { messageId: id, until: Date.now() + awaitReceipt };
-  if (body.announce && !progress.failedIds) await edit.toBotInTime(body.announce);
+async function onAccepted(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+  const { id, body, attempts, progress, channel } = message;
+  const { sms } = capabilitiesOf(update.channel, body.transport);
+  startAwaitingReceipt(update, message);
+  if (body.announce && !progress.failedIds) await queueForBotOrHold(update, body.announce);
 
-  const { metrics, replyTimes } = edit.services;
-  edit.log('info', { messageId: id, answers: body.answers, attempts }, 'sent to the customer');
-  edit.afterCommit(() => {
-    if (body.from !== 'operator') replyTimes.replied(edit.conversation.id);
+  const { metrics, replyTimes } = update.services;
+  update.log('info', { messageId: id, answers: body.answers, attempts }, 'sent to the customer');
+  update.afterCommit(() => {
+    if (body.from !== 'operator') replyTimes.replySent(update.conversation.id);
     if (!sms || body.content.type === 'file') return;
     const { encoding, segments } = countSegments(outboundText(body.content));
     metrics.smsSegments.inc({ channel, encoding }, segments);
   });
 }
 
-export async function fail(edit: Edit, message: OutboundRow, failure: Failure): Promise<void> {
-  stopAwaitingReceipt(edit, message);
+export async function handleSendFailure(
+  update: ConversationUpdate,
+  message: OutboundRow,
+  failure: Failure,
+): Promise<void> {
+  stopAwaitingReceipt(update, message);
   const { content, transport, promptId, from } = message.body;
-  // A form's later questions are the relay's, and may be answered ahead.
-  if (from !== 'relay') await unask(edit, promptId);
-  if (failure.kind !== 'rejected') return retryLater(edit, message, failure);
+  // A question from the relay is a form's second or later one. It stays asked, so that the customer may type ahead.
+  if (from !== 'relay') await markPromptNotAsked(update, promptId);
+  if (failure.kind !== 'rejected') return retryLater(update, message, failure);
 
   const { reason, cause } = failure;
-  // A late receipt tells of the past, which the customer's next message may have overtaken.
-  const wroteSince = (edit.state.wroteAt ?? 0) > (message.progress.lastTryAt ?? 0);
+  // A receipt can be late. If the customer has written since the send, a closed window or an opt-out may be over.
+  const wroteSince = customerWroteSince(update, message.progress.lastTryAt ?? 0);
   if (reason === 'window_closed' && content.type !== 'template') {
-    if (wroteSince) return requeue(edit, message, 0, reason, cause);
-    if (edit.channel.reopenTemplate) {
-      edit.state.windowShut = true;
-      return hold(edit, message);
+    if (wroteSince) return requeue(update, message, 0, reason, cause);
+    if (update.channel.reopenTemplate) {
+      closeWindow(update);
+      return holdUntilWindowOpens(update, message);
     }
   }
-  if (reason === 'opted_out' && !wroteSince && capabilitiesOf(edit.channel, transport).sms)
-    await optOut(edit, 'provider');
-  if (FORM_FAULTS.has(reason) && content.type !== 'text' && content.type !== 'template') {
-    return replaceWithText(edit, message, reason, cause);
+  if (reason === 'opted_out' && !wroteSince && capabilitiesOf(update.channel, transport).sms)
+    await optOut(update, 'provider');
+  if (PLAIN_TEXT_MAY_PASS.has(reason) && content.type !== 'text' && content.type !== 'template') {
+    return replaceWithText(update, message, reason, cause);
   }
-  return bury(edit, message, reason, cause);
+  return deadLetter(update, message, reason, cause);
 }
 
-async function replaceWithText(edit: Edit, message: OutboundRow, reason: string, cause: string): Promise<void> {
+async function replaceWithText(
+  update: ConversationUpdate,
+  message: OutboundRow,
+  reason: string,
+  cause: string,
+): Promise<void> {
   Object.assign(message, { status: 'replaced', reason, cause });
-  await saveMessage(edit.tx, message);
+  await saveMessage(update.tx, message);
   const { body, origin, providerId } = message;
-  const parts = asPlainText(body.content, audienceOf(edit.channel, body.transport));
-  // One that the provider had accepted has been announced already.
+  const parts = asPlainText(body.content, audienceOf(update.channel, body.transport));
+  // If the provider had accepted the message, the bot has had its `proactiveMessage` event already.
   const announce = providerId === undefined ? body.announce : undefined;
-  const messageIds = await queueParts(edit, parts, { ...body, announce }, { origin, first: true });
-  edit.log('warn', { messageId: message.id, messageIds, reason, cause }, 'refused; sending it as plain text');
-}
-
-function stopAwaitingReceipt(edit: Edit, message: OutboundRow): void {
-  if (edit.state.awaitedReceipt?.messageId !== message.id) return;
-  edit.state.awaitedReceipt = undefined;
-  edit.wakes.add('out');
+  const messageIds = await queueParts(update, parts, { ...body, announce }, { origin, first: true });
+  update.log('warn', { messageId: message.id, messageIds, reason, cause }, 'refused; sending it as plain text');
 }

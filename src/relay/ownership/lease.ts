@@ -2,15 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { registerNode, renewLease, retireNode } from '../../store/leases.js';
 import type { Sql } from '../../store/sql.js';
 
-/** The node stops acting this much of the lease early, which covers a call that is just setting out. */
+/** The node starts no calls in this last fraction of its lease, which leaves time for one that has just started. */
 const MARGIN = 0.2;
-const LAPSED = { monotonic: 0, wall: 0 };
+const EXPIRED = { monotonic: 0, wall: 0 };
 
-/** A node's claim to be alive. Once others have declared it dead, it begins again under a new name. */
+/** Shows other nodes that this one is alive. Once they have declared it dead, it joins again under a new id. */
 export class Lease {
   node = randomUUID();
   #registered = false;
-  #deadline = LAPSED;
+  #deadline = EXPIRED;
   #heldSince = 0;
 
   constructor(
@@ -34,7 +34,7 @@ export class Lease {
     if (!this.#registered) await registerNode(sql, node, leaseMs);
     this.#registered = true;
 
-    // Counted from before the request, so it never outlasts what the database grants.
+    // Counted from before the request, so it never ends later than the lease in the database.
     const safeMs = leaseMs * (1 - MARGIN);
     const deadline = { monotonic: performance.now() + safeMs, wall: Date.now() + safeMs };
     if (await renewLease(sql, node, load, channels, leaseMs)) {
@@ -42,14 +42,14 @@ export class Lease {
       this.#deadline = deadline;
       return true;
     }
-    await this.giveUp();
+    await this.release();
     this.node = randomUUID();
     this.#registered = false;
     return false;
   }
 
-  async giveUp(): Promise<void> {
-    this.#deadline = LAPSED;
+  async release(): Promise<void> {
+    this.#deadline = EXPIRED;
     if (this.#registered) await retireNode(this.sql, this.node);
   }
 }

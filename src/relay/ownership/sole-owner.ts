@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { activeConversations } from '../../store/conversations.js';
 import type { Conversations } from '../conversation/conversations.js';
-import type { Ownership } from '../conversation/ownership.js';
 import type { Services } from '../runtime/services.js';
+import type { OwnershipManager } from './manager.js';
 
 /** Small enough that webhooks are answered between pages. */
 const PAGE = 250;
 
 /** The only process on a SQLite file owns everything in it. */
-export class SoleOwner implements Ownership {
+export class SoleOwner implements OwnershipManager {
   readonly node = 'local';
   readonly #nextSlots = new Map<string, number>();
   #loading: Promise<void> | undefined;
@@ -16,12 +16,12 @@ export class SoleOwner implements Ownership {
   constructor(private readonly services: Services) {}
 
   holdsLease = () => true;
-  volunteer = () => this.node;
+  canClaim = () => true;
   flagForOwner = () => undefined;
-  wakeOwnerOf = () => undefined;
-  doubt = () => undefined;
+  notifyOwner = () => undefined;
+  markStale = () => undefined;
 
-  bookSendSlot(name: string, spacingMs: number): Promise<number> {
+  reserveSendSlot(name: string, spacingMs: number): Promise<number> {
     const now = Date.now();
     const slot = Math.max(now, this.#nextSlots.get(name) ?? now);
     this.#nextSlots.set(name, slot + spacingMs);

@@ -1,15 +1,17 @@
 import { downloadFile } from '../../../adapters/kit/download.js';
 import type { Activity } from '../../directline/activity.js';
 import type { Conversation } from '../../store/conversations.js';
-import { downloadPatiently, keepFile, mediaType, mediaUrl, type Download } from '../conversation/files.js';
-import type { Channel, Services } from '../runtime/services.js';
+import { mediaType, mediaUrl, storeFile } from '../conversation/files.js';
+import type { Channel } from '../runtime/channels.js';
+import { downloadWithRetries, type Download } from '../runtime/downloads.js';
+import type { Services } from '../runtime/services.js';
 
 /** Where attachments and cards keep the address of a file. */
 const LINK_KEYS = new Set(['contentUrl', 'url', 'downloadUrl']);
 const MAX_FILES_PER_ACTIVITY = 30;
 
-/** A place in an activity that holds a link which a customer's phone could not open. */
-export interface Unreachable {
+/** A link that a customer's phone could not open. It is `holder[key]`, somewhere within the activity. */
+export interface UnreachableLink {
   activity: Activity;
   holder: Record<string, unknown>;
   key: string;
@@ -17,8 +19,8 @@ export interface Unreachable {
 }
 
 /** Finds `data:` URLs, and links on Direct Line's own host, which are private and expire. */
-export function unreachableLinks(activity: Activity, directLineUrl?: string): Unreachable[] {
-  const found: Unreachable[] = [];
+export function unreachableLinks(activity: Activity, directLineUrl?: string): UnreachableLink[] {
+  const found: UnreachableLink[] = [];
   const prefix = directLineUrl && `${new URL(directLineUrl).origin}/`;
   const visit = (value: unknown) => {
     if (typeof value !== 'object' || value === null) return;
@@ -39,29 +41,29 @@ export function unreachableLinks(activity: Activity, directLineUrl?: string): Un
 }
 
 /**
- * Copies those files into the store and puts `/media` links in their places. An attachment that cannot be had becomes
+ * Copies those files into the store and puts `/media` links in their place. One that cannot be downloaded becomes
  * a notice after its activity's text. Gives the size of each hosted file by its new link.
  */
 export async function hostFiles(
   services: Services,
   channel: Channel,
   conversation: Pick<Conversation, 'id' | 'contact'>,
-  links: Unreachable[],
+  links: UnreachableLink[],
 ): Promise<Map<string, number>> {
   const { name: channelName, maxFileSize: maxBytes, mediaHosts, mediaExpiry, phrases } = channel.settings;
   const sizes = new Map<string, number>();
 
-  const host = async ({ activity, holder, key, url }: Unreachable) => {
+  const host = async ({ activity, holder, key, url }: UnreachableLink) => {
     const download = /^data:/i.test(url)
       ? decodeDataUrl(url, maxBytes)
-      : await downloadPatiently(services, channel.bot.downloads, () =>
+      : await downloadWithRetries(services, channel.bot.downloads, () =>
           downloadFile(services.http, url, { hosts: [new URL(url).origin, ...mediaHosts], maxBytes }),
         );
     if (download.kind !== 'file') {
       const cause = download.kind === 'unavailable' ? download.cause : 'it is over maxFileSize';
       services.log.warn(
         { channel: channelName, conversationId: conversation.id, activityId: activity.id, cause },
-        "a reply's file could not be had",
+        "a reply's file could not be downloaded",
       );
       holder[key] = undefined;
       activity.attachments = activity.attachments?.filter((attachment) => attachment !== holder);
@@ -73,7 +75,7 @@ export async function hostFiles(
     const name = typeof holder.name === 'string' ? holder.name : undefined;
     const declared = key === 'contentUrl' && typeof holder.contentType === 'string' ? holder.contentType : undefined;
     const contentType = mediaType([declared, download.contentType], name);
-    const { token } = await keepFile(
+    const { token } = await storeFile(
       services,
       conversation.id,
       { bytes: download.bytes, contentType, name },
@@ -91,7 +93,7 @@ export async function hostFiles(
 function decodeDataUrl(url: string, maxBytes: number): Download {
   const comma = url.indexOf(',');
   const header = url.slice('data:'.length, Math.max(comma, 0));
-  // One character for each byte, so that escapes and text can stand side by side.
+  // One character for each byte, so that percent-escapes and plain text can be mixed.
   const data = Buffer.from(url.slice(comma + 1))
     .toString('latin1')
     .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));

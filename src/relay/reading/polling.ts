@@ -1,14 +1,14 @@
 import type { BotSettings } from '../../config/settings.js';
-import type { Thread } from '../../store/conversations.js';
+import type { Thread } from '../../store/conversation-state.js';
 import { DAY } from '../runtime/timing.js';
 
-/** Idle reads fall on whole steps of this, so that the process wakes once for many of them. */
+/** Idle reads are rounded to a multiple of this, so that the process wakes once for many of them. */
 const IDLE_GRID_MS = 250;
 
 export const isIdle = (thread: Thread, bot: BotSettings, now: number) => now - thread.activeAt >= bot.poll.idleAfter;
 
-/** The time between reads that nothing has asked for. */
-export function readPeriod(thread: Thread, bot: BotSettings, hasSocket: boolean, now: number): number {
+/** The time between polls. */
+export function pollInterval(thread: Thread, bot: BotSettings, hasSocket: boolean, now: number): number {
   const { interval, idleInterval } = bot.poll;
   if (!isIdle(thread, bot, now)) return hasSocket ? idleInterval : interval;
   return now - thread.activeAt >= DAY ? 10 * idleInterval : idleInterval;

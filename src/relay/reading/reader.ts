@@ -1,235 +1,242 @@
 import { asRetryable, type CallFailure } from '../../directline/errors.js';
-import type { Thread } from '../../store/conversations.js';
+import type { EndedThread, Thread } from '../../store/conversation-state.js';
 import { headOfQueue } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
-import type { Errand, Live } from '../conversation/owned.js';
-import { findThread, forgetThread, queueEnd } from '../conversation/threads.js';
-import type { Bot, Services } from '../runtime/services.js';
-import { waitAfter } from '../runtime/timing.js';
-import type { Leave, Pool } from '../scheduling/semaphore.js';
-import { NOW, type Lane, type Next, type Worker } from '../scheduling/work-queue.js';
-import { isIdle, nextIdleRead, readPeriod } from './polling.js';
+import type { OwnedConversation, PendingRead } from '../conversation/owned.js';
+import { forgetThread, markThreadActive, queueEnd, replaceToken } from '../conversation/threads.js';
+import type { Bot } from '../runtime/bots.js';
+import type { Services } from '../runtime/services.js';
+import { retryDelay } from '../runtime/timing.js';
+import type { Release, Semaphore } from '../scheduling/semaphore.js';
+import { NOW, type NextRun, type Worker, type WorkQueue } from '../scheduling/work-queue.js';
+import { isIdle, nextIdleRead, pollInterval } from './polling.js';
 import { readThread } from './read-thread.js';
-import { Doorbells } from './streams.js';
+import { Streams } from './streams.js';
 
-type Retries = WeakMap<Live, { at: number; failures: number }>;
+type Retries = WeakMap<OwnedConversation, { at: number; failures: number }>;
 
 /** Decides when each conversation is read, and keeps its token fresh. */
-export class Reader implements Worker<Live> {
-  readonly #lane: Lane<Live>;
-  readonly #doorbells: Doorbells;
-  readonly #firstUrls = new WeakMap<Live, { threadId: string; url: string | undefined }>();
-  /** Each has a back-off of its own, so that neither holds up the open thread's reads. */
+export class Reader implements Worker<OwnedConversation> {
+  readonly #queue: WorkQueue<OwnedConversation>;
+  readonly #streams: Streams;
+  readonly #firstUrls = new WeakMap<OwnedConversation, { threadId: string; url: string | undefined }>();
+  /** Token refreshes and final reads each back off separately, so that neither delays the open thread's reads. */
   readonly #refreshRetries: Retries = new WeakMap();
-  readonly #lastReadRetries: Retries = new WeakMap();
+  readonly #finalReadRetries: Retries = new WeakMap();
 
   constructor(
     private readonly services: Services,
     private readonly conversations: Conversations,
-    makeLane: (worker: Worker<Live>) => Lane<Live>,
-    typing: (live: Live) => void,
+    createQueue: (worker: Worker<OwnedConversation>) => WorkQueue<OwnedConversation>,
+    onTyping: (owned: OwnedConversation) => void,
   ) {
-    this.#lane = makeLane(this);
-    this.#doorbells = new Doorbells(services, {
-      ring: (live, looks) => this.#readSoon(live, looks),
-      replan: (live) => this.plan(live),
-      typing,
+    this.#queue = createQueue(this);
+    this.#streams = new Streams(services, {
+      onNotification: (owned, rereads) => this.#readSoon(owned, rereads),
+      onClosed: (owned) => this.plan(owned),
+      onTyping,
     });
   }
 
-  /** Brings the socket and the next read in line with the conversation's state. */
-  plan(live: Live): void {
-    const next = this.#next(live);
-    if (next !== undefined) this.#lane.wake(live, next);
+  /** Opens or closes the stream, and schedules the next read, as the conversation's state requires. */
+  plan(owned: OwnedConversation): void {
+    const next = this.#planNext(owned);
+    if (next !== undefined) this.#queue.wake(owned, next);
   }
 
-  forget(live: Live): void {
-    this.#doorbells.remove(live);
+  forget(owned: OwnedConversation): void {
+    this.#streams.unsubscribe(owned);
   }
 
   stop(): void {
-    this.#doorbells.removeAll();
+    this.#streams.unsubscribeAll();
   }
 
-  threadStarted(live: Live, threadId: string, url: string | undefined): void {
-    live.readAt = Date.now();
-    live.errand = undefined;
-    this.#firstUrls.set(live, { threadId, url });
+  threadStarted(owned: OwnedConversation, threadId: string, url: string | undefined): void {
+    owned.readAt = Date.now();
+    owned.pendingRead = undefined;
+    this.#firstUrls.set(owned, { threadId, url });
   }
 
-  postReturned(live: Live, postedAt: number): void {
-    // A socket that has rung during this very turn is working, and will ring for whatever follows.
-    const bell = this.#doorbells.of(live);
-    if (!bell?.open || bell.rangAt < postedAt) this.#readSoon(live, 1);
+  postReturned(owned: OwnedConversation, postedAt: number): void {
+    // A stream that has announced a reply since this post began is working, and will announce any further ones.
+    const subscription = this.#streams.get(owned);
+    if (!subscription?.open || subscription.notifiedAt < postedAt) this.#readSoon(owned, 1);
   }
 
   /** Reads the open thread to its end, now. If that fails, gives the time to try again. */
-  async readToEnd(live: Live, leave: Leave): Promise<Next> {
-    const { thread } = live.conversation.state;
+  async readToEnd(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
+    const thread = owned.summary.threads.open;
     const bot = this.#botOf(thread);
     if (!thread || !bot) return undefined;
-    const { notBefore = NOW } = live.errand ?? {};
+    const { notBefore = NOW } = owned.pendingRead ?? {};
     if (notBefore > Date.now()) return notBefore;
-    const { fault } = await readThread(this.services, this.conversations, live, bot, thread.id, leave);
-    return fault && this.#backOff(live, fault).at;
+    const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
+    return failure && this.#backOff(owned, failure).at;
   }
 
-  poolFor(live: Live): Pool {
-    const { thread } = live.conversation.state;
-    const bot = this.#botOf(thread) ?? live.channel.bot;
+  semaphoreFor(owned: OwnedConversation): Semaphore {
+    const thread = owned.summary.threads.open;
+    const bot = this.#botOf(thread) ?? owned.channel.bot;
     return thread && isIdle(thread, bot.settings, Date.now()) ? bot.idleReads : bot.reads;
   }
 
-  async step(live: Live, leave: Leave): Promise<Next> {
+  async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
     const now = Date.now();
-    const { thread, closing = [] } = live.conversation.state;
-    for (const ended of closing) if (this.#lastReadAt(live, ended) <= now) await this.#readLastTime(live, ended, leave);
+    const { open: thread, ended: endedThreads = [] } = owned.summary.threads;
+    for (const ended of endedThreads)
+      if (this.#finalReadAt(owned, ended) <= now) await this.#readFinalTime(owned, ended, releaseSlot);
 
     const bot = this.#botOf(thread);
-    if (thread && bot && this.#refreshAt(live, thread, bot) <= now) await this.#refreshToken(live, thread, bot);
-    if (thread && bot && this.#readAt(live, thread, bot, now) <= now) await this.#read(live, thread, bot, leave);
-    return this.#next(live);
+    if (thread && bot && this.#refreshAt(owned, thread, bot) <= now) await this.#refreshToken(owned, thread, bot);
+    if (thread && bot && this.#nextReadAt(owned, thread, bot, now) <= now)
+      await this.#read(owned, thread, bot, releaseSlot);
+    return this.#planNext(owned);
   }
 
-  async #read(live: Live, thread: Thread, bot: Bot, leave: Leave): Promise<void> {
+  async #read(owned: OwnedConversation, thread: Thread, bot: Bot, releaseSlot: Release): Promise<void> {
     const { services, conversations } = this;
-    const { errand } = live;
-    live.errand = undefined;
-    live.readAt = Date.now();
-    live.jitter = 0.9 + Math.random() / 5;
-    const bell = this.#doorbells.of(live);
-    const reading = readThread(services, conversations, live, bot, thread.id, leave, bell);
-    const { fault, shownByStream } = await reading.catch((error: unknown) => {
-      // The step will be run again, and this read is still owed.
-      live.errand ??= { ...errand, at: NOW, looks: errand?.looks ?? 0 };
+    const { pendingRead } = owned;
+    owned.pendingRead = undefined;
+    owned.readAt = Date.now();
+    owned.jitter = 0.9 + Math.random() / 5;
+    const subscription = this.#streams.get(owned);
+    const reading = readThread(services, conversations, owned, bot, thread.id, releaseSlot, subscription);
+    const { failure, caughtUp } = await reading.catch((error: unknown) => {
+      // The step will be run again, and this read is still pending.
+      owned.pendingRead ??= { ...pendingRead, at: NOW, rereads: pendingRead?.rereads ?? 0 };
       throw error;
     });
-    if (fault) {
-      const retry = this.#backOff(live, fault, errand?.failures);
-      // An idle conversation is in no more hurry after a failure than before it.
+    if (failure) {
+      const retry = this.#backOff(owned, failure, pendingRead?.failures);
+      // A failure must not make an idle conversation be read more often than usual.
       if (isIdle(thread, bot.settings, Date.now())) {
-        retry.at = Math.max(retry.at, Date.now() + bot.settings.poll.idleInterval * live.jitter);
+        retry.at = Math.max(retry.at, Date.now() + bot.settings.poll.idleInterval * owned.jitter);
       }
       return;
     }
 
-    // Rings that came during the read are answered if the read showed their activities.
-    if (shownByStream && bell?.announced.size === 0) live.errand = undefined;
-    else if (errand?.looks) live.errand ??= { at: Date.now() + services.timing.rereadDelay, looks: errand.looks - 1 };
-    if (!live.errand) bell?.announced.clear();
-    await this.#endIfSilent(live, bot);
+    // Notifications that came during the read need no further one, if it returned their activities.
+    if (caughtUp && subscription?.announced.size === 0) owned.pendingRead = undefined;
+    else if (pendingRead?.rereads)
+      owned.pendingRead ??= { at: Date.now() + services.timing.rereadDelay, rereads: pendingRead.rereads - 1 };
+    if (!owned.pendingRead) subscription?.announced.clear();
+    await this.#endIfSilent(owned, bot);
   }
 
-  async #endIfSilent(live: Live, bot: Bot): Promise<void> {
-    const current = live.conversation.state.thread;
-    if (current && !current.endQueued && live.readAt >= current.activeAt + bot.settings.endAfter) {
-      await this.conversations.edit(live, async (edit) => {
-        const { thread } = edit.state;
+  async #endIfSilent(owned: OwnedConversation, bot: Bot): Promise<void> {
+    const current = owned.summary.threads.open;
+    if (current && !current.endQueued && owned.readAt >= current.activeAt + bot.settings.endAfter) {
+      await this.conversations.updateAsOwner(owned, async (update) => {
+        const thread = update.state.threads.open;
         if (thread?.activeAt !== current.activeAt) return;
         // The customer has just written, though it is not posted yet.
-        if (await headOfQueue(edit.tx, live.id, 'in')) thread.activeAt = Date.now();
-        else await queueEnd(edit, 'idle');
+        if (await headOfQueue(update.tx, owned.id, 'in')) markThreadActive(update, thread.id);
+        else await queueEnd(update, 'idle');
       });
     }
   }
 
-  async #readLastTime(live: Live, ended: Thread, leave: Leave): Promise<void> {
+  async #readFinalTime(owned: OwnedConversation, ended: Thread, releaseSlot: Release): Promise<void> {
     const bot = this.#botOf(ended);
     if (!bot) return;
-    const { fault } = await readThread(this.services, this.conversations, live, bot, ended.id, leave);
-    if (fault) {
-      this.#putOff(this.#lastReadRetries, live, fault, 'last read failed; will try again');
+    const { failure } = await readThread(this.services, this.conversations, owned, bot, ended.id, releaseSlot);
+    if (failure) {
+      this.#retryLater(this.#finalReadRetries, owned, failure, 'last read failed; will try again');
       return;
     }
-    this.#lastReadRetries.delete(live);
-    if (!live.gone) await this.conversations.edit(live, (edit) => forgetThread(edit, ended.id));
+    this.#finalReadRetries.delete(owned);
+    if (!owned.dropped) await this.conversations.updateAsOwner(owned, (update) => forgetThread(update, ended.id));
   }
 
-  async #refreshToken(live: Live, { id, token }: Thread, bot: Bot): Promise<void> {
+  async #refreshToken(owned: OwnedConversation, { id, token }: Thread, bot: Bot): Promise<void> {
     if (!token) return;
     const outcome = bot.health.record('refresh', await bot.client.refresh(token));
     if (outcome.kind !== 'ok' && outcome.kind !== 'gone') {
-      this.#putOff(this.#refreshRetries, live, outcome, 'token not refreshed; will try again');
+      this.#retryLater(this.#refreshRetries, owned, outcome, 'token not refreshed; will try again');
       return;
     }
-    this.#refreshRetries.delete(live);
-    await this.conversations.record(live, async (edit) => {
-      const thread = findThread(edit.state, id);
-      if (outcome.kind === 'gone') await forgetThread(edit, id);
-      else if (thread) thread.token = outcome.token;
+    this.#refreshRetries.delete(owned);
+    await this.conversations.updateAsOwnerWithRetry(owned, async (update) => {
+      if (outcome.kind === 'gone') await forgetThread(update, id);
+      else replaceToken(update, id, outcome.token);
     });
   }
 
-  #readSoon(live: Live, looks: number): void {
-    const errand = (live.errand ??= { at: NOW, looks });
-    errand.at = NOW;
-    errand.looks = Math.max(looks, errand.looks);
-    this.plan(live);
+  #readSoon(owned: OwnedConversation, rereads: number): void {
+    const pendingRead = (owned.pendingRead ??= { at: NOW, rereads });
+    pendingRead.at = NOW;
+    pendingRead.rereads = Math.max(rereads, pendingRead.rereads);
+    this.plan(owned);
   }
 
-  #backOff(live: Live, fault: CallFailure, earlierFailures = live.errand?.failures ?? 0): Errand {
+  #backOff(
+    owned: OwnedConversation,
+    failure: CallFailure,
+    earlierFailures = owned.pendingRead?.failures ?? 0,
+  ): PendingRead {
     const failures = earlierFailures + 1;
-    const at = this.#retryAt(fault, failures);
-    const mustWait = fault.kind === 'unauthorized' || (fault.kind === 'retry' && fault.afterMs !== undefined);
-    live.errand = { at, failures, looks: 0, notBefore: mustWait ? at : undefined };
-    const fields = { channel: live.channel.settings.name, conversationId: live.id, failures, cause: fault.cause };
+    const at = this.#retryAt(failure, failures);
+    const mustWait = failure.kind === 'unauthorized' || (failure.kind === 'retry' && failure.afterMs !== undefined);
+    owned.pendingRead = { at, failures, rereads: 0, notBefore: mustWait ? at : undefined };
+    const fields = { channel: owned.channel.settings.name, conversationId: owned.id, failures, cause: failure.cause };
     this.services.log[failures === 1 ? 'warn' : 'debug'](fields, 'read failed; will try again');
-    return live.errand;
+    return owned.pendingRead;
   }
 
-  #putOff(retries: Retries, live: Live, fault: CallFailure, message: string): void {
-    const failures = (retries.get(live)?.failures ?? 0) + 1;
-    retries.set(live, { failures, at: this.#retryAt(fault, failures) });
-    this.services.log[failures === 1 ? 'warn' : 'debug']({ conversationId: live.id, cause: fault.cause }, message);
+  #retryLater(retries: Retries, owned: OwnedConversation, failure: CallFailure, message: string): void {
+    const failures = (retries.get(owned)?.failures ?? 0) + 1;
+    retries.set(owned, { failures, at: this.#retryAt(failure, failures) });
+    this.services.log[failures === 1 ? 'warn' : 'debug']({ conversationId: owned.id, cause: failure.cause }, message);
   }
 
-  #retryAt(fault: CallFailure, failures: number): number {
-    return Date.now() + waitAfter(asRetryable(fault), failures, this.services.timing);
+  #retryAt(failure: CallFailure, failures: number): number {
+    return Date.now() + retryDelay(asRetryable(failure), failures, this.services.timing);
   }
 
-  #next(live: Live): Next {
-    if (live.gone) return undefined;
+  #planNext(owned: OwnedConversation): NextRun {
+    if (owned.dropped) return undefined;
     const now = Date.now();
-    const { thread, closing = [] } = live.conversation.state;
+    const { open: thread, ended: endedThreads = [] } = owned.summary.threads;
     const bot = this.#botOf(thread);
-    const times = closing.map((ended) => this.#lastReadAt(live, ended));
-    if (thread && bot && !isIdle(thread, bot.settings, now)) this.#fitDoorbell(live, thread, bot);
-    else this.#doorbells.remove(live);
+    const times = endedThreads.map((ended) => this.#finalReadAt(owned, ended));
+    if (thread && bot && !isIdle(thread, bot.settings, now)) this.#subscribe(owned, thread, bot);
+    else this.#streams.unsubscribe(owned);
     if (thread && bot) {
-      times.push(this.#readAt(live, thread, bot, now), this.#refreshAt(live, thread, bot));
-      if (this.#doorbells.of(live)) times.push(thread.activeAt + bot.settings.poll.idleAfter);
+      times.push(this.#nextReadAt(owned, thread, bot, now), this.#refreshAt(owned, thread, bot));
+      if (this.#streams.get(owned)) times.push(thread.activeAt + bot.settings.poll.idleAfter);
     }
     return times.some(Number.isFinite) ? Math.min(...times) : undefined;
   }
 
-  #fitDoorbell(live: Live, thread: Thread, bot: Bot): void {
-    const first = this.#firstUrls.get(live);
+  #subscribe(owned: OwnedConversation, thread: Thread, bot: Bot): void {
+    const first = this.#firstUrls.get(owned);
     const url = first?.threadId === thread.id ? first.url : undefined;
-    if (url !== undefined) this.#firstUrls.delete(live);
-    this.#doorbells.fitActivity(live, bot, thread.id, url);
+    if (url !== undefined) this.#firstUrls.delete(owned);
+    this.#streams.subscribe(owned, bot, thread.id, url);
   }
 
-  #readAt(live: Live, thread: Thread, { settings }: Bot, now: number): number {
-    const { errand } = live;
-    if (errand?.failures) return Math.max(errand.at, errand.notBefore ?? NOW);
+  #nextReadAt(owned: OwnedConversation, thread: Thread, { settings }: Bot, now: number): number {
+    const { pendingRead } = owned;
+    if (pendingRead?.failures) return Math.max(pendingRead.at, pendingRead.notBefore ?? NOW);
 
-    const period = readPeriod(thread, settings, this.#doorbells.of(live)?.open ?? false, now);
+    const period = pollInterval(thread, settings, this.#streams.get(owned)?.open ?? false, now);
     const idle = isIdle(thread, settings, now);
     // Just after a start or a hand-over, idle conversations are spread over their whole period.
-    if (idle && live.readAt === 0) live.readAt = now - Math.round(Math.random() * period);
-    const routine = idle ? nextIdleRead(live.readAt, period, live.jitter) : live.readAt + period;
+    if (idle && owned.readAt === 0) owned.readAt = now - Math.round(Math.random() * period);
+    const pollAt = idle ? nextIdleRead(owned.readAt, period, owned.jitter) : owned.readAt + period;
     const endsAt = thread.activeAt + settings.endAfter;
-    return Math.min(routine, errand?.at ?? Infinity, thread.endQueued ? Infinity : endsAt);
+    return Math.min(pollAt, pendingRead?.at ?? Infinity, thread.endQueued ? Infinity : endsAt);
   }
 
   /** A bot may have been given a secret since the thread began, and then the token is of no more use. */
-  #refreshAt(live: Live, { token }: Thread, { settings }: Bot): number {
+  #refreshAt(owned: OwnedConversation, { token }: Thread, { settings }: Bot): number {
     if (!token || settings.secret) return Infinity;
-    return Math.max(token.refreshAt, this.#refreshRetries.get(live)?.at ?? 0);
+    return Math.max(token.refreshAt, this.#refreshRetries.get(owned)?.at ?? 0);
   }
 
-  #lastReadAt(live: Live, ended: Thread & { lastReadAt: number }): number {
-    return this.#botOf(ended) ? Math.max(ended.lastReadAt, this.#lastReadRetries.get(live)?.at ?? 0) : Infinity;
+  #finalReadAt(owned: OwnedConversation, ended: EndedThread): number {
+    return this.#botOf(ended) ? Math.max(ended.lastReadAt, this.#finalReadRetries.get(owned)?.at ?? 0) : Infinity;
   }
 
   #botOf(thread: Thread | undefined): Bot | undefined {

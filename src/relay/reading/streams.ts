@@ -1,99 +1,111 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Activity } from '../../directline/activity.js';
+import type { ActivitySet } from '../../directline/activity.js';
 import { isEcho } from '../../directline/echo.js';
 import { Stream, type StreamEvent } from '../../directline/stream.js';
-import type { Live } from '../conversation/owned.js';
-import type { Bot, Services } from '../runtime/services.js';
+import type { OwnedConversation } from '../conversation/owned.js';
+import type { Bot } from '../runtime/bots.js';
+import type { Services } from '../runtime/services.js';
 
 /** Direct Line throttles a client that asks for sockets too fast, as a restarted relay would. */
-const OPENING_GAP_MS = 20;
+const RECONNECT_GAP_MS = 20;
 const MAX_ANNOUNCED = 256;
-/** Stands for activities whose ids are not known. No read shows it, so reading goes on until a page is empty. */
-const UNNAMED = '';
-/** A frame can come a moment before a read shows its activity. */
-const LOOKS_AFTER_FRAME = 3;
+/** Used for activities whose ids are not known. No read returns it, so reading goes on until a page is empty. */
+const UNKNOWN_ID = '';
+/** A frame can arrive a moment before a read returns its activity. */
+const REREADS_AFTER_FRAME = 3;
 
-export interface Doorbell {
+/** One thread's WebSocket stream, and what it has announced. */
+export interface Subscription {
   readonly threadId: string;
   readonly bot: Bot;
-  open: boolean;
-  /** When the bot last rang. */
-  rangAt: number;
-  /** Ids of the bot's activities that frames have shown and no read has yet. */
-  readonly announced: Set<string>;
-  /** Only the socket that came with a new thread is sure to replay what was said before it opened. */
-  replays: boolean;
   readonly stream: Stream;
+  open: boolean;
+  /** When a frame last held a reply. */
+  notifiedAt: number;
+  /** Ids of the bot's activities that frames have held and no read has returned yet. */
+  readonly announced: Set<string>;
+  /** Only the socket that came with a new thread is sure to replay the activities from before it opened. */
+  replays: boolean;
 }
 
-export interface Listener {
-  /** Asks for a read, and for further looks should it find nothing. */
-  ring(live: Live, looks: number): void;
-  typing(live: Live): void;
-  /** A socket has closed, so reads must come more often. */
-  replan(live: Live): void;
+interface Listener {
+  /** There may be new activities. `rereads` is how often to read again if the first read finds none. */
+  onNotification(owned: OwnedConversation, rereads: number): void;
+  onTyping(owned: OwnedConversation): void;
+  onClosed(owned: OwnedConversation): void;
 }
 
-/** A socket for each live conversation. It only says when to read, so nothing that it gets wrong can lose a reply. */
-export class Doorbells {
-  readonly #bells = new Map<Live, Doorbell>();
-  readonly #perBot = new Map<Bot, { count: number; nextOpeningAt: number }>();
-  #pinging: NodeJS.Timeout | undefined;
+/** A stream for each live conversation. A frame only triggers a read, so a broken stream cannot lose a reply. */
+export class Streams {
+  readonly #subscriptions = new Map<OwnedConversation, Subscription>();
+  readonly #usageByBot = new Map<Bot, { count: number; nextReconnectAt: number }>();
+  #pingTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly services: Services,
     private readonly listener: Listener,
   ) {}
 
-  of(live: Live): Doorbell | undefined {
-    return this.#bells.get(live);
+  get(owned: OwnedConversation): Subscription | undefined {
+    return this.#subscriptions.get(owned);
   }
 
-  /** Fits a socket if there is none and the cap allows. `firstUrl` is the one that came with a new thread. */
-  fitActivity(live: Live, bot: Bot, threadId: string, firstUrl?: string): void {
-    if (this.#bells.get(live)?.threadId === threadId) return;
-    this.remove(live);
-    const tally = this.#tally(bot);
+  /** Opens a stream if the thread has none and `limits.sockets` allows. `firstUrl` comes with a new thread. */
+  subscribe(owned: OwnedConversation, bot: Bot, threadId: string, firstUrl?: string): void {
+    if (this.#subscriptions.get(owned)?.threadId === threadId) return;
+    this.unsubscribe(owned);
+    const usage = this.#usageOf(bot);
     const { settings, stopping, timing } = this.services;
-    if (bot.settings.receive !== 'stream' || tally.count >= settings.limits.sockets || stopping.signal.aborted) return;
+    if (bot.settings.receive !== 'stream' || usage.count >= settings.limits.sockets || stopping.signal.aborted) return;
 
     const stream = new Stream({
       nextUrl: async () => {
         const url = firstUrl;
         firstUrl = undefined;
-        bell.replays = url !== undefined;
-        return url ?? this.#freshUrl(live, bell);
+        subscription.replays = url !== undefined;
+        return url ?? this.#reconnectUrl(owned, subscription);
       },
-      hear: (event) => this.#hear(live, bell, event),
+      onEvent: (event) => this.#onEvent(owned, subscription, event),
     });
-    const bell: Doorbell = { threadId, bot, stream, open: false, rangAt: 0, announced: new Set(), replays: false };
-    this.#bells.set(live, bell);
-    tally.count++;
+    const subscription: Subscription = {
+      threadId,
+      bot,
+      stream,
+      open: false,
+      notifiedAt: 0,
+      announced: new Set(),
+      replays: false,
+    };
+    this.#subscriptions.set(owned, subscription);
+    usage.count++;
     stream.open();
-    this.#pinging ??= setInterval(() => this.#bells.forEach((each) => each.stream.ping()), timing.ping).unref();
+    this.#pingTimer ??= setInterval(
+      () => this.#subscriptions.forEach((each) => each.stream.ping()),
+      timing.ping,
+    ).unref();
   }
 
-  remove(live: Live): void {
-    const bell = this.#bells.get(live);
-    if (!bell) return;
-    this.#bells.delete(live);
-    this.#tally(bell.bot).count--;
-    this.#setOpen(bell, false);
-    bell.stream.close();
+  unsubscribe(owned: OwnedConversation): void {
+    const subscription = this.#subscriptions.get(owned);
+    if (!subscription) return;
+    this.#subscriptions.delete(owned);
+    this.#usageOf(subscription.bot).count--;
+    this.#setOpen(subscription, false);
+    subscription.stream.close();
   }
 
-  removeAll(): void {
-    clearInterval(this.#pinging);
-    for (const live of this.#bells.keys()) this.remove(live);
+  unsubscribeAll(): void {
+    clearInterval(this.#pingTimer);
+    for (const owned of this.#subscriptions.keys()) this.unsubscribe(owned);
   }
 
-  async #freshUrl(live: Live, bell: Doorbell): Promise<string | undefined> {
-    const { bot } = bell;
-    const tally = this.#tally(bot);
-    tally.nextOpeningAt = Math.max(Date.now(), tally.nextOpeningAt + OPENING_GAP_MS);
-    await sleep(Math.max(0, tally.nextOpeningAt - Date.now()), undefined, { ref: false });
-    const { thread } = live.conversation.state;
-    if (!thread || this.#bells.get(live) !== bell) return undefined;
+  async #reconnectUrl(owned: OwnedConversation, subscription: Subscription): Promise<string | undefined> {
+    const { bot } = subscription;
+    const usage = this.#usageOf(bot);
+    usage.nextReconnectAt = Math.max(Date.now(), usage.nextReconnectAt + RECONNECT_GAP_MS);
+    await sleep(Math.max(0, usage.nextReconnectAt - Date.now()), undefined, { ref: false });
+    const thread = owned.summary.threads.open;
+    if (!thread || this.#subscriptions.get(owned) !== subscription) return undefined;
     const outcome = await bot.client.reconnect(thread);
     // Not counted towards the bot's health: without a socket, replies still come.
     const { name } = bot.settings;
@@ -101,54 +113,55 @@ export class Doorbells {
     return outcome.kind === 'ok' ? outcome.streamUrl : undefined;
   }
 
-  #hear(live: Live, bell: Doorbell, event: StreamEvent): void {
+  #onEvent(owned: OwnedConversation, subscription: Subscription, event: StreamEvent): void {
     switch (event.kind) {
       case 'frame':
-        this.#hearFrame(live, bell, event.activities, event.watermark);
+        this.#onFrame(owned, subscription, event);
         break;
       case 'oversize':
-        this.#ring(live, bell, [UNNAMED], LOOKS_AFTER_FRAME);
+        this.#notify(owned, subscription, [UNKNOWN_ID], REREADS_AFTER_FRAME);
         break;
       case 'open':
-        this.#setOpen(bell, true);
-        if (!bell.replays) this.#ring(live, bell, [UNNAMED], 0);
+        this.#setOpen(subscription, true);
+        if (!subscription.replays) this.#notify(owned, subscription, [UNKNOWN_ID], 0);
         break;
       case 'closed': {
-        this.#setOpen(bell, false);
+        this.#setOpen(subscription, false);
         const level = event.why === 'collision' ? 'warn' : 'debug';
-        this.services.log[level]({ conversationId: live.id, why: event.why }, 'no socket; polling until there is one');
-        this.listener.replan(live);
+        this.services.log[level]({ conversationId: owned.id, why: event.why }, 'no socket; polling until there is one');
+        this.listener.onClosed(owned);
       }
     }
   }
 
-  #hearFrame(live: Live, bell: Doorbell, activities: Activity[], watermark: string | undefined): void {
-    const { userId, state } = live.conversation;
-    const identities = { userId, handle: bell.bot.settings.handle, keepsUserId: state.thread?.keepsUserId };
+  #onFrame(owned: OwnedConversation, subscription: Subscription, { activities, watermark }: ActivitySet): void {
+    const { userId, threads } = owned.summary;
+    const identities = { userId, handle: subscription.bot.settings.handle, keepsUserId: threads.open?.keepsUserId };
     const fromBot = activities.filter((activity) => !isEcho(activity, identities));
     const replies = fromBot.filter((activity) => activity.type !== 'typing');
-    if (fromBot.at(-1)?.type === 'typing') this.listener.typing(live);
+    if (fromBot.at(-1)?.type === 'typing') this.listener.onTyping(owned);
     if (replies.length === 0) return;
-    bell.rangAt = Date.now();
-    // A read has overtaken this frame.
-    if (watermark !== undefined && watermark === state.thread?.watermark) return;
-    const ids = replies.map(({ id = UNNAMED }) => id);
-    this.#ring(live, bell, ids, LOOKS_AFTER_FRAME);
+    subscription.notifiedAt = Date.now();
+    // A read has returned these activities already.
+    if (watermark !== undefined && watermark === threads.open?.watermark) return;
+    const ids = replies.map(({ id = UNKNOWN_ID }) => id);
+    this.#notify(owned, subscription, ids, REREADS_AFTER_FRAME);
   }
 
-  #ring(live: Live, { announced }: Doorbell, ids: string[], looks: number): void {
-    for (const id of ids) announced.add(announced.size < MAX_ANNOUNCED ? id : UNNAMED);
-    this.listener.ring(live, looks);
+  #notify(owned: OwnedConversation, { announced }: Subscription, ids: string[], rereads: number): void {
+    for (const id of ids) announced.add(announced.size < MAX_ANNOUNCED ? id : UNKNOWN_ID);
+    this.listener.onNotification(owned, rereads);
   }
 
-  #setOpen(bell: Doorbell, open: boolean): void {
-    if (bell.open !== open) this.services.metrics.sockets.inc({ bot: bell.bot.settings.name }, open ? 1 : -1);
-    bell.open = open;
+  #setOpen(subscription: Subscription, open: boolean): void {
+    if (subscription.open !== open)
+      this.services.metrics.sockets.inc({ bot: subscription.bot.settings.name }, open ? 1 : -1);
+    subscription.open = open;
   }
 
-  #tally(bot: Bot) {
-    const tally = this.#perBot.get(bot) ?? { count: 0, nextOpeningAt: 0 };
-    this.#perBot.set(bot, tally);
-    return tally;
+  #usageOf(bot: Bot) {
+    const usage = this.#usageByBot.get(bot) ?? { count: 0, nextReconnectAt: 0 };
+    this.#usageByBot.set(bot, usage);
+    return usage;
   }
 }

@@ -1,5 +1,7 @@
+import type { Subject } from 'rxjs';
 import { advanceMark } from '../../store/marks.js';
-import type { Services } from './services.js';
+import type { Dependencies } from './dependencies.js';
+import type { Notifier } from './notifier.js';
 import { HOUR, MINUTE } from './timing.js';
 
 export interface HealthReport {
@@ -11,8 +13,15 @@ export interface HealthReport {
   since: number;
 }
 
-/** Outcomes that show that the other side is there and takes our credentials. */
-const ANSWERS = new Set(['ok', 'sent', 'listed', 'rejected', 'gone']);
+interface HealthDependencies extends Pick<Dependencies, 'db' | 'metrics'> {
+  notifier: Notifier;
+  jobsChanged: Subject<void>;
+  alarm(alarm: string, fields: object, message: string): void;
+  reportError: (error: unknown) => void;
+}
+
+/** Outcomes that show that the service is reachable and accepts our credentials. */
+const HEALTHY_OUTCOMES = new Set(['ok', 'sent', 'listed', 'rejected', 'gone']);
 
 /** How this node's calls to one bot or one provider are going. It counts them, and raises the credentials alarm. */
 export class Health {
@@ -20,7 +29,7 @@ export class Health {
   #alarmedAt = 0;
 
   constructor(
-    private readonly services: Services,
+    private readonly services: HealthDependencies,
     private readonly side: 'directline' | 'provider',
     private readonly name: string,
   ) {
@@ -33,7 +42,7 @@ export class Health {
     const { kind, cause } = outcome;
     this.services.metrics.calls.inc({ side, name, call, outcome: kind });
 
-    const state = ANSWERS.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
+    const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
     if (state !== this.report.state) {
       this.report = { name, state, since: Date.now() };
       this.services.metrics.credentialsRefused.set({ side, name }, Number(state === 'refused'));
@@ -47,14 +56,14 @@ export class Health {
     const { side, name, services } = this;
     this.#alarmedAt = Date.now();
     services.alarm('credentials_refused', { side, name, cause }, 'credentials refused; messages are kept and retried');
-    if (!services.notifier.wants('credentials.refused')) return;
+    if (!services.notifier.hasSubscribers('credentials.refused')) return;
     services.db
       .write(async (tx) => {
-        // The mark is shared, so that neither several nodes nor a restart repeat the notification within the hour.
+        // The time is stored, so that neither another node nor a restart repeats the notification within the hour.
         if (await advanceMark(tx, `refused ${side} ${name}`, Date.now(), HOUR)) {
           await services.notifier.store(tx, 'credentials.refused', { side, name, cause });
         }
       })
-      .then(() => services.jobCues.next(), services.reportError);
+      .then(() => services.jobsChanged.next(), services.reportError);
   }
 }

@@ -9,19 +9,19 @@ import { MINUTE } from './timing.js';
 /** An outage makes dead letters by the thousand. Past this many of one kind in a minute, they are only counted. */
 const FAILURES_PER_MINUTE = 10;
 
-/** Turns events into stored `notify` calls, in the transaction that makes them true. */
+/** Turns events into stored `notify` calls, in the transaction that causes the event. */
 export class Notifier {
   readonly #targets: Map<string, NotifySettings>;
-  readonly #floods = new Map<string, { since: number; told: Map<string, number>; suppressed: number }>();
+  readonly #rateWindows = new Map<string, { since: number; admitted: Map<string, number>; suppressed: number }>();
 
   constructor(targets: NotifySettings[]) {
-    // Entries may share a URL. A key must outlast a change of secret, events or body, since stored calls name it.
+    // Entries may share a URL. A key must survive a change of secret, events or body, since stored calls name it.
     const keyOf = (target: NotifySettings) =>
       digestOf(target.url, String(targets.filter(({ url }) => url === target.url).indexOf(target)));
     this.#targets = new Map(targets.map((target) => [keyOf(target), target]));
   }
 
-  wants(event: NotifyEvent): boolean {
+  hasSubscribers(event: NotifyEvent): boolean {
     return [...this.#targets.values()].some((target) => target.events.includes(event));
   }
 
@@ -44,29 +44,29 @@ export class Notifier {
   }
 
   /**
-   * Whether a failure of this kind may be told now and, if so, how many before it were not. A transaction that runs
-   * again gets the same answer.
+   * Rate-limits `message.failed`. Gives undefined if this failure is over the limit, and otherwise how many were
+   * suppressed before it. A transaction that runs again gets the same result.
    */
   admitFailure(kind: string, messageId: string): { suppressed: number } | undefined {
-    const flood = this.#floodOf(kind);
-    if (!flood.told.has(messageId) && flood.told.size < FAILURES_PER_MINUTE) {
-      flood.told.set(messageId, flood.suppressed);
-      flood.suppressed = 0;
+    const window = this.#rateWindowOf(kind);
+    if (!window.admitted.has(messageId) && window.admitted.size < FAILURES_PER_MINUTE) {
+      window.admitted.set(messageId, window.suppressed);
+      window.suppressed = 0;
     }
-    const suppressed = flood.told.get(messageId);
+    const suppressed = window.admitted.get(messageId);
     return suppressed === undefined ? undefined : { suppressed };
   }
 
   countSuppressed(kind: string): void {
-    this.#floodOf(kind).suppressed++;
+    this.#rateWindowOf(kind).suppressed++;
   }
 
-  #floodOf(kind: string) {
-    let flood = this.#floods.get(kind);
-    if (!flood || Date.now() - flood.since > MINUTE) {
-      flood = { since: Date.now(), told: new Map(), suppressed: flood?.suppressed ?? 0 };
-      this.#floods.set(kind, flood);
+  #rateWindowOf(kind: string) {
+    let window = this.#rateWindows.get(kind);
+    if (!window || Date.now() - window.since > MINUTE) {
+      window = { since: Date.now(), admitted: new Map(), suppressed: window?.suppressed ?? 0 };
+      this.#rateWindows.set(kind, window);
     }
-    return flood;
+    return window;
   }
 }

@@ -14,19 +14,22 @@ export const defaultTiming = {
   longestRefusedRetry: MINUTE,
   giveUpAfter: DAY,
   postTimeout: POST_TIMEOUT_MS,
-  /** How long an unanswered post gets to show up in the log, and an unanswered send in a receipt. */
+  /** After an unknown outcome: the wait before a post's echo is looked for, and the wait for a send's receipt. */
   echoWait: 3 * SECOND,
   receiptWait: 5 * SECOND,
-  /** How long a failure that was reported without its code waits for the report that has it. */
+  /** After a failure receipt without an error code, the wait for a second receipt that has one. */
   errorCodeWait: 2 * SECOND,
   /** A 502 sooner than this means that the bot is down or threw. A later one means that it was slow. */
   quickBotError: 10 * SECOND,
   botErrorRetries: [2 * SECOND, 8 * SECOND, 50 * SECOND, 3 * MINUTE, 6 * MINUTE] as readonly number[],
+  /** Between a read that found no reply yet and the next. */
   rereadDelay: 300,
+  /** Between the end of a thread and its final read. */
   finalReadDelay: 5 * SECOND,
-  /** A file's tries end after this, so that its notice comes within 30 s. */
+  /** A download is given up after this, so that the notice of a missing file comes within 30 s. */
   fileDeadline: 25 * SECOND,
   ping: 15 * SECOND,
+  /** Between checks for due jobs and for due scheduled or held messages. */
   sweep: SECOND,
   catchUp: MINUTE,
   heartbeat: SECOND,
@@ -38,15 +41,15 @@ export type Timing = typeof defaultTiming;
 /** Attempts whose outcome is unknown may each have arrived, so there are few of them. */
 export const MAX_UNKNOWN_TRIES = 5;
 
-/** The wait after the nth failure in a row, with jitter so that conversations that failed together part ways. */
+/** The wait after the nth failure in a row, with jitter so that what failed together is not retried together. */
 export function backOff(failures: number, first: number, longest: number): number {
   return Math.round(Math.min(first * 2 ** (failures - 1), longest) * (0.75 + Math.random() / 4));
 }
 
-export type Setback = { kind: 'unauthorized' } | { kind: 'retry'; afterMs?: number };
+export type RetryableFailure = { kind: 'unauthorized' } | { kind: 'retry'; afterMs?: number };
 
-export function waitAfter(setback: Setback, failures: number, timing: Timing): number {
-  if (setback.kind === 'unauthorized') return backOff(failures, timing.firstRefusedRetry, timing.longestRefusedRetry);
-  const asked = Math.min(setback.afterMs ?? 0, timing.giveUpAfter);
-  return Math.max(asked, backOff(failures, timing.firstRetry, timing.longestRetry));
+export function retryDelay(failure: RetryableFailure, failures: number, timing: Timing): number {
+  if (failure.kind === 'unauthorized') return backOff(failures, timing.firstRefusedRetry, timing.longestRefusedRetry);
+  const retryAfter = Math.min(failure.afterMs ?? 0, timing.giveUpAfter);
+  return Math.max(retryAfter, backOff(failures, timing.firstRetry, timing.longestRetry));
 }

@@ -2,10 +2,10 @@ const MAX_MESSAGES = 5;
 const MAX_MS = 1000;
 
 /**
- * A conversation with a backlog keeps its place for a few quick messages, since the transaction that settles one can
- * then open the next. The function given says, after each, whether another may follow before others have their turn.
+ * A conversation with a backlog keeps its slot for a few quick messages, since one transaction can then finish one
+ * and begin the next. Call the returned function after each: it says whether another may follow in this step.
  */
-export function startRun(): () => boolean {
+export function startBatch(): () => boolean {
   const endsAt = Date.now() + MAX_MS;
   let moved = 0;
   return () => ++moved < MAX_MESSAGES && Date.now() < endsAt;

@@ -1,22 +1,22 @@
 import { Subscription, type Observable } from 'rxjs';
 
-/** Background work that recurs. A chore never overlaps itself, and a cue that comes meanwhile is not lost. */
-export class Chores {
-  readonly #cues = new Subscription();
+/** Recurring background work. A task never overlaps itself: a trigger that fires while it runs makes it run again. */
+export class PeriodicTasks {
+  readonly #subscriptions = new Subscription();
   readonly #running = new Set<Promise<void>>();
 
   constructor(private readonly reportError: (error: unknown) => void) {}
 
-  on(cues: Observable<unknown>, chore: () => unknown): void {
-    let owed = 0;
-    const work = async () => {
-      while (owed > 0 && !this.#cues.closed) {
-        const taken = owed;
-        await Promise.resolve().then(chore).catch(this.reportError);
-        owed -= taken;
+  on(trigger: Observable<unknown>, task: () => unknown): void {
+    let pending = 0;
+    const run = async () => {
+      while (pending > 0 && !this.#subscriptions.closed) {
+        const handled = pending;
+        await Promise.resolve().then(task).catch(this.reportError);
+        pending -= handled;
       }
     };
-    this.#cues.add(cues.subscribe(() => owed++ === 0 && this.track(work())));
+    this.#subscriptions.add(trigger.subscribe(() => pending++ === 0 && this.track(run())));
   }
 
   /** Makes `stop` wait for some work. */
@@ -26,7 +26,7 @@ export class Chores {
   }
 
   async stop(): Promise<void> {
-    this.#cues.unsubscribe();
+    this.#subscriptions.unsubscribe();
     while (this.#running.size > 0) await Promise.all(this.#running);
   }
 }

@@ -3,40 +3,40 @@ import TinyQueue from 'tinyqueue';
 /** A longer delay overflows `setTimeout`. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-export interface Appointment {
+export interface ScheduledTask {
   readonly at: number;
-  begin(): void;
+  due(): void;
 }
 
-/** Any number of appointments on one timer. There is no cancelling: one that has lapsed does nothing when begun. */
-export class Schedule {
-  readonly #queue = new TinyQueue<Appointment>([], (a, b) => a.at - b.at);
+/** Runs any number of tasks on one timer. A task cannot be cancelled, so an obsolete one must do nothing when due. */
+export class Scheduler {
+  readonly #queue = new TinyQueue<ScheduledTask>([], (a, b) => a.at - b.at);
   #timer: NodeJS.Timeout | undefined;
   #timerAt = Infinity;
 
-  add(appointment: Appointment): void {
-    this.#queue.push(appointment);
-    this.#arm();
+  add(task: ScheduledTask): void {
+    this.#queue.push(task);
+    this.#setTimer();
   }
 
-  /** Drops every appointment, now and later. */
+  /** Runs no more tasks, also none that is added later. */
   stop(): void {
     clearTimeout(this.#timer);
     this.#timerAt = -Infinity;
   }
 
-  #arm(): void {
+  #setTimer(): void {
     const at = this.#queue.peek()?.at ?? Infinity;
     if (at >= this.#timerAt) return;
     clearTimeout(this.#timer);
     this.#timerAt = at;
-    this.#timer = setTimeout(() => this.#fire(), Math.min(Math.max(at - Date.now(), 0), LONGEST_TIMER_MS));
+    this.#timer = setTimeout(() => this.#runDue(), Math.min(Math.max(at - Date.now(), 0), LONGEST_TIMER_MS));
   }
 
-  #fire(): void {
+  #runDue(): void {
     const now = Date.now();
-    while ((this.#queue.peek()?.at ?? Infinity) <= now) this.#queue.pop()?.begin();
+    while ((this.#queue.peek()?.at ?? Infinity) <= now) this.#queue.pop()?.due();
     this.#timerAt = Infinity;
-    this.#arm();
+    this.#setTimer();
   }
 }

@@ -1,55 +1,55 @@
-/** Gives a place back. Calling it again does nothing. */
-export type Leave = () => void;
+/** Frees a slot. Calling it again does nothing. */
+export type Release = () => void;
 
-export interface Task {
-  /** Called when there is a place. It must call `leave` in the end. */
-  enter(leave: Leave): void;
+export interface Waiter {
+  /** Called when a slot is free. It must call `release` in the end. */
+  acquired(release: Release): void;
 }
 
-/** Bounds the calls in flight of one kind. Tasks get their places in the order in which they came. */
-export class Pool {
-  #waiting: Task[] = [];
+/** Limits the calls in flight of one kind. Waiters get their slots first come, first served. */
+export class Semaphore {
+  #waiting: Waiter[] = [];
   #next = 0;
   #free: number;
   #paused = false;
-  #admitting = false;
+  #granting = false;
 
-  constructor(places: number) {
-    this.#free = places;
+  constructor(slots: number) {
+    this.#free = slots;
   }
 
-  add(task: Task): void {
-    this.#waiting.push(task);
-    this.#admit();
+  add(waiter: Waiter): void {
+    this.#waiting.push(waiter);
+    this.#grantSlots();
   }
 
   run<Result>(work: () => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.add({ enter: (leave) => void work().then(resolve, reject).finally(leave) });
+      this.add({ acquired: (release) => void work().then(resolve, reject).finally(release) });
     });
   }
 
-  /** For when the other side is out of reach altogether, and each waiting task would only find that out again. */
+  /** Grants no slots for a while. For when a service is unreachable, and every waiter would fail in the same way. */
   pause(ms: number): void {
     if (this.#paused) return;
     this.#paused = true;
     setTimeout(() => {
       this.#paused = false;
-      this.#admit();
+      this.#grantSlots();
     }, ms).unref();
   }
 
-  #admit(): void {
-    if (this.#admitting) return;
-    this.#admitting = true;
+  #grantSlots(): void {
+    if (this.#granting) return;
+    this.#granting = true;
     while (this.#free > 0 && !this.#paused && this.#next < this.#waiting.length) {
-      let left = false;
+      let released = false;
       this.#free--;
-      this.#waiting[this.#next++]?.enter(() => {
-        if (left) return;
-        left = true;
+      this.#waiting[this.#next++]?.acquired(() => {
+        if (released) return;
+        released = true;
         this.#free++;
-        this.#admit();
+        this.#grantSlots();
       });
     }
     // `shift` is slow on a long array, so the front is dropped in bulk.
@@ -57,6 +57,6 @@ export class Pool {
       this.#waiting = this.#waiting.slice(this.#next);
       this.#next = 0;
     }
-    this.#admitting = false;
+    this.#granting = false;
   }
 }

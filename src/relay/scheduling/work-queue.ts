@@ -1,112 +1,119 @@
-import type { Appointment, Schedule } from './scheduler.js';
-import type { Leave, Pool, Task } from './semaphore.js';
+import type { ScheduledTask, Scheduler } from './scheduler.js';
+import type { Release, Semaphore, Waiter } from './semaphore.js';
 
 export const NOW = 0;
 
-/** When a step wants to run again: a time, `NOW`, or nothing if it has no work until it is woken. */
-export type Next = number | undefined;
+/** When to run the next step: a time, `NOW`, or undefined if there is no work until `wake` is called. */
+export type NextRun = number | undefined;
 
-export interface Worker<Subject> {
-  poolFor(subject: Subject): Pool;
-  /** Does one piece of work. It may give up its place early, ahead of a long wait. */
-  step(subject: Subject, leave: Leave): Promise<Next>;
+export interface Worker<Item> {
+  semaphoreFor(item: Item): Semaphore;
+  /** Does one piece of work. It may release its slot early, before a long wait. */
+  step(item: Item, releaseSlot: Release): Promise<NextRun>;
+}
+
+interface RunningStep {
+  /** The earliest time that `wake` asked for while the step ran. */
+  wakeAt: number;
+  done?: Promise<void>;
 }
 
 /**
- * Runs one kind of step for many conversations: one at a time for each, and within the bound of a pool.
- * Between its steps a conversation holds no place, only an entry in the schedule.
+ * Runs a worker's steps for many items (conversations): one step at a time for each, and no more at once than a
+ * semaphore allows. Between its steps an item holds no slot and no timer, only an entry in the scheduler.
  */
-export class Lane<Subject> {
-  readonly #visits = new Map<Subject, Visit<Subject>>();
-  readonly #running = new Map<Subject, { wanted: number; done?: Promise<void> }>();
+export class WorkQueue<Item> {
+  readonly #pending = new Map<Item, PendingStep<Item>>();
+  readonly #running = new Map<Item, RunningStep>();
   #stopped = false;
 
   constructor(
-    private readonly schedule: Schedule,
-    private readonly worker: Worker<Subject>,
-    private readonly recover: (subject: Subject, error: unknown) => Next,
+    private readonly scheduler: Scheduler,
+    private readonly worker: Worker<Item>,
+    private readonly onError: (item: Item, error: unknown) => NextRun,
   ) {}
 
   /** Asks for a step no later than `at`. */
-  wake(subject: Subject, at = NOW): void {
+  wake(item: Item, at = NOW): void {
     if (this.#stopped) return;
-    const running = this.#running.get(subject);
+    const running = this.#running.get(item);
     if (running) {
-      running.wanted = Math.min(running.wanted, at);
+      running.wakeAt = Math.min(running.wakeAt, at);
       return;
     }
-    const planned = this.#visits.get(subject);
-    // One that waits for a place stays where it is, unless it now belongs in another pool.
-    if (planned && (planned.pool ? planned.pool === this.worker.poolFor(subject) : planned.at <= at)) return;
+    const pending = this.#pending.get(item);
+    // A step that waits for a slot keeps its position, unless the item now needs another semaphore.
+    if (pending && (pending.semaphore ? pending.semaphore === this.worker.semaphoreFor(item) : pending.at <= at))
+      return;
 
-    const visit = new Visit(this, subject, planned?.pool ? NOW : at);
-    this.#visits.set(subject, visit);
-    if (visit.at > Date.now()) this.schedule.add(visit);
-    else visit.begin();
+    const step = new PendingStep(this, item, pending?.semaphore ? NOW : at);
+    this.#pending.set(item, step);
+    if (step.at > Date.now()) this.scheduler.add(step);
+    else step.due();
   }
 
-  isRunning(subject: Subject): boolean {
-    return this.#running.has(subject);
+  isRunning(item: Item): boolean {
+    return this.#running.has(item);
   }
 
-  forget(subject: Subject): void {
-    this.#visits.delete(subject);
+  cancel(item: Item): void {
+    this.#pending.delete(item);
   }
 
-  /** Begins no more steps, and resolves when those under way have ended. */
+  /** Starts no more steps, and resolves when the running ones have ended. */
   async stop(): Promise<void> {
     this.#stopped = true;
-    this.#visits.clear();
+    this.#pending.clear();
     for (const { done } of [...this.#running.values()]) await done;
   }
 
   /** @internal */
-  queue(visit: Visit<Subject>): void {
-    if (this.#visits.get(visit.subject) !== visit) return;
-    visit.pool = this.worker.poolFor(visit.subject);
-    visit.pool.add(visit);
+  waitForSlot(step: PendingStep<Item>): void {
+    if (this.#pending.get(step.item) !== step) return;
+    step.semaphore = this.worker.semaphoreFor(step.item);
+    step.semaphore.add(step);
   }
 
   /** @internal */
-  run(visit: Visit<Subject>, leave: Leave): void {
-    const { subject } = visit;
-    if (this.#visits.get(subject) !== visit) {
-      leave();
+  run(step: PendingStep<Item>, releaseSlot: Release): void {
+    const { item } = step;
+    if (this.#pending.get(item) !== step) {
+      releaseSlot();
       return;
     }
-    this.#visits.delete(subject);
-    const running: { wanted: number; done?: Promise<void> } = { wanted: Infinity };
-    this.#running.set(subject, running);
+    this.#pending.delete(item);
+    const running: RunningStep = { wakeAt: Infinity };
+    this.#running.set(item, running);
     running.done = this.worker
-      .step(subject, leave)
+      .step(item, releaseSlot)
       .catch((error: unknown) => {
-        running.wanted = Infinity;
-        return this.recover(subject, error);
+        running.wakeAt = Infinity;
+        return this.onError(item, error);
       })
       .then((next) => {
-        this.#running.delete(subject);
-        const at = Math.min(next ?? Infinity, running.wanted);
-        if (at < Infinity) this.wake(subject, at);
-        leave();
+        this.#running.delete(item);
+        const at = Math.min(next ?? Infinity, running.wakeAt);
+        if (at < Infinity) this.wake(item, at);
+        releaseSlot();
       });
   }
 }
 
-/** A planned step: first an appointment, then a task. It lapses when its lane plans another in its stead. */
-class Visit<Subject> implements Appointment, Task {
-  pool: Pool | undefined;
+/** Waits for its time in the scheduler, then for a slot. It does nothing once replaced or cancelled. */
+class PendingStep<Item> implements ScheduledTask, Waiter {
+  semaphore: Semaphore | undefined;
 
   constructor(
-    private readonly lane: Lane<Subject>,
-    readonly subject: Subject,
+    private readonly queue: WorkQueue<Item>,
+    readonly item: Item,
     readonly at: number,
   ) {}
 
-  begin(): void {
-    this.lane.queue(this);
+  due(): void {
+    this.queue.waitForSlot(this);
   }
 
-  enter(leave: Leave): void {
-    this.lane.run(this, leave);
+  acquired(release: Release): void {
+    this.queue.run(this, release);
   }
 }

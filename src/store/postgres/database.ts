@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { Observable, retry } from 'rxjs';
 import { messageOf, StoreError, type SharedStore, type Sql, type Transaction, type Value } from '../sql.js';
-import { isLockClash } from './errors.js';
-import { ANSWER_TIMEOUT_MS, Session } from './session.js';
+import { isLockConflict } from './errors.js';
+import { QUERY_TIMEOUT_MS, Session } from './session.js';
 import { SharedCommits } from './shared-commits.js';
 import { SharedReads } from './shared-reads.js';
 
@@ -38,7 +38,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
 
   /** Connects, and makes sure that the database can hold any customer's text. */
   static async open(url: string): Promise<PostgresDatabase> {
-    const place = placeOf(url);
+    const place = hostAndDatabaseOf(url);
     const db = new PostgresDatabase(url);
     try {
       const server = await db.one<{ encoding: string; schema: string | null }>`
@@ -70,7 +70,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       connectionTimeoutMillis: 5000,
-      query_timeout: ANSWER_TIMEOUT_MS,
+      query_timeout: QUERY_TIMEOUT_MS,
     };
     const pool = openPool({ ...options, max: POOL_SIZE });
     super(pool);
@@ -82,13 +82,13 @@ export class PostgresDatabase extends Queries implements SharedStore {
     this.#sharedCommits = new SharedCommits(pool, (work) => this.write(work));
   }
 
-  async write<Result>(work: (tx: Transaction) => Promise<Result>, subject?: number): Promise<Result> {
-    if (subject !== undefined) return this.#sharedCommits.write(work, subject);
+  async write<Result>(work: (tx: Transaction) => Promise<Result>, conversationId?: number): Promise<Result> {
+    if (conversationId !== undefined) return this.#sharedCommits.write(work, conversationId);
     for (let tries = 1; ; tries++) {
       try {
         return await Session.borrow(this.#pool, (session) => session.transaction(LOCK_TIMEOUT_MS, work));
       } catch (error) {
-        if (!isLockClash(error) || tries === TRIES) throw error;
+        if (!isLockConflict(error) || tries === TRIES) throw error;
       }
     }
   }
@@ -116,8 +116,8 @@ export class PostgresDatabase extends Queries implements SharedStore {
   }
 }
 
-/** Where a URL leads, without its password. */
-function placeOf(url: string): string {
+/** For error messages, which must not hold the password. */
+function hostAndDatabaseOf(url: string): string {
   // The host may be left out for a Unix socket, which a URL parser does not allow after a user name.
   const parsed = URL.parse(url.replace('@/', '@localhost/'));
   // A password with a bare / ? or # spills over into the other parts, which errors would then quote.

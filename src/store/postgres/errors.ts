@@ -1,9 +1,9 @@
 import { StoreError } from '../sql.js';
 
 /** A deadlock, and a lock that was not free in time. */
-const LOCK_CLASH = /^(40P01|55P03)$/;
+const LOCK_CONFLICT = /^(40P01|55P03)$/;
 /** The classes that one statement or one row can cause, unlike those of a server or a connection in trouble. */
-const FAULT_OF_A_STATEMENT = /^(22|23|40P01|54|55P03|P0)/;
+const STATEMENT_ERROR = /^(22|23|40P01|54|55P03|P0)/;
 
 export class PostgresError extends StoreError {
   readonly code: string;
@@ -18,8 +18,8 @@ export class PostgresError extends StoreError {
 }
 
 /** Nothing was committed, and the same work may well succeed if it is run again. */
-export const isLockClash = (error: unknown) => error instanceof PostgresError && LOCK_CLASH.test(error.code);
+export const isLockConflict = (error: unknown) => error instanceof PostgresError && LOCK_CONFLICT.test(error.code);
 
-/** Nothing was committed, and other work in the same transaction may be blameless. */
-export const isFaultOfOneWrite = (error: unknown) =>
-  !(error instanceof PostgresError) || FAULT_OF_A_STATEMENT.test(error.code);
+/** Nothing was committed, and other work in the same transaction may be sound. */
+export const isCausedByOneWrite = (error: unknown) =>
+  !(error instanceof PostgresError) || STATEMENT_ERROR.test(error.code);

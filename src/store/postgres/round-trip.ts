@@ -13,7 +13,7 @@ export interface Query {
   parameters: Parameter[];
 }
 
-export interface Answer {
+export interface QueryResult {
   rows: unknown[];
   changed: number;
 }
@@ -27,18 +27,18 @@ interface Column {
 const preparedOn = new WeakMap<pg.Connection, Map<string, Column[]>>();
 
 /**
- * Several statements in one write, with one answer. They run in order, and an error skips the rest, so nothing can
+ * Several statements in one write, with one response. They run in order, and an error skips the rest, so nothing can
  * run outside a transaction whose `begin` failed. The pipeline mode of `pg` promises neither, since it follows each
  * statement with a Sync. `pg` calls the `handle` methods, as it does for `pg-cursor`.
  */
 export class RoundTrip implements pg.Submittable {
-  readonly #answers: Answer[] = [];
+  readonly #results: QueryResult[] = [];
   readonly #columns: Column[][] = [];
   #rows: unknown[] = [];
 
-  static run(client: pg.PoolClient, queries: Query[], timeoutMs: number): Promise<Answer[]> {
+  static run(client: pg.PoolClient, queries: Query[], timeoutMs: number): Promise<QueryResult[]> {
     return new Promise((resolve, reject) => {
-      client.query(new RoundTrip(queries, timeoutMs, (error, answers) => (error ? reject(error) : resolve(answers))));
+      client.query(new RoundTrip(queries, timeoutMs, (error, results) => (error ? reject(error) : resolve(results))));
     });
   }
 
@@ -46,7 +46,7 @@ export class RoundTrip implements pg.Submittable {
   private constructor(
     private readonly queries: Query[],
     readonly query_timeout: number,
-    public callback: (error: Error | undefined, answers: Answer[]) => void,
+    public callback: (error: Error | undefined, results: QueryResult[]) => void,
   ) {}
 
   submit(connection: pg.Connection): void {
@@ -84,7 +84,7 @@ export class RoundTrip implements pg.Submittable {
 
   /** The text is such as `UPDATE 3`. */
   handleCommandComplete({ text }: { text: string }): void {
-    this.#answers.push({ rows: this.#rows, changed: Number(text.slice(text.lastIndexOf(' '))) || 0 });
+    this.#results.push({ rows: this.#rows, changed: Number(text.slice(text.lastIndexOf(' '))) || 0 });
     this.#rows = [];
   }
 
@@ -97,11 +97,11 @@ export class RoundTrip implements pg.Submittable {
   }
 
   handleReadyForQuery(): void {
-    this.callback(undefined, this.#answers);
+    this.callback(undefined, this.#results);
   }
 
   get #currentColumns(): Column[] {
-    return this.#columns[this.#answers.length] ?? [];
+    return this.#columns[this.#results.length] ?? [];
   }
 }
 

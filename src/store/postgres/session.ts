@@ -1,16 +1,16 @@
 import type pg from 'pg';
 import { StoreError, type Transaction, type Value } from '../sql.js';
 import { PostgresError } from './errors.js';
-import { RoundTrip, type Answer, type Parameter, type Query, type Statement } from './round-trip.js';
+import { RoundTrip, type QueryResult, type Parameter, type Query, type Statement } from './round-trip.js';
 
-export const ANSWER_TIMEOUT_MS = 10_000;
-const PATIENT_ANSWER_TIMEOUT_MS = 6 * 3_600_000;
+export const QUERY_TIMEOUT_MS = 10_000;
+const LONG_QUERY_TIMEOUT_MS = 6 * 3_600_000;
 /** The server has no time limit for a round trip that stops half way, so each must fit in a socket's buffer. */
 const MAX_ROUND_TRIP_BYTES = 24_000;
 const BYTES_PER_QUERY = 100;
 
 interface Waiting extends Query {
-  resolve?: (answer: Answer) => void;
+  resolve?: (result: QueryResult) => void;
   reject?: (error: unknown) => void;
 }
 
@@ -23,7 +23,7 @@ export class Session implements Transaction {
   #sending = false;
   #failure: StoreError | undefined;
   #ended = false;
-  #timeoutMs = ANSWER_TIMEOUT_MS;
+  #timeoutMs = QUERY_TIMEOUT_MS;
 
   static async borrow<Result>(pool: pg.Pool, use: (session: Session) => Promise<Result>): Promise<Result> {
     const client = await pool.connect().catch((error: unknown) => {
@@ -42,7 +42,8 @@ export class Session implements Transaction {
 
   /**
    * A node can freeze or vanish in a transaction while it is idle, waits for a lock, or is in the middle of a round
-   * trip. The server ends each, so that no lock stays with it. The limits are set each time, since poolers share sessions.
+   * trip. The server ends each, so that no lock stays with it. The limits are set each time, since poolers share
+   * sessions.
    */
   async transaction<Result>(lockTimeoutMs: number, work: (tx: Transaction) => Promise<Result>): Promise<Result> {
     await this.apply`begin isolation level read committed`;
@@ -61,15 +62,15 @@ export class Session implements Transaction {
   }
 
   async all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
-    return (await this.#ask(prepared(text), values)).rows as Row[];
+    return (await this.#query(prepared(text), values)).rows as Row[];
   }
 
   async one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
-    return (await this.#ask(prepared(text), values)).rows[0] as Row | undefined;
+    return (await this.#query(prepared(text), values)).rows[0] as Row | undefined;
   }
 
   async run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
-    return (await this.#ask(prepared(text), values)).changed;
+    return (await this.#query(prepared(text), values)).changed;
   }
 
   apply(text: TemplateStringsArray, ...values: Value[]): Promise<void> {
@@ -86,12 +87,12 @@ export class Session implements Transaction {
     await this.run`
       select set_config('idle_in_transaction_session_timeout', '1min', true), set_config('lock_timeout', '0', true),
         set_config('statement_timeout', '0', true), set_config('tcp_user_timeout', '1min', true)`;
-    this.#timeoutMs = PATIENT_ANSWER_TIMEOUT_MS;
+    this.#timeoutMs = LONG_QUERY_TIMEOUT_MS;
   }
 
   async unprepared<Row>(text: string, values: Value[] = []): Promise<Row[]> {
     let position = 0;
-    return (await this.#ask({ name: '', text: text.replaceAll('?', () => `$${++position}`) }, values)).rows as Row[];
+    return (await this.#query({ name: '', text: text.replaceAll('?', () => `$${++position}`) }, values)).rows as Row[];
   }
 
   /** A stray statement that came after the last one would be committed by itself. */
@@ -104,13 +105,13 @@ export class Session implements Transaction {
     return Promise.reject(this.#failure ?? new StoreError('PostgreSQL: the transaction has ended'));
   }
 
-  #ask(statement: Statement, values: Value[]): Promise<Answer> {
+  #query(statement: Statement, values: Value[]): Promise<QueryResult> {
     if (this.#failure ?? this.#ended) return this.#refuse();
     return new Promise((resolve, reject) => {
       this.#waiting.push({ statement, parameters: values.map(toParameter), resolve, reject });
       if (this.#sending) return;
       this.#sending = true;
-      // By then, all the work that the last answer let go on has asked for its next statement.
+      // By then, all the work that the last response resumed has asked for its next statement.
       process.nextTick(() => void this.#send());
     });
   }
@@ -120,8 +121,8 @@ export class Session implements Transaction {
       const queries = this.#waiting.splice(0, countThatFits(this.#waiting));
       try {
         if (this.#failure) throw this.#failure;
-        const answers = await RoundTrip.run(this.client, queries, this.#timeoutMs);
-        answers.forEach((answer, index) => queries[index]?.resolve?.(answer));
+        const results = await RoundTrip.run(this.client, queries, this.#timeoutMs);
+        results.forEach((result, index) => queries[index]?.resolve?.(result));
       } catch (error) {
         this.#failure ??= new PostgresError(error);
         for (const { reject } of queries) reject?.(this.#failure);

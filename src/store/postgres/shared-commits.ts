@@ -1,6 +1,6 @@
 import type pg from 'pg';
 import type { Transaction } from '../sql.js';
-import { isFaultOfOneWrite } from './errors.js';
+import { isCausedByOneWrite } from './errors.js';
 import { Session } from './session.js';
 
 /** Few, so that under load writes gather while they wait, and the rest of the pool is left to webhooks. */
@@ -8,22 +8,22 @@ const MAX_TRANSACTIONS = 2;
 const MAX_WRITES_PER_COMMIT = 64;
 /** How long one locked conversation can delay those that share its transaction. */
 const LOCK_TIMEOUT_MS = 250;
-/** Enough to pass a write that waits for a lock, and too few to fill the pool. */
+/** Enough to get past a write that waits for a lock, and too few to fill the pool. */
 const RETRIES_AT_ONCE = 4;
 
 type Work<Result> = (tx: Transaction) => Promise<Result>;
 
 interface Write {
-  subject: number;
+  conversationId: number;
   work: Work<unknown>;
   resolve: (result: unknown) => void;
   reject: (error: unknown) => void;
 }
 
-/** Runs writes about different subjects side by side in one transaction, so that they share its round trips too. */
+/** Runs writes to different conversations side by side in one transaction, so that they share its round trips too. */
 export class SharedCommits {
   #pending: Write[] = [];
-  /** A row lock does not keep two writes of one transaction apart, so each subject has one write under way at most. */
+  /** A row lock does not keep two writes of one transaction apart, so a conversation has at most one under way. */
   readonly #busy = new Set<number>();
   #transactions = 0;
 
@@ -32,15 +32,18 @@ export class SharedCommits {
     private readonly writeAlone: (work: Work<unknown>) => Promise<unknown>,
   ) {}
 
-  write<Result>(work: Work<Result>, subject: number): Promise<Result> {
+  write<Result>(work: Work<Result>, conversationId: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#pending.push({ subject, work, resolve: resolve as Write['resolve'], reject });
+      this.#pending.push({ conversationId, work, resolve: resolve as Write['resolve'], reject });
       this.#beginIfFree();
     });
   }
 
   #beginIfFree(): void {
-    if (this.#transactions === MAX_TRANSACTIONS || this.#pending.every(({ subject }) => this.#busy.has(subject)))
+    if (
+      this.#transactions === MAX_TRANSACTIONS ||
+      this.#pending.every(({ conversationId }) => this.#busy.has(conversationId))
+    )
       return;
     this.#transactions++;
     setImmediate(() => {
@@ -54,9 +57,9 @@ export class SharedCommits {
   #takeWrites(): Write[] {
     const taken: Write[] = [];
     for (const write of this.#pending.splice(0)) {
-      const mustWait = taken.length === MAX_WRITES_PER_COMMIT || this.#busy.has(write.subject);
+      const mustWait = taken.length === MAX_WRITES_PER_COMMIT || this.#busy.has(write.conversationId);
       (mustWait ? this.#pending : taken).push(write);
-      if (!mustWait) this.#busy.add(write.subject);
+      if (!mustWait) this.#busy.add(write.conversationId);
     }
     return taken;
   }
@@ -69,7 +72,7 @@ export class SharedCommits {
       );
       writes.forEach((write, index) => this.#finish(write).resolve(results[index]));
     } catch (error) {
-      if (!isFaultOfOneWrite(error)) for (const write of writes) this.#finish(write).reject(error);
+      if (!isCausedByOneWrite(error)) for (const write of writes) this.#finish(write).reject(error);
       else for (let count = 0; count < RETRIES_AT_ONCE; count++) void this.#retryAlone(writes);
     }
   }
@@ -83,7 +86,7 @@ export class SharedCommits {
   }
 
   #finish(write: Write): Write {
-    this.#busy.delete(write.subject);
+    this.#busy.delete(write.conversationId);
     return write;
   }
 }

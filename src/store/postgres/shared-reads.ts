@@ -4,14 +4,14 @@ import { Session } from './session.js';
 
 /** Reads that are asked for while a connection is being fetched all go on it, in one round trip. */
 export class SharedReads implements Pick<Sql, 'one'> {
-  #next: { reads: ((session: Session) => Promise<unknown>)[]; answers: Promise<unknown[]> } | undefined;
+  #next: { reads: ((session: Session) => Promise<unknown>)[]; results: Promise<unknown[]> } | undefined;
 
   constructor(private readonly pool: pg.Pool) {}
 
   async one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
-    const { reads, answers } = (this.#next ??= this.#gather());
+    const { reads, results } = (this.#next ??= this.#gather());
     const index = reads.push((session) => session.one(text, ...values)) - 1;
-    return (await answers)[index] as Row | undefined;
+    return (await results)[index] as Row | undefined;
   }
 
   #gather() {
@@ -19,10 +19,10 @@ export class SharedReads implements Pick<Sql, 'one'> {
     const close = () => {
       if (this.#next?.reads === reads) this.#next = undefined;
     };
-    const answers = Session.borrow(this.pool, (session) => {
+    const results = Session.borrow(this.pool, (session) => {
       close();
       return Promise.all(reads.map((read) => read(session)));
     });
-    return { reads, answers: answers.finally(close) };
+    return { reads, results: results.finally(close) };
   }
 }

@@ -1,0 +1,13 @@
+import { MINUTE } from '../runtime/timing.js';
+import type { ConversationUpdate } from './update.js';
+
+// Owns `state.inboundRate`, which enforces `messagesPerMinute` in fixed windows.
+
+/** Counts a message from the customer, and says whether it is over the limit. */
+export function countInboundMessage(update: ConversationUpdate, now: number): { overCap: boolean } {
+  const { inboundRate: before } = update.state;
+  const rate =
+    before && now - before.since < MINUTE ? { since: before.since, count: before.count + 1 } : { since: now, count: 1 };
+  update.setState('inboundRate', rate);
+  return { overCap: rate.count > update.channel.messagesPerMinute };
+}

@@ -1,0 +1,151 @@
+/**
+ * What the relay remembers about a conversation, by subject. Each part is changed only by the module of
+ * `relay/conversation/` that is named beside it.
+ */
+export interface ConversationState {
+  /** `threads.ts` */
+  readonly threads: Threads;
+  /** `handoff.ts` */
+  readonly handoff: { readonly state: string; readonly at: number } | undefined;
+  /** `open-post.ts` */
+  readonly post: {
+    /** The latest post that may have reached Direct Line, and whether a read has returned it. */
+    readonly latest?: { readonly marker: string; readonly echoed: boolean };
+    /** The customer's latest posted message, which logs name beside the replies that follow it. */
+    readonly customerMessageId?: string;
+  };
+  /** `window.ts` */
+  readonly window: {
+    /** When the customer last wrote, by our own clock. */
+    readonly openedAt?: number;
+    /** The provider has refused free text since then. */
+    readonly closed?: boolean;
+    /** The `reopenTemplate` has been queued since then. */
+    readonly templateSent?: boolean;
+  };
+  /** `held-messages.ts` */
+  readonly hasHeldMessages: boolean | undefined;
+  /** `consent.ts` */
+  readonly consent: {
+    /** When the customer sent their latest opt-out or opt-in keyword, in seconds since 1970. */
+    readonly keywordSecond?: number;
+  };
+  /** `failure-reports.ts` */
+  readonly failureReports: {
+    /** The customer has been told of a dead letter, and none of their messages has been posted since. */
+    readonly customerTold?: boolean;
+    /** Causes of failed sends that the bot has been told of since the customer last wrote. */
+    readonly causesToldToBot?: readonly string[];
+  };
+  /** `awaited-receipt.ts` */
+  readonly awaitedReceipt: { readonly messageId: string; readonly until: number } | undefined;
+  /** `inbound-rate.ts` */
+  readonly inboundRate: { readonly since: number; readonly count: number } | undefined;
+  /** Stored keys that this release does not know. They are kept for newer nodes during a rolling upgrade. */
+  readonly unknownKeys: object;
+}
+
+export interface Threads {
+  readonly open?: Thread;
+  /** Ended threads that are still to be read one final time. Never empty. */
+  readonly ended?: readonly EndedThread[];
+}
+
+/** One Direct Line conversation. These keys are stored. */
+export interface Thread {
+  readonly id: string;
+  readonly bot: string;
+  /** Kept only for a bot without a secret. */
+  readonly token?: { readonly value: string; readonly refreshAt: number; readonly expiresAt: number };
+  readonly watermark?: string;
+  /** How many activities after the watermark are stored already: Direct Line returned them without moving it. */
+  readonly taken?: number;
+  /** When either side last sent something. */
+  readonly activeAt: number;
+  /** When it was last read, to within an hour. */
+  readonly readAt: number;
+  /** The bot has sent `endOfConversation`, and no post of ours has followed it. */
+  readonly ending?: boolean;
+  /** Our own `endOfConversation` is in the inbox. */
+  readonly endQueued?: boolean;
+  /** A post has been read back with our `from.id`, so the service does not rewrite it. */
+  readonly keepsUserId?: boolean;
+  /** The activity ids of the first and the latest posts, to detect a counter that was reset. */
+  readonly postIds?: readonly string[];
+}
+
+export interface EndedThread extends Thread {
+  /** When its final read is due. */
+  readonly lastReadAt: number;
+}
+
+/** The JSON in the `state` column. Released versions read and write these keys, so they cannot be renamed. */
+interface StoredState {
+  thread?: Thread;
+  closing?: Threads['ended'];
+  handoff?: ConversationState['handoff'];
+  post?: ConversationState['post']['latest'];
+  answering?: string;
+  wroteAt?: number;
+  windowShut?: boolean;
+  reopenSent?: boolean;
+  holding?: boolean;
+  consentSecond?: number;
+  toldUndelivered?: boolean;
+  reported?: readonly string[];
+  awaitedReceipt?: ConversationState['awaitedReceipt'];
+  burst?: ConversationState['inboundRate'];
+}
+
+export function parseState(json: string): ConversationState {
+  const {
+    thread,
+    closing,
+    handoff,
+    post,
+    answering,
+    wroteAt,
+    windowShut,
+    reopenSent,
+    holding,
+    consentSecond,
+    toldUndelivered,
+    reported,
+    awaitedReceipt,
+    burst,
+    ...unknownKeys
+  } = JSON.parse(json) as StoredState;
+  return {
+    threads: { open: thread, ended: closing },
+    handoff,
+    post: { latest: post, customerMessageId: answering },
+    window: { openedAt: wroteAt, closed: windowShut, templateSent: reopenSent },
+    hasHeldMessages: holding,
+    consent: { keywordSecond: consentSecond },
+    failureReports: { customerTold: toldUndelivered, causesToldToBot: reported },
+    awaitedReceipt,
+    inboundRate: burst,
+    unknownKeys,
+  };
+}
+
+export function serializeState(state: ConversationState): string {
+  const { threads, post, window, failureReports } = state;
+  const stored = {
+    thread: threads.open,
+    closing: threads.ended,
+    handoff: state.handoff,
+    post: post.latest,
+    answering: post.customerMessageId,
+    wroteAt: window.openedAt,
+    windowShut: window.closed,
+    reopenSent: window.templateSent,
+    holding: state.hasHeldMessages,
+    consentSecond: state.consent.keywordSecond,
+    toldUndelivered: failureReports.customerTold,
+    reported: failureReports.causesToldToBot,
+    awaitedReceipt: state.awaitedReceipt,
+    burst: state.inboundRate,
+  } satisfies Record<keyof StoredState, unknown> & StoredState;
+  return JSON.stringify(Object.assign(stored, state.unknownKeys));
+}
