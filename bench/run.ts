@@ -7,7 +7,7 @@ import { idle, manyConversations } from './measures/idle.js';
 import { latencyRows, replyTimes } from './measures/latency.js';
 import { backlogMemory, outage } from './measures/outage.js';
 import { TABLE_HEAD, tableRow, type Row } from './report.js';
-import type { Setup } from './stage.js';
+import type { Setup } from './testbed.js';
 
 async function delayed(): Promise<Row[]> {
   const [relay, baseline] = [

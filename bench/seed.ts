@@ -13,7 +13,7 @@ import { insertMessage } from '../src/store/messages.js';
 import { openStore } from '../src/store/open.js';
 import { markSeen } from '../src/store/seen.js';
 import type { Transaction } from '../src/store/sql.js';
-import { customer, type Stage } from './stage.js';
+import { customer, type Testbed } from './testbed.js';
 
 // What would take a quarter of an hour or more to come about is written into the store beforehand.
 
@@ -23,11 +23,11 @@ const PER_COMMIT = 5000;
 const FIRST_CUSTOMER = 1_000_000;
 
 async function fill(
-  stage: Stage,
+  testbed: Testbed,
   count: number,
   write: (tx: Transaction, index: number) => Promise<void>,
 ): Promise<void> {
-  const db = await openStore({ kind: 'sqlite', path: stage.storePath });
+  const db = await openStore({ kind: 'sqlite', path: testbed.storePath });
   for (let from = 0; from < count; from += PER_COMMIT) {
     await db.write(async (tx) => {
       for (let index = from; index < Math.min(from + PER_COMMIT, count); index++) await write(tx, index);
@@ -36,9 +36,9 @@ async function fill(
   await db.close();
 }
 
-async function addCustomer(stage: Stage, tx: Transaction, index: number): Promise<number> {
+async function addCustomer(testbed: Testbed, tx: Transaction, index: number): Promise<number> {
   const address = customer(FIRST_CUSTOMER + index);
-  const business = stage.provider.businessOf();
+  const business = testbed.provider.businessOf();
   const contact = { address, phone: address, name: 'Ada Example', transport: 'sms', lastMessageId: randomUUID() };
   const id = await insertConversation(tx, 'care', business, contact);
   await linkAddress(tx, 'care', business, address, id);
@@ -46,9 +46,9 @@ async function addCustomer(stage: Stage, tx: Transaction, index: number): Promis
 }
 
 /** Open conversations, really started at Direct Line, in which nothing has been said for 20 minutes. */
-export async function seedIdleConversations(stage: Stage, count: number): Promise<void> {
+export async function seedIdleConversations(testbed: Testbed, count: number): Promise<void> {
   const http = createHttp();
-  const client = new DirectLineClient(stage.directLine.botSettings, http.http);
+  const client = new DirectLineClient(testbed.directLine.botSettings, http.http);
   let started = 0;
   const starter = async () => {
     while (started++ < count) await client.start();
@@ -57,9 +57,9 @@ export async function seedIdleConversations(stage: Stage, count: number): Promis
   await http.close();
 
   const at = Date.now() - SILENT_FOR_MS;
-  await fill(stage, count, async (tx, index) => {
-    const row = await lockConversation(tx, await addCustomer(stage, tx, index));
-    const id = stage.directLine.conversations[index]?.id;
+  await fill(testbed, count, async (tx, index) => {
+    const row = await lockConversation(tx, await addCustomer(testbed, tx, index));
+    const id = testbed.directLine.conversations[index]?.id;
     if (!row || !id) throw new Error('A conversation was not started.');
     const conversation = toConversation(row);
     const state: ConversationState = {
@@ -83,10 +83,10 @@ export async function seedIdleConversations(stage: Stage, count: number): Promis
 }
 
 /** Finished messages, ten to a customer, with the ids that the relay remembers of them. */
-export async function seedHistory(stage: Stage, count: number): Promise<void> {
+export async function seedHistory(testbed: Testbed, count: number): Promise<void> {
   let id = 0;
-  await fill(stage, count, async (tx, index) => {
-    if (index % 10 === 0) id = await addCustomer(stage, tx, index);
+  await fill(testbed, count, async (tx, index) => {
+    if (index % 10 === 0) id = await addCustomer(testbed, tx, index);
     const content = { type: 'text', text: `An earlier message, number ${index}` } as const;
     const conversation = { id, channel: 'care' };
     const providerId = randomUUID();

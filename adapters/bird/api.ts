@@ -1,5 +1,14 @@
-import { downloadMedia, isSuccess, jsonOf, mediaKind } from '../kit/index.js';
-import type { Choice, InboundFile, OutboundContent, OutboundMessage, SendOutcome } from '../kit/index.js';
+import {
+  downloadMedia,
+  isSuccess,
+  jsonOf,
+  mediaKind,
+  type Choice,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type SendOutcome,
+} from '../kit/index.js';
 import { errors, failureOf, messageState } from './errors.js';
 import type { BirdChannel } from './settings.js';
 

@@ -12,8 +12,13 @@ import {
   readContent,
   readRequired,
   z,
+  type ContentReaders,
+  type Customer,
+  type InboundContent,
+  type InboundEvent,
+  type Receipt,
+  type WebhookRequest,
 } from '../kit/index.js';
-import type { ContentReaders, Customer, InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { failureOf, messageState } from './errors.js';
 
 const STATUSES: Record<string, 'sent' | 'delivered'> = {

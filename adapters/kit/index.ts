@@ -3,13 +3,13 @@ import type { Adapter } from '../contract.js';
 
 export type * from '../contract.js';
 export { z } from 'zod';
-export * from './answers.js';
+export * from './responses.js';
 export * from './credentials.js';
 export * from './download.js';
 export * from './json.js';
 export * from './meta.js';
 export * from './outcomes.js';
-export * from './reading.js';
+export * from './parsing.js';
 export * from './settings.js';
 export * from './signatures.js';
 export * from './standard-webhooks.js';

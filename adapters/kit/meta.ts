@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { InboundContent, OutboundContent } from '../contract.js';
 import type { ErrorTable } from './outcomes.js';
-import { identifier, maybe, maybeText, numeric, readableItems } from './reading.js';
+import { identifier, maybe, maybeText, numeric, readableItems } from './parsing.js';
 
 /** Meta's WhatsApp error codes, to add to a provider's table. It holds only codes that no reseller uses differently. */
 export const metaErrors: ErrorTable = [

@@ -1,5 +1,5 @@
 import type { Failure, HttpAnswer, HttpResult, RejectionReason, SendOutcome, Unknown } from '../contract.js';
-import { jsonOf, retryAfterMs, succeeded } from './answers.js';
+import { jsonOf, retryAfterMs, succeeded } from './responses.js';
 
 /** How an error is treated: as a rejection with this reason, as transient (`retry`), or as refused credentials. */
 export type ErrorClass = RejectionReason | 'retry' | 'unauthorized';

@@ -30,5 +30,5 @@ export function signatureAge(defaultSeconds: number) {
     .number('must be a number of seconds')
     .positive()
     .default(defaultSeconds)
-    .describe('Seconds for which a signed webhook is accepted. It has to outlast the retries of the provider.');
+    .describe('Seconds for which a signed webhook is accepted. It must cover the retries of the provider.');
 }

@@ -1,5 +1,19 @@
-import { bearerAuth, downloadFile, downloadMedia, identifier, isSuccess, jsonOf, maybeText, z } from '../kit/index.js';
-import type { HttpRequest, InboundFile, OutboundContent, OutboundMessage, Route, SendOutcome } from '../kit/index.js';
+import {
+  bearerAuth,
+  downloadFile,
+  downloadMedia,
+  identifier,
+  isSuccess,
+  jsonOf,
+  maybeText,
+  z,
+  type HttpRequest,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type Route,
+  type SendOutcome,
+} from '../kit/index.js';
 import { errors } from './errors.js';
 import type { LineChannel } from './settings.js';
 

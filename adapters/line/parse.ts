@@ -13,8 +13,11 @@ import {
   skipped,
   unsupported,
   z,
+  type ContentReaders,
+  type InboundContent,
+  type InboundEvent,
+  type WebhookRequest,
 } from '../kit/index.js';
-import type { ContentReaders, InboundContent, InboundEvent, WebhookRequest } from '../kit/index.js';
 
 const event = z.looseObject({
   type: z.string(),

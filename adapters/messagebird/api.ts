@@ -1,5 +1,13 @@
-import { downloadMedia, identifier, mediaKind, metaInteractive, z } from '../kit/index.js';
-import type { InboundFile, OutboundContent, OutboundMessage } from '../kit/index.js';
+import {
+  downloadMedia,
+  identifier,
+  mediaKind,
+  metaInteractive,
+  z,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+} from '../kit/index.js';
 import { errors } from './errors.js';
 import type { MessageBirdChannel } from './settings.js';
 

@@ -1,6 +1,16 @@
 import { stringify } from 'node:querystring';
-import { hmac, isFresh, sha256, signedByAny, verdict, verifiedClaims, z } from '../kit/index.js';
-import type { OneOrMore, Verdict, WebhookRequest } from '../kit/index.js';
+import {
+  hmac,
+  isFresh,
+  sha256,
+  signedByAny,
+  verdict,
+  verifiedClaims,
+  z,
+  type OneOrMore,
+  type Verdict,
+  type WebhookRequest,
+} from '../kit/index.js';
 import type { MessageBirdChannel } from './settings.js';
 
 const JWT_LEEWAY_SECONDS = 5;

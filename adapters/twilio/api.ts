@@ -1,5 +1,14 @@
-import { basicAuth, downloadMedia, identifier, listOf, z } from '../kit/index.js';
-import type { InboundFile, OutboundContent, OutboundMessage, Route } from '../kit/index.js';
+import {
+  basicAuth,
+  downloadMedia,
+  identifier,
+  listOf,
+  z,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type Route,
+} from '../kit/index.js';
 import { errors } from './errors.js';
 import type { TwilioChannel } from './settings.js';
 

@@ -9,8 +9,12 @@ import {
   numeric,
   readableItems,
   z,
+  type Failure,
+  type InboundFile,
+  type InboundMessage,
+  type MissedOutcome,
+  type Unknown,
 } from '../kit/index.js';
-import type { Failure, InboundFile, InboundMessage, MissedOutcome, Unknown } from '../kit/index.js';
 import { accountUrl, API, authorization, messagesUrl } from './api.js';
 import { errors } from './errors.js';
 import { customerMessage } from './parse.js';

@@ -10,15 +10,13 @@ import {
   readRequired,
   unsupported,
   z,
-} from '../kit/index.js';
-import type {
-  InboundContent,
-  InboundEvent,
-  InboundFile,
-  InboundMessage,
-  Receipt,
-  WebhookAnswer,
-  WebhookRequest,
+  type InboundContent,
+  type InboundEvent,
+  type InboundFile,
+  type InboundMessage,
+  type Receipt,
+  type WebhookAnswer,
+  type WebhookRequest,
 } from '../kit/index.js';
 import { errors } from './errors.js';
 

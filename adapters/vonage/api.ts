@@ -1,5 +1,15 @@
-import { basicAuth, downloadMedia, identifier, mediaKind, metaInteractive, z } from '../kit/index.js';
-import type { InboundFile, OutboundContent, OutboundMessage, Route } from '../kit/index.js';
+import {
+  basicAuth,
+  downloadMedia,
+  identifier,
+  mediaKind,
+  metaInteractive,
+  z,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type Route,
+} from '../kit/index.js';
 import { authorization } from './authorization.js';
 import { errors } from './errors.js';
 import type { VonageChannel } from './settings.js';

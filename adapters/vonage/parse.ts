@@ -13,8 +13,12 @@ import {
   readRequired,
   UnreadableWebhook,
   z,
+  type ContentReaders,
+  type InboundContent,
+  type InboundEvent,
+  type Receipt,
+  type WebhookRequest,
 } from '../kit/index.js';
-import type { ContentReaders, InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { codeOf, errors } from './errors.js';
 
 const STATUSES: Record<string, Receipt['status']> = {

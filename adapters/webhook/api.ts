@@ -1,5 +1,13 @@
-import { downloadMedia, isSuccess, sha256, signStandardWebhook } from '../kit/index.js';
-import type { InboundFile, OutboundContent, OutboundMessage, SendOutcome } from '../kit/index.js';
+import {
+  downloadMedia,
+  isSuccess,
+  sha256,
+  signStandardWebhook,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type SendOutcome,
+} from '../kit/index.js';
 import { errors } from './errors.js';
 import type { WebhookChannel } from './settings.js';
 

@@ -8,8 +8,11 @@ import {
   readRequired,
   UnreadableWebhook,
   z,
+  type InboundContent,
+  type InboundEvent,
+  type Receipt,
+  type WebhookRequest,
 } from '../kit/index.js';
-import type { InboundContent, InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { errors } from './errors.js';
 
 const MAX_FILES = 30;

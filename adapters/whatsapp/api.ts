@@ -12,8 +12,12 @@ import {
   metaInteractive,
   numeric,
   z,
+  type DownloadOutcome,
+  type InboundFile,
+  type OutboundContent,
+  type OutboundMessage,
+  type Route,
 } from '../kit/index.js';
-import type { DownloadOutcome, InboundFile, OutboundContent, OutboundMessage, Route } from '../kit/index.js';
 import { errors } from './errors.js';
 import type { WhatsAppChannel } from './settings.js';
 

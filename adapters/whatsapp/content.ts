@@ -11,8 +11,9 @@ import {
   readContent,
   unsupported,
   z,
+  type ContentReaders,
+  type InboundContent,
 } from '../kit/index.js';
-import type { ContentReaders, InboundContent } from '../kit/index.js';
 
 /** Meta's usual shape: a `type`, and the content under the key of that name. */
 export const typed = z.looseObject({ type: maybeText });

@@ -13,8 +13,10 @@ import {
   readRequired,
   skipped,
   z,
+  type InboundEvent,
+  type Receipt,
+  type WebhookRequest,
 } from '../kit/index.js';
-import type { InboundEvent, Receipt, WebhookRequest } from '../kit/index.js';
 import { contentOf, typed } from './content.js';
 import { errors } from './errors.js';
 import type { WhatsAppChannel } from './settings.js';

@@ -1,5 +1,5 @@
 import { atLeast, formatNumber, type Row } from '../report.js';
-import { Stage, type Setup } from '../stage.js';
+import { Testbed, type Setup } from '../testbed.js';
 
 const WARM_UP = 4000;
 const MESSAGES = 8000;
@@ -7,7 +7,7 @@ const ROUNDS = 3;
 
 export interface BurstSetup extends Setup {
   customers?: number;
-  prepare?: (stage: Stage) => Promise<void>;
+  prepare?: (testbed: Testbed) => Promise<void>;
 }
 
 interface Burst {
@@ -20,9 +20,9 @@ interface Burst {
  * alternate, since a virtual machine's speed drifts by more than they differ.
  */
 export function bursts(first: BurstSetup, second: BurstSetup, rounds = ROUNDS): Promise<[Burst, Burst]> {
-  return Stage.run(first, (firstStage) =>
-    Stage.run(second, async (secondStage) => {
-      const [one, other] = [await warmUp(firstStage, first), await warmUp(secondStage, second)];
+  return Testbed.run(first, (firstTestbed) =>
+    Testbed.run(second, async (secondTestbed) => {
+      const [one, other] = [await warmUp(firstTestbed, first), await warmUp(secondTestbed, second)];
       for (let round = 0; round < rounds; round++) {
         await one.burst();
         await other.burst();
@@ -32,17 +32,17 @@ export function bursts(first: BurstSetup, second: BurstSetup, rounds = ROUNDS): 
   );
 }
 
-async function warmUp(stage: Stage, { customers = 200, prepare }: BurstSetup) {
-  await prepare?.(stage);
-  await stage.startProcesses();
-  await stage.roundTrips(WARM_UP, customers);
+async function warmUp(testbed: Testbed, { customers = 200, prepare }: BurstSetup) {
+  await prepare?.(testbed);
+  await testbed.startProcesses();
+  await testbed.roundTrips(WARM_UP, customers);
   let [messages, seconds, cpuSeconds] = [0, 0, 0];
   return {
     async burst() {
-      const [cpuBefore, start] = [await stage.cpuSeconds(), performance.now()];
-      await stage.roundTrips(MESSAGES, customers);
+      const [cpuBefore, start] = [await testbed.cpuSeconds(), performance.now()];
+      await testbed.roundTrips(MESSAGES, customers);
       seconds += (performance.now() - start) / 1000;
-      cpuSeconds += (await stage.cpuSeconds()) - cpuBefore;
+      cpuSeconds += (await testbed.cpuSeconds()) - cpuBefore;
       messages += MESSAGES;
     },
     result: (): Burst => ({ perCpuSecond: messages / cpuSeconds, perSecond: messages / seconds }),

@@ -1,6 +1,6 @@
 import { formatNumber, type Row } from '../report.js';
 import { seedHistory } from '../seed.js';
-import { Stage, until } from '../stage.js';
+import { Testbed, until } from '../testbed.js';
 import { bursts, type BurstSetup } from './burst.js';
 
 const CUSTOMERS = 200;
@@ -8,15 +8,15 @@ const WARM_UP = 8000;
 
 /** Round trips per CPU second over a backlog's whole life, from its first webhook to its last reply. */
 function throughOutage(backlog: number): Promise<number> {
-  return Stage.run({ kind: 'relay', messagesPerMinute: backlog }, async (stage) => {
-    await stage.startProcesses();
-    await stage.roundTrips(WARM_UP, CUSTOMERS);
-    await stage.directLine.down();
-    const cpuBefore = await stage.cpuSeconds();
-    await stage.flood(backlog, (index) => stage.compose(index % CUSTOMERS, `Is anyone there? ${index}`));
-    await stage.directLine.up();
-    await until(() => stage.provider.sent.length >= WARM_UP + backlog);
-    return backlog / ((await stage.cpuSeconds()) - cpuBefore);
+  return Testbed.run({ kind: 'relay', messagesPerMinute: backlog }, async (testbed) => {
+    await testbed.startProcesses();
+    await testbed.roundTrips(WARM_UP, CUSTOMERS);
+    await testbed.directLine.down();
+    const cpuBefore = await testbed.cpuSeconds();
+    await testbed.flood(backlog, (index) => testbed.compose(index % CUSTOMERS, `Is anyone there? ${index}`));
+    await testbed.directLine.up();
+    await until(() => testbed.provider.sent.length >= WARM_UP + backlog);
+    return backlog / ((await testbed.cpuSeconds()) - cpuBefore);
   });
 }
 
@@ -40,6 +40,6 @@ export async function growth(): Promise<Row[]> {
   return [
     await growthInBursts('conversations', 200, (customers) => ({ customers })),
     growthRow('backlog', 20_000, await throughOutage(20_000), await throughOutage(200_000)),
-    await growthInBursts('stored history', 100_000, (size) => ({ prepare: (stage) => seedHistory(stage, size) })),
+    await growthInBursts('stored history', 100_000, (size) => ({ prepare: (testbed) => seedHistory(testbed, size) })),
   ];
 }

@@ -1,30 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { atLeast, atMost, formatNumber, percentile, type Row } from '../report.js';
 import { seedIdleConversations } from '../seed.js';
-import { Stage, until, type Kind } from '../stage.js';
+import { Testbed, until, type Kind } from '../testbed.js';
 
 const IDLE = 10_000;
 const MANY = 100_000;
 
-async function untilLoaded(stage: Stage, count: number): Promise<void> {
-  const metrics = async () => (await fetch(`${stage.processes[0]?.url ?? ''}/metrics`)).text();
+async function untilLoaded(testbed: Testbed, count: number): Promise<void> {
+  const metrics = async () => (await fetch(`${testbed.processes[0]?.url ?? ''}/metrics`)).text();
   await until(async () => (await metrics()).includes(`relay_open_conversations{channel="care"} ${count}\n`), 250);
 }
 
 /** The relay is watched for one whole `idleInterval`; the baseline, whose period is 2 s, for five of its own. */
 function idleCost(kind: Kind, seconds: number) {
-  return Stage.run({ kind }, async (stage) => {
-    if (kind === 'relay') await seedIdleConversations(stage, IDLE);
-    await stage.startProcesses();
-    await (kind === 'relay' ? untilLoaded(stage, IDLE) : stage.roundTrips(IDLE, IDLE));
+  return Testbed.run({ kind }, async (testbed) => {
+    if (kind === 'relay') await seedIdleConversations(testbed, IDLE);
+    await testbed.startProcesses();
+    await (kind === 'relay' ? untilLoaded(testbed, IDLE) : testbed.roundTrips(IDLE, IDLE));
     await sleep(kind === 'relay' ? 15_000 : 3000);
 
-    stage.directLine.resetCounters();
-    const [cpuBefore, start] = [await stage.cpuSeconds(), performance.now()];
+    testbed.directLine.resetCounters();
+    const [cpuBefore, start] = [await testbed.cpuSeconds(), performance.now()];
     await sleep(seconds * 1000);
-    const cpu = (await stage.cpuSeconds()) - cpuBefore;
+    const cpu = (await testbed.cpuSeconds()) - cpuBefore;
     const elapsed = (performance.now() - start) / 1000;
-    const requests = Object.values(stage.directLine.requests).reduce((sum, count) => sum + count);
+    const requests = Object.values(testbed.directLine.requests).reduce((sum, count) => sum + count);
     return { requests: requests / elapsed, cores: cpu / elapsed };
   });
 }
@@ -52,16 +52,16 @@ export async function idle(): Promise<Row[]> {
 
 /** The median of three starts, and the heap once every conversation has been adopted. */
 function startWith(count: number) {
-  return Stage.run({ kind: 'relay' }, async (stage) => {
-    await seedIdleConversations(stage, count);
+  return Testbed.run({ kind: 'relay' }, async (testbed) => {
+    await seedIdleConversations(testbed, count);
     const readyTimes: number[] = [];
     for (let start = 0; start < 3; start++) {
-      await stage.stopProcesses();
-      readyTimes.push((await stage.startProcesses()).readyAfterMs);
+      await testbed.stopProcesses();
+      readyTimes.push((await testbed.startProcesses()).readyAfterMs);
     }
-    await untilLoaded(stage, count);
+    await untilLoaded(testbed, count);
     await sleep(count > 0 ? 10_000 : 0);
-    const heapBytes = (await stage.processes[0]?.usage('collect'))?.heapBytes ?? NaN;
+    const heapBytes = (await testbed.processes[0]?.usage('collect'))?.heapBytes ?? NaN;
     return { readyMs: percentile(readyTimes, 0.5), heapBytes };
   });
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { atLeast, formatNumber, percentile, type Row } from '../report.js';
-import { customer, Stage, until, type Setup } from '../stage.js';
+import { customer, Testbed, until, type Setup } from '../testbed.js';
 
 const CUSTOMERS = 200;
 const PER_SECOND = 100;
@@ -8,19 +8,19 @@ const SECONDS = 10;
 
 /** The 95th percentiles, in milliseconds, of the time until a bot's and an agent's reply reach the provider. */
 export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }> {
-  return Stage.run(setup, async (stage) => {
-    await stage.startProcesses();
-    await stage.roundTrips(10 * CUSTOMERS, CUSTOMERS);
+  return Testbed.run(setup, async (testbed) => {
+    await testbed.startProcesses();
+    await testbed.roundTrips(10 * CUSTOMERS, CUSTOMERS);
     // Lets sockets open and nodes even out their shares.
     await sleep(3000);
 
-    const send = (index: number, text: string) => stage.deliver(stage.compose(index % CUSTOMERS, text));
-    const bot = await p95(stage, 'bot', send);
+    const send = (index: number, text: string) => testbed.deliver(testbed.compose(index % CUSTOMERS, text));
+    const bot = await p95(testbed, 'bot', send);
 
     // An agent replies, independently of the customers, who keep sending.
-    stage.directLine.bot = undefined;
-    const agent = await p95(stage, 'agent', (index, text) => {
-      stage.directLine.conversationOf(customer((index * 7 + CUSTOMERS / 2) % CUSTOMERS))?.say(text);
+    testbed.directLine.bot = undefined;
+    const agent = await p95(testbed, 'agent', (index, text) => {
+      testbed.directLine.conversationOf(customer((index * 7 + CUSTOMERS / 2) % CUSTOMERS))?.say(text);
       return sleep(500 / PER_SECOND).then(() => send(index, 'Still there?'));
     });
     return { bot, agent };
@@ -28,10 +28,14 @@ export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }
 }
 
 /** Calls `act` at a fixed rate without waiting for replies, and times each text until the provider receives it. */
-async function p95(stage: Stage, label: string, act: (index: number, text: string) => Promise<void>): Promise<number> {
+async function p95(
+  testbed: Testbed,
+  label: string,
+  act: (index: number, text: string) => Promise<void>,
+): Promise<number> {
   const startedAt = new Map<string, number>();
   const times: number[] = [];
-  const watching = stage.provider.events$.subscribe((event) => {
+  const watching = testbed.provider.events$.subscribe((event) => {
     const at = event.type === 'sent' ? startedAt.get(event.message.text ?? '') : undefined;
     if (at !== undefined) times.push(performance.now() - at);
   });

@@ -1,5 +1,5 @@
 import { atLeast, atMost, formatNumber, type Row } from '../report.js';
-import { Stage, until, type Setup } from '../stage.js';
+import { Testbed, until, type Setup } from '../testbed.js';
 
 const CUSTOMERS = 2000;
 const WEBHOOKS = 30_000;
@@ -9,15 +9,15 @@ const BACKLOG_CUSTOMERS = 20_000;
 
 /** Webhooks acknowledged per second while nothing listens at Direct Line's port. */
 function acknowledgementRate(setup: Setup): Promise<number> {
-  return Stage.run(setup, async (stage) => {
-    await stage.directLine.down();
-    await stage.startProcesses();
-    const compose = (index: number) => stage.compose(index % CUSTOMERS, `Is anyone there? ${index}`);
-    await stage.flood(WARM_UP, compose);
+  return Testbed.run(setup, async (testbed) => {
+    await testbed.directLine.down();
+    await testbed.startProcesses();
+    const compose = (index: number) => testbed.compose(index % CUSTOMERS, `Is anyone there? ${index}`);
+    await testbed.flood(WARM_UP, compose);
     // Signed beforehand, so that the sender is not what limits the rate.
     const webhooks = Array.from({ length: WEBHOOKS }, (_, index) => compose(index));
     const start = performance.now();
-    await stage.flood(WEBHOOKS, (index) => webhooks[index] ?? compose(index));
+    await testbed.flood(WEBHOOKS, (index) => webhooks[index] ?? compose(index));
     return WEBHOOKS / ((performance.now() - start) / 1000);
   });
 }
@@ -37,15 +37,15 @@ export async function outage(): Promise<Row[]> {
 
 /** The peak of resident memory while a backlog builds up, and until its last message is answered. */
 export function backlogMemory(): Promise<Row[]> {
-  return Stage.run({ kind: 'relay' }, async (stage) => {
-    await stage.directLine.down();
-    const relay = await stage.startProcesses();
-    await stage.flood(BACKLOG, (index) => stage.compose(index % BACKLOG_CUSTOMERS, `Is anyone there? ${index}`));
+  return Testbed.run({ kind: 'relay' }, async (testbed) => {
+    await testbed.directLine.down();
+    const relay = await testbed.startProcesses();
+    await testbed.flood(BACKLOG, (index) => testbed.compose(index % BACKLOG_CUSTOMERS, `Is anyone there? ${index}`));
     const peak = async () => (await relay.usage()).peakResidentBytes / 1e6;
     const whileDown = await peak();
-    await stage.directLine.up();
+    await testbed.directLine.up();
     const start = performance.now();
-    await until(() => stage.provider.sent.length >= BACKLOG, 100);
+    await until(() => testbed.provider.sent.length >= BACKLOG, 100);
     const seconds = (performance.now() - start) / 1000;
     const megabytes = await peak();
     return [

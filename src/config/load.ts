@@ -1,14 +1,14 @@
 import { stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { SettingsError } from './errors.js';
 import { ErrorCollector } from './error-collector.js';
+import { SettingsError } from './errors.js';
 import { fromSample, isSampleFile, sampleRoutes } from './microsoft-sample.js';
 import { EncodingError, readText } from './read-text.js';
 import { resolveFrom } from './resolve.js';
 import type { Settings } from './settings.js';
 import { parseSettingsText, Unquoted } from './syntax.js';
-import { isMap, type Tree, valueAt } from './tree.js';
-import { type Environment, interpolate, parseDotenv } from './variables.js';
+import { isMap, valueAt, type Tree } from './tree.js';
+import { interpolate, parseDotenv, type Environment } from './variables.js';
 
 /** Reads YAML, JSON or the `appsettings.json` of Microsoft's sample, or throws a `SettingsError`. */
 export async function loadSettings(file: string, env: Environment): Promise<Settings> {

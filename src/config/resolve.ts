@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { resolveChannel } from './channel.js';
-import { SettingsError } from './errors.js';
 import { ErrorCollector } from './error-collector.js';
+import { SettingsError } from './errors.js';
 import { botSchema, relayShape } from './schema.js';
 import type { BotSettings, Settings, StoreSettings } from './settings.js';
 import { parseStore } from './store-url.js';
-import { isBlank, isMap, type Tree, withoutBlanks } from './tree.js';
+import { isBlank, isMap, withoutBlanks, type Tree } from './tree.js';
 import { findWarnings } from './warnings.js';
 
 export const topLevelKeys = [...Object.keys(relayShape), 'bots', 'channels'];

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Http, HttpRequest } from '../../adapters/contract.js';
-import { jsonOf, succeeded } from '../../adapters/kit/answers.js';
 import { clean } from '../../adapters/kit/clean.js';
+import { jsonOf, succeeded } from '../../adapters/kit/responses.js';
 import { activitySetSchema, type ActivitySet } from './activity.js';
 import { fetchRegionalHost, fetchToken } from './copilot-studio.js';
 import { classifyFailure, type CallFailure, type Outcome } from './errors.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Http } from '../../adapters/contract.js';
-import { jsonOf, retryAfterMs, succeeded } from '../../adapters/kit/answers.js';
+import { jsonOf, retryAfterMs, succeeded } from '../../adapters/kit/responses.js';
 import type { Outcome } from './errors.js';
 
 const tokenBody = z.object({ token: z.string().min(1), expires_in: z.number().positive().optional().catch(undefined) });

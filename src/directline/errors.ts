@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { HttpResult } from '../../adapters/contract.js';
-import { jsonOf, retryAfterMs } from '../../adapters/kit/answers.js';
+import { jsonOf, retryAfterMs } from '../../adapters/kit/responses.js';
 
 /** How a call to Direct Line failed. The `cause` holds no message text, address or credential. */
 export type CallFailure =

@@ -73,7 +73,7 @@ export async function dueScheduled(sql: Sql, conversationId: number): Promise<Me
   return rows.map(toMessage);
 }
 
-/** The last message that waits its turn to go to the bot. */
+/** The last message in the inbox. */
 export async function lastInInbox(sql: Sql, conversationId: number): Promise<Message | undefined> {
   const row = await sql.one<MessageRow>`
     select * from messages

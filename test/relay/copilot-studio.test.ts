@@ -20,7 +20,7 @@ test('the region is looked up, and echoes are told from replies although from.id
   expect(desk.directLine.requests).toMatchObject({ region: 1, token: 1, post: 2 });
 });
 
-test('a crowd shares one look-up of the region', async () => {
+test('many conversations share one look-up of the region', async () => {
   const desk = await startCopilotDesk();
   desk.directLine.setFault('region', { delayMs: 200 });
   await Promise.all(customers(8).map((from) => desk.write('one', from)));

@@ -99,7 +99,7 @@ describe('a post whose outcome is unknown', () => {
     expect(await desk.deadLetters()).toMatchObject([{ direction: 'in', reason: 'unknown' }]);
   });
 
-  test('is not repeated while the log cannot be read, nor read sooner than Retry-After allows', async () => {
+  test('is not repeated while the conversation cannot be read, nor read sooner than Retry-After allows', async () => {
     const desk = await startDesk({ botSettings: { receive: 'poll', poll: { interval: '10m' } } });
     desk.directLine.failNext('post', { status: 504, stored: true, handed: true });
     const reads = timesOf(desk, 'read', (count) => (count === 1 ? { status: 429, retryAfter: 1 } : undefined));
@@ -165,7 +165,7 @@ describe('a post that is refused', () => {
     expect(await desk.metric('relay_dead_letters_total', { direction: 'in', reason: 'rejected' })).toBe(1);
   });
 
-  test('is told to the customer once, until a message gets through', async () => {
+  test('is reported to the customer once, until a message gets through', async () => {
     const desk = await startDesk();
     desk.directLine.setFault('post', failing('bad', { status: 400 }));
     for (const text of ['bad', 'bad', 'bad', 'good']) await desk.write(text);

@@ -51,7 +51,7 @@ describe.each(providerNames)('%s', (provider) => {
     expect(await desk.tell(choices ? { tap: choices[1] } : '2')).toMatchObject([{ value: { picked: 'Return' } }]);
   });
 
-  test('retries what may pass, gives up on what cannot, and goes on', async () => {
+  test('retries a transient error, gives up on a permanent one, and goes on', async () => {
     const desk = await openDesk({ provider, timing: { receiptWait: 20 } });
     const mock = desk.provider;
     mock.retryAfterSeconds = 0;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { canFillDisk } from '../chaos/relay-process.js';
-import { startLine } from '../relay/ownership/line.js';
+import { startDatabaseProxy } from '../relay/ownership/database-proxy.js';
 import { ADA, startDesk } from '../support/desk.js';
 import { newStore, postgresUrl } from '../support/stores.js';
 import { startProcess, writeTo } from './support.js';
@@ -41,9 +41,9 @@ test.runIf(postgresUrl)(
   'while PostgreSQL is unreachable webhooks get 503, and afterwards the relay recovers by itself',
   async () => {
     const store = await newStore();
-    const line = await startLine(store);
-    const desk = await startDesk({ settings: { store: line.store } });
+    const proxy = await startDatabaseProxy(store);
+    const desk = await startDesk({ settings: { store: proxy.store } });
     desk.config.store = store;
-    await expectToRecover(desk, desk, (down) => (down ? line.cut() : line.mend()));
+    await expectToRecover(desk, desk, (down) => (down ? proxy.cut() : proxy.restore()));
   },
 );

@@ -48,7 +48,7 @@ export async function startNode(config, { timing, logs = [], port = 0 } = {}) {
 }
 
 /**
- * A support desk: the real relay between a provider's mock and the sandbox Direct Line, with one bot, `support`,
+ * The usual fixture, a whole support desk: the real relay between a provider's mock and the sandbox Direct Line, with one bot, `support`,
  * and one channel, `care`. When the test ends, its log is checked for leaks and unexpected errors.
  */
 export async function startDesk({
@@ -109,18 +109,18 @@ export async function startDesk({
     config,
     url: node.url,
     /** The customer writes, and the webhook is acknowledged. */
-    async write(textOrWriting, from = ADA) {
+    async write(textOrMessage, from = ADA) {
       const status = await provider.write({
         from,
-        ...(typeof textOrWriting === 'string' ? { text: textOrWriting } : textOrWriting),
+        ...(typeof textOrMessage === 'string' ? { text: textOrMessage } : textOrMessage),
       });
       if (status < 200 || status > 299) throw new Error(`The webhook was answered ${status}`);
     },
     /** Writes, waits until the bot has it, and gives that Direct Line conversation. */
-    async open(textOrWriting = 'Hello', from = ADA) {
-      const { transport } = textOrWriting;
+    async open(textOrMessage = 'Hello', from = ADA) {
+      const { transport } = textOrMessage;
       const before = received(from, transport).length;
-      await desk.write(textOrWriting, from);
+      await desk.write(textOrMessage, from);
       await expect.poll(() => received(from, transport).length).toBeGreaterThan(before);
       return directLine.conversationOf(provider.addressOf(from, transport));
     },
@@ -143,7 +143,7 @@ export async function startDesk({
     query: (text) => queryStore(config.store, text),
     deadLetters: () =>
       desk.query("select id, direction, reason, cause from messages where status = 'failed' order by seq"),
-    /** Resolves once nothing waits its turn, so that "nothing more came" can be asserted without a long sleep. */
+    /** Resolves once nothing is queued, so that "nothing more came" can be asserted without a long sleep. */
     async drained() {
       await expect.poll(() => desk.query("select id from messages where status in ('queued', 'sending')")).toEqual([]);
     },

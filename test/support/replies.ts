@@ -7,7 +7,7 @@ export const deliver = ({ provider }, body) => provider.deliver(provider.sign(JS
 /** A desk at which the test speaks for the bot, and Ada has said hello. */
 export async function openDesk({ transport, hello, timing, ...options } = {}) {
   const desk = await startDesk({ bot: null, timing: { fileDeadline: 20_000, ...timing }, ...options });
-  const write = (writing) => desk.write({ transport, ...(typeof writing === 'string' ? { text: writing } : writing) });
+  const write = (inbound) => desk.write({ transport, ...(typeof inbound === 'string' ? { text: inbound } : inbound) });
   const chat = await desk.open({ text: 'Hello', transport, ...hello });
   const sent = () => desk.provider.sentTo(ADA);
 
@@ -29,11 +29,11 @@ export async function openDesk({ transport, hello, timing, ...options } = {}) {
     /** The bot speaks. Gives what the customer gets. */
     say: (activity) => nextAfter(() => chat.say(activity)),
     /** The customer answers a question. Gives the next one. */
-    answer: (writing) => nextAfter(() => write(writing)),
+    answer: (inbound) => nextAfter(() => write(inbound)),
     /** The customer writes. Gives what the bot gets. */
-    async tell(writing) {
+    async tell(inbound) {
       const before = chat.received.length;
-      await write(writing);
+      await write(inbound);
       await desk.drained();
       return chat.received.slice(before);
     },

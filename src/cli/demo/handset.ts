@@ -1,6 +1,6 @@
 import { filter, map, type Observable } from 'rxjs';
 import type { OutboundContent } from '../../../adapters/contract.js';
-import type { MockProvider, SentMessage, Webhook, Writing } from '../../sandbox/providers/index.js';
+import type { MockProvider, SentMessage, Webhook, CustomerMessage } from '../../sandbox/providers/index.js';
 import { formatMessage } from '../chat/format.js';
 import type { DemoEnvironment } from './environment.js';
 
@@ -53,11 +53,11 @@ export class Handset {
     return this.provider.sent.findLast(({ to }) => to === this.address)?.choices ?? [];
   }
 
-  compose(message: Omit<Writing, 'from'>): Webhook {
+  compose(message: Omit<CustomerMessage, 'from'>): Webhook {
     return this.provider.compose({ ...message, from: this.number, transport: this.transport });
   }
 
-  async send(message: Omit<Writing, 'from'>): Promise<void> {
+  async send(message: Omit<CustomerMessage, 'from'>): Promise<void> {
     const status = await this.provider.deliver(this.compose(message));
     if (status < 200 || status > 299) throw new Error(`The relay answered the webhook with ${status || 'nothing'}.`);
   }

@@ -1,4 +1,4 @@
-import { brokenLimit } from '../document/limits.js';
+import { exceededLimit } from '../document/limits.js';
 import { CardError } from './errors.js';
 import { isObject } from './json.js';
 
@@ -12,7 +12,7 @@ interface Templating {
 export async function expandCard(template: unknown, data: unknown): Promise<unknown> {
   if (!isObject(template)) throw new CardError('A template must be a JSON object.');
   for (const [name, value] of Object.entries({ template, data })) {
-    const exceeded = brokenLimit(value);
+    const exceeded = exceededLimit(value);
     if (exceeded) throw new CardError(`The ${name} ${exceeded}.`);
   }
   // It takes a third of a second to load, and most relays never need it.

@@ -1,6 +1,6 @@
 import type { Activity, Attachment } from '../../directline/activity.js';
 import { paragraph, withGap } from '../document/blocks.js';
-import { brokenLimit, fullBudget, limits, type SizeBudget } from '../document/limits.js';
+import { exceededLimit, fullBudget, limits, type SizeBudget } from '../document/limits.js';
 import type { Block, Document, Option } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { normalizeText } from '../language/normalize.js';
@@ -30,7 +30,7 @@ export function readActivity(activity: Activity, audience: Audience): Document {
     else hasUnreadable = true;
   }
   const suggested = activity.suggestedActions?.actions;
-  if (!brokenLimit(suggested, budget)) parts.push(readButtons(suggested, draft));
+  if (!exceededLimit(suggested, budget)) parts.push(readButtons(suggested, draft));
 
   const substitute = textOf(activity.summary) ?? (textOf(activity.text) ? undefined : audience.phrases.cardUnavailable);
   if (hasUnreadable && substitute !== activity.text) parts.push(paragraph(substitute));
@@ -68,7 +68,7 @@ function readAttachment(attachment: Attachment, draft: Draft, budget: SizeBudget
 
   const optionCount = draft.options.length;
   let blocks: Block[] = [];
-  if (!brokenLimit(content, budget)) {
+  if (!exceededLimit(content, budget)) {
     if (isObject(content)) blocks = readCard(kind, content, name, draft);
     else if (contentType.startsWith('text/')) blocks = paragraph(draft.markdown(content));
   }

@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { brokenLimit } from '../document/limits.js';
+import { exceededLimit } from '../document/limits.js';
 import { isNewer, LATEST_VERSION } from './adaptive/fallback.js';
 import { ENUMS, SHAPES, TEAMS_PROPERTIES, UNIONS, wordsOf } from './adaptive/schema.js';
 import { isObject, keywordOf, listOf, type Json } from './json.js';
@@ -20,7 +20,7 @@ export function validateCard(card: unknown): Finding[] {
     const path = isObject(card) ? '$.type' : '$';
     return [{ path, rule: 'schema', message: 'A card is a JSON object with "type": "AdaptiveCard".' }];
   }
-  const exceeded = brokenLimit(card);
+  const exceeded = exceededLimit(card);
   if (exceeded)
     return [{ path: '$', rule: 'size', message: `The card ${exceeded}, so only its fallbackText is shown.` }];
 

@@ -44,8 +44,8 @@ export function currentQuestion(prompt: Prompt, progress: InForm): Question | un
 export function continueForm(progress: InForm, context: DialogContext, error?: string): Turn {
   const question = currentQuestion(context.prompt, progress);
   if (!question) return submitForm(progress.form, context);
-  const { blocks, ask } = askQuestion(question, progress, context);
-  return { blocks: [...paragraph(error), ...blocks], ask, progress };
+  const { blocks, request } = askQuestion(question, progress, context);
+  return { blocks: [...paragraph(error), ...blocks], request, progress };
 }
 
 function submitForm({ option, answers }: FormProgress, { prompt, audience }: DialogContext): Turn {

@@ -28,7 +28,7 @@ export function showMenu(blocks: Block[], progress: Progress, { prompt, audience
     shortcut: { id: choiceId(prompt.id, { type: 'back' }), label: keywordLabel(phrases.back) },
   };
   const { page, search } = progress;
-  return { blocks, ask: { choices, hints: [], gap: true, page, search, ...backOption }, progress };
+  return { blocks, request: { choices, hints: [], gap: true, page, search, ...backOption }, progress };
 }
 
 /** Where the only thing to do is to fill in a form, its first question follows the text at once. */

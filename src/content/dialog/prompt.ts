@@ -3,7 +3,7 @@ import type { BotInput } from '../../directline/activity.js';
 import type { Progress, Prompt } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { parseChoiceId, promptIdOf } from '../layout/choice-ids.js';
-import { write } from '../layout/write.js';
+import { layoutMessages } from '../layout/messages.js';
 import { continueForm, currentQuestion, unfinishedFormMessages } from './form.js';
 import { answerByTap, answerQuestion } from './form-answers.js';
 import { answerMenu, chooseOption, previousMenu } from './menu.js';
@@ -47,7 +47,7 @@ export function answerPrompt(
   return {
     taken: true,
     toBot: (turn.toBot ?? []).map((sent) => (prompt.activityId ? { ...sent, replyToId: prompt.activityId } : sent)),
-    messages: write(turn.blocks, turn.ask, audience),
+    messages: layoutMessages(turn.blocks, turn.request, audience),
     open: turn.progress !== undefined,
     ...(turn.progress && { progress: turn.progress }),
     ...(asked && isSecret(asked.field) && { secret: true }),

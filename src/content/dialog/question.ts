@@ -40,7 +40,7 @@ export function askQuestion(
   question: Question,
   progress: Progress,
   context: DialogContext,
-): { blocks: Block[]; ask: InputRequest } {
+): { blocks: Block[]; request: InputRequest } {
   const { field, index, option, number, total } = question;
   const { prompt, audience } = context;
   const { phrases } = audience;
@@ -62,7 +62,7 @@ export function askQuestion(
   const skip = { id: choiceId(prompt.id, { type: 'skip', ...at }), label: keywordLabel(phrases.skip) };
   return {
     blocks: [...(isRepeat ? [] : (field.lead ?? [])), ...paragraph([before, questionText(field, audience), after])],
-    ask: {
+    request: {
       choices: choicesOf(field, audience).map(({ label }, choice) => ({
         id: choiceId(prompt.id, { type: 'answer', ...at, choice }),
         label,

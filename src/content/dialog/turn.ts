@@ -11,7 +11,7 @@ export interface DialogContext {
 /** One step of a menu or a form, before it is laid out for a channel. */
 export interface Turn {
   blocks: Block[];
-  ask?: InputRequest;
+  request?: InputRequest;
   toBot?: BotInput[];
   /** Absent when the prompt is closed. */
   progress?: Progress;

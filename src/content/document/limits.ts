@@ -27,7 +27,7 @@ export interface SizeBudget {
 export const fullBudget = (): SizeBudget => ({ values: limits.cardValues, characters: limits.characters });
 
 /** Describes the limit that a card exceeds, if any. Otherwise the card's size is subtracted from the budget. */
-export function brokenLimit(card: unknown, budget = fullBudget()): string | undefined {
+export function exceededLimit(card: unknown, budget = fullBudget()): string | undefined {
   let { values, characters } = budget;
   let level = [card];
   for (let depth = 0; level.length > 0; depth++) {

@@ -2,8 +2,8 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import type { Audience } from '../language/audience.js';
 import { isShortcut } from '../layout/choice-ids.js';
 import { layoutNumberedList } from '../layout/input-request.js';
+import { fileAsLine } from '../layout/messages.js';
 import { layoutText } from '../layout/text.js';
-import { fileAsLine } from '../layout/write.js';
 
 /** The same content as text alone, for when a provider refuses it. Its numbers answer the same prompt. */
 export function asPlainText(content: OutboundContent, audience: Audience): OutboundContent[] {

@@ -5,7 +5,7 @@ import { openingTurn } from '../dialog/menu.js';
 import { paragraph } from '../document/blocks.js';
 import type { Block, Progress, Prompt } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
-import { write, type FileSizes } from '../layout/write.js';
+import { layoutMessages, type FileSizes } from '../layout/messages.js';
 
 export interface Rendered {
   messages: OutboundContent[];
@@ -30,7 +30,7 @@ export function renderActivity(activity: Activity, audience: Audience, options: 
   } catch {
     // One activity that cannot be read must not stop a conversation.
     const text = [activity.text, activity.summary].find(Boolean) ?? audience.phrases.cardUnavailable;
-    return { messages: write(prefixed(paragraph(text), options.prefix), undefined, audience) };
+    return { messages: layoutMessages(prefixed(paragraph(text), options.prefix), undefined, audience) };
   }
 }
 
@@ -46,13 +46,15 @@ function render(activity: Activity, audience: Audience, { promptId, prefix, file
   const [visible, ...hidden] = sections;
   const blocks = visible?.blocks ?? [];
   if (!options.some(({ section }) => section === 0)) {
-    return { messages: blocks.length > 0 ? write(prefixed(blocks, prefix), undefined, audience, fileSizes) : [] };
+    return {
+      messages: blocks.length > 0 ? layoutMessages(prefixed(blocks, prefix), undefined, audience, fileSizes) : [],
+    };
   }
   // What has been sent need not be stored.
   const unsent = [{ blocks: [] }, ...hidden];
   const prompt: Prompt = { version: 1, id: promptId, activityId: activity.id, sections: unsent, options, fields };
   const turn = openingTurn(blocks, { prompt, audience });
-  const messages = write(prefixed(turn.blocks, prefix), turn.ask, audience, fileSizes);
+  const messages = layoutMessages(prefixed(turn.blocks, prefix), turn.request, audience, fileSizes);
   return { messages, prompt, ...(turn.progress?.form && { progress: turn.progress }) };
 }
 

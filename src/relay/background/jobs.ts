@@ -1,4 +1,4 @@
-import { retryAfterMs, succeeded } from '../../../adapters/kit/answers.js';
+import { retryAfterMs, succeeded } from '../../../adapters/kit/responses.js';
 import { signStandardWebhook } from '../../../adapters/kit/standard-webhooks.js';
 import { deleteJob, retryJob, claimJobs, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
 import { requestVacuum, vacuumIfRequested } from '../../store/vacuum.js';

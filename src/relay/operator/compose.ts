@@ -1,5 +1,5 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
-import { brokenLimit } from '../../content/document/limits.js';
+import { exceededLimit } from '../../content/document/limits.js';
 import { CardError, expandCard } from '../../content/index.js';
 import type { Audience } from '../../content/language/audience.js';
 import { excerpt } from '../../content/text/excerpt.js';
@@ -54,8 +54,8 @@ async function attachmentOf(card: object, data: unknown): Promise<Attachment> {
 }
 
 function requireReadable(attachment: Attachment, field: string, audience: Audience): Attachment {
-  const broken = brokenLimit(attachment.content);
-  if (broken) throw new RefusedError('invalid', field, `The card ${broken}.`);
+  const exceeded = exceededLimit(attachment.content);
+  if (exceeded) throw new RefusedError('invalid', field, `The card ${exceeded}.`);
   const { messages } = renderActivity({ type: 'message', attachments: [attachment] }, audience, { promptId: '' });
   // A picture that is a data: URL shows only once it has been hosted.
   const showsSomething =

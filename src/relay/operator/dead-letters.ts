@@ -1,5 +1,5 @@
 import { openingTurn } from '../../content/dialog/menu.js';
-import { write } from '../../content/layout/write.js';
+import { layoutMessages } from '../../content/layout/messages.js';
 import { lockConversation } from '../../store/conversations.js';
 import { deleteFile } from '../../store/files.js';
 import { deadLettersBefore, deadLettersBetween, type DeadLetterFilter } from '../../store/history.js';
@@ -42,12 +42,12 @@ async function retryOutbound(update: ConversationUpdate, message: OutboundRow): 
   const { promptId, from } = message.body;
   const closed = promptId === undefined ? undefined : await findPrompt(tx, conversation.id, promptId);
   if (closed?.open === false) {
-    const { blocks, ask, progress } = openingTurn([], { prompt: closed.prompt, audience });
+    const { blocks, request, progress } = openingTurn([], { prompt: closed.prompt, audience });
     await savePrompt(tx, { ...closed, open: true, progress, askedAfter: undefined, askedAt: undefined });
     // The earlier answers went to the bot when the form closed, so the form starts again at its first question.
     if (from === 'relay') {
       await saveMessage(tx, { ...message, status: 'replaced' });
-      await queueParts(update, write(blocks, ask, audience), { promptId }, { origin: message.id });
+      await queueParts(update, layoutMessages(blocks, request, audience), { promptId }, { origin: message.id });
       return;
     }
   }

@@ -1,4 +1,4 @@
-import { phoneOf } from '../../../adapters/kit/reading.js';
+import { phoneOf } from '../../../adapters/kit/parsing.js';
 import type { ChannelSettings } from '../../config/settings.js';
 import { addressVariants, conversationsOf } from '../../store/conversation-search.js';
 import type { Contact, Conversation } from '../../store/conversations.js';

@@ -17,7 +17,7 @@ import type {
   SentMessage,
   MockProviderOptions,
   Webhook,
-  Writing,
+  CustomerMessage,
 } from './types.js';
 
 const WEBHOOK_TIMEOUT_MS = 15_000;
@@ -124,15 +124,15 @@ export class MockProvider {
   }
 
   /** Builds the signed webhook for a customer's message. The mock records the message even if it is never delivered. */
-  compose(writing: Writing): Webhook {
-    const { transport = this.protocol.transports[0], id = this.protocol.newId(), sentAt = Date.now() } = writing;
-    const from = this.addressOf(writing.from, transport);
-    const to = writing.to ?? this.businessOf(transport);
-    const file = writing.file && { ...writing.file, id: randomUUID() };
+  compose(inbound: CustomerMessage): Webhook {
+    const { transport = this.protocol.transports[0], id = this.protocol.newId(), sentAt = Date.now() } = inbound;
+    const from = this.addressOf(inbound.from, transport);
+    const to = inbound.to ?? this.businessOf(transport);
+    const file = inbound.file && { ...inbound.file, id: randomUUID() };
     if (file) this.files.set(file.id, { file, readyAt: Date.now() + (file.readyAfterMs ?? 0) });
     if (this.senders.size >= REMEMBERED_SENDERS) this.senders.clear();
     this.senders.set(id, from);
-    return this.sign(this.protocol.messageBody({ ...writing, transport, id, sentAt, from, to, file }));
+    return this.sign(this.protocol.messageBody({ ...inbound, transport, id, sentAt, from, to, file }));
   }
 
   /** Signs any body as the provider would, now or at another time. */
@@ -155,8 +155,8 @@ export class MockProvider {
     return status;
   }
 
-  write(writing: Writing): Promise<number> {
-    return this.deliver(this.compose(writing));
+  write(inbound: CustomerMessage): Promise<number> {
+    return this.deliver(this.compose(inbound));
   }
 
   composeReceipt(message: SentMessage, status: ReceiptStatus, reason: Rejection = 'other'): Webhook {

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { CustomerFile, Draft, ReceiptStatus, Refusal, Rejection, SentMessage, Writing } from './types.js';
+import type { CustomerFile, Draft, ReceiptStatus, Refusal, Rejection, SentMessage, CustomerMessage } from './types.js';
 
 export interface Call {
   method: string;
@@ -18,7 +18,7 @@ export interface HttpResponse {
 }
 
 /** A customer's message with its defaults filled in and `from` in the provider's format. */
-export interface InboundMessage extends Writing {
+export interface InboundMessage extends CustomerMessage {
   transport: string;
   to: string;
   id: string;

@@ -31,7 +31,7 @@ export interface CustomerFile {
 }
 
 /** A customer's message. Give one of `text`, `tap` and `file`. */
-export interface Writing {
+export interface CustomerMessage {
   /** A number such as `+447700900123`, or a WhatsApp user id such as `GB.123`. Each provider puts it in its own form. */
   from: string;
   /** A WhatsApp user id that comes along with the number. */

@@ -78,7 +78,7 @@ test('a transcript shows what was said and what became of it, in either order', 
   expect((await desk.pages(`${path}?limit=3&order=newest`)).flat()).toEqual(items.toReversed());
 });
 
-test("no answer holds a password or the provider's payload", async () => {
+test("no response holds a password or the provider's payload", async () => {
   const channelSettings = { context: { conversation: { Platform: '{{raw.message.platform}}' } } };
   const desk = await startOperatorDesk({ bot: null, channelSettings });
   (await desk.open()).say(withCard(form({ label: 'Pin', style: 'password' })));

@@ -120,7 +120,7 @@ test('a file that arrives after the erasure is not kept', async () => {
   expect(await desk.query('select token from files')).toEqual([]);
 });
 
-test('deleteUserData outlasts an outage and a restart, and is sent once for two business addresses', async () => {
+test('deleteUserData survives an outage and a restart, and is sent once for two business addresses', async () => {
   const desk = await startOperatorDesk({ provider: 'twilio' });
   await desk.open({ text: 'Sales', to: '+447700900801' });
   await desk.open({ text: 'Help', to: '+447700900802' });
@@ -137,7 +137,7 @@ test('deleteUserData outlasts an outage and a restart, and is sent once for two 
   expect(erasures(desk)).toMatchObject([{ from: { id: ADA } }]);
 });
 
-test.runIf(postgresUrl)("any node can write to and erase another node's customer", async () => {
+test.runIf(postgresUrl)("any node can send to and erase another node's customer", async () => {
   const desk = await startOperatorDesk({ bot: null });
   const conversation = await desk.open();
   const { url } = await startNode(desk.config);

@@ -101,7 +101,7 @@ test('a discarded dead letter stays in the transcript, and cannot be retried', a
   expect((await desk.transcript())[1]).toMatchObject({ id, status: 'cancelled' });
 });
 
-test('all are retried in batches and in order, and those that fail again are not met twice', async () => {
+test('all are retried in batches and in order, and those that fail again are not retried twice', async () => {
   const desk = await quietDesk();
   const texts = ['a', 'b', 'c', 'd'];
   desk.provider.fault = 'recipient';

@@ -12,7 +12,7 @@ async function notifyingDesk(entry, options) {
   return { hook, desk, allTold };
 }
 
-test('all six events are told, signed, with their data', async () => {
+test('all six events are sent, signed, with their data', async () => {
   const { hook, desk } = await notifyingDesk(undefined, { provider: 'twilio' });
   const conversation = await desk.open();
   conversation.say({ type: 'event', name: 'handoff.initiate' });
@@ -24,10 +24,10 @@ test('all six events are told, signed, with their data', async () => {
   await desk.drained();
   conversation.end();
 
-  await expect.poll(() => hook.taken()).toHaveLength(6);
+  await expect.poll(() => hook.accepted()).toHaveLength(6);
   const about = { conversationId: await desk.conversationId(), channel: 'care', customer: ADA };
   const cause = expect.any(String);
-  expect(Object.fromEntries(hook.taken().map(({ type, data }) => [type, data]))).toEqual({
+  expect(Object.fromEntries(hook.accepted().map(({ type, data }) => [type, data]))).toEqual({
     'conversation.started': { ...about, directLineId: conversation.id },
     handoff: { ...about, state: 'initiated' },
     'credentials.refused': { side: 'provider', name: 'care', cause },
@@ -48,7 +48,7 @@ test('a call is retried under one id, also after a restart with other events in 
   await desk.restart();
 
   await allTold();
-  expect(hook.taken()).toMatchObject([{ type: 'conversation.started' }]);
+  expect(hook.accepted()).toMatchObject([{ type: 'conversation.started' }]);
   expect(new Set(hook.calls.map(({ headers, body }) => headers['webhook-id'] + body)).size).toBe(1);
 });
 
@@ -68,12 +68,12 @@ test('a target that never answers holds up no other', async () => {
   const conversation = await desk.open();
   for (let count = 0; count < 20; count++) conversation.say({ type: 'event', name: 'handoff.initiate' });
 
-  await expect.poll(() => working.taken()).toHaveLength(21);
+  await expect.poll(() => working.accepted()).toHaveLength(21);
   await expect.poll(() => silent.mostAtOnce).toBe(8);
   silent.close();
 });
 
-test('a flood of dead letters is told ten times, and counted in full', async () => {
+test('a flood of dead letters is notified ten times, and counted in full', async () => {
   const { hook, desk, allTold } = await notifyingDesk({ events: ['message.failed'] });
   const conversation = await desk.open();
   desk.provider.fault = 'recipient';
@@ -81,11 +81,11 @@ test('a flood of dead letters is told ten times, and counted in full', async () 
 
   await desk.awaitDeadLetters(13);
   await allTold();
-  expect(hook.taken()).toHaveLength(10);
+  expect(hook.accepted()).toHaveLength(10);
   expect(await desk.metric('relay_dead_letters_total')).toBe(13);
 });
 
-test('refused credentials are told once, however many calls fail and whether or not the relay restarts', async () => {
+test('refused credentials are notified once, however many calls fail and whether or not the relay restarts', async () => {
   const { hook, desk, allTold } = await notifyingDesk({ events: ['credentials.refused'] });
   desk.directLine.setFault('start', { status: 403 });
   await desk.write('Hello');
@@ -95,7 +95,7 @@ test('refused credentials are told once, however many calls fail and whether or 
   await expect.poll(refusals).toBeGreaterThan(2);
 
   await allTold();
-  expect(hook.taken()).toMatchObject([{ data: { side: 'directline', name: 'support' } }]);
+  expect(hook.accepted()).toMatchObject([{ data: { side: 'directline', name: 'support' } }]);
   expect((await desk.get('/status')).bots).toMatchObject([{ state: 'refused' }]);
 });
 
@@ -106,11 +106,11 @@ test("a body template keeps a customer's name as text, and entries may share a U
   const name = 'Ada", "admin": true, "x": "\\ {{type}} \u2028 é';
   await desk.open({ text: 'Hi', name });
 
-  await expect.poll(() => hook.taken()).toHaveLength(2);
-  expect(hook.taken()).toEqual(expect.arrayContaining([{ text: `New: ${name}` }, { name, none: null }]));
+  await expect.poll(() => hook.accepted()).toHaveLength(2);
+  expect(hook.accepted()).toEqual(expect.arrayContaining([{ text: `New: ${name}` }, { name, none: null }]));
 });
 
-test('the Teams example posts a sound Adaptive Card for each of its events', async () => {
+test('the Teams example posts a valid Adaptive Card for each of its events', async () => {
   const [example] = parse(readFileSync('config/notify-teams.yaml', 'utf8')).notify;
   const { hook, desk } = await notifyingDesk(example);
   await desk.open();
@@ -118,8 +118,8 @@ test('the Teams example posts a sound Adaptive Card for each of its events', asy
   desk.provider.failNext('recipient');
   await desk.send({ text: 'Lost' });
 
-  await expect.poll(() => hook.taken()).toHaveLength(2);
-  const cards = hook.taken().map(({ attachments }) => attachments[0].content);
+  await expect.poll(() => hook.accepted()).toHaveLength(2);
+  const cards = hook.accepted().map(({ attachments }) => attachments[0].content);
   expect(cards.flatMap(validateCard)).toEqual([]);
   expect(cards.map(({ body }) => body[0].text).sort()).toEqual(['Relay: credentials.refused', 'Relay: message.failed']);
 });

@@ -115,7 +115,7 @@ test('from defaults to the business address that the customer last wrote to', as
     .toEqual({ 'By default': help, 'By choice': sales });
 });
 
-test('a first contact opens no conversation until the answer, which the bot gets after the news', async () => {
+test('a first contact opens no conversation until the answer, which the bot gets after the proactiveMessage event', async () => {
   const desk = await quietDesk({ provider: 'whatsapp', channelSettings: { allowFirstContact: true } });
   const template = { name: 'reminder', language: 'en', parameters: ['Monday'] };
   expect(await desk.post({ template })).toMatchObject({ status: 400, fields: ['from'] });
@@ -157,7 +157,7 @@ test('a customer who has said STOP gets nothing, and the status says why', async
   expect(desk.customerGot()).toEqual([]);
 });
 
-test('a shut window holds text until the customer writes, and lets a template through', async () => {
+test('a closed window holds text until the customer writes, and lets a template through', async () => {
   const reopenTemplate = { name: 'reopen', language: 'en' };
   const desk = await quietDesk({ provider: 'whatsapp', channelSettings: { reopenTemplate } });
   await desk.open({ text: 'Long ago', sentAt: Date.now() - 2 * DAY });

@@ -64,7 +64,7 @@ test('a wrong path or method is a problem that says what to do', async () => {
   expect((await desk.request('/api/v1/messages/%E0')).status).toBe(400);
 });
 
-test('a wrong request is answered with the field at fault', async () => {
+test('a wrong request is answered with the field that is wrong', async () => {
   const desk = await startOperatorDesk({ provider: 'twilio', channelSettings: { maxFileSize: 1000 } });
   await desk.open();
   const template = { name: 'reminder', language: 'en' };
@@ -153,7 +153,7 @@ test('the status shows health, queues and reply times as they change', async () 
     });
 });
 
-test('a card is previewed with its data and its faults', async () => {
+test('a card is previewed with its data and its findings', async () => {
   const desk = await startOperatorDesk();
   const preview = (request) => desk.call('POST', '/cards/preview', { channel: 'whatsapp', ...request });
   const card = {

@@ -106,7 +106,7 @@ export async function startHook() {
     close,
     entry: { url: `http://127.0.0.1:${server.address().port}/hook`, secret: HOOK_SECRET },
     /** The bodies that it accepted, as the standard's own package verifies and reads them. */
-    taken: () =>
+    accepted: () =>
       calls
         .filter(({ status }) => status === 204)
         .map(({ body, headers }) => new Webhook(HOOK_SECRET).verify(body, headers)),

@@ -9,7 +9,7 @@ async function expectRefused(desk, text) {
   await desk.drained();
 }
 
-test('STOP reaches the agent and bars replies for good, and START does not send what was refused', async () => {
+test('STOP reaches the agent and blocks replies for good, and START does not send what was refused', async () => {
   const desk = await openDesk({ transport: 'sms' });
   expect(await desk.tell(' Stop. ')).toMatchObject([{ text: ' Stop. ' }]);
   await expectRefused(desk, 'Are you sure?');

@@ -55,7 +55,7 @@ describe('a menu', () => {
     expect(desk.chat.received.slice(1)).toMatchObject([{ text: 'In front' }, { text: '2' }, ...picked('Small')]);
   });
 
-  test('takes no message while the provider puts its send off', async () => {
+  test('takes no message while its send waits for a retry', async () => {
     const desk = await openDesk({
       transport: 'sms',
       timing: { firstRefusedRetry: 60_000, longestRefusedRetry: 60_000 },

@@ -24,7 +24,7 @@ describe('receipts', () => {
     expect(await desk.statuses()).toEqual(['read', 'delivered', 'failed', 'delivered']);
   });
 
-  test("count when they come before the send's answer, or in its place", async () => {
+  test("count when they come before the send's response, or in its place", async () => {
     const desk = await openDesk({ timing: { receiptWait: 60_000 } });
     desk.provider.failNext('drop');
     desk.chat.say('Unanswered');
@@ -40,7 +40,7 @@ describe('receipts', () => {
     expect(desk.sent()).toHaveLength(2);
   });
 
-  test('of a passing fault bring the message again, but not without end', async () => {
+  test('of a transient error bring the message again, but not without end', async () => {
     const desk = await openDesk({ provider: 'whatsapp', timing: { longestRetry: 20 } });
     desk.provider.events$.subscribe(({ message }) => message && desk.provider.receipt(message, 'failed', 'throttled'));
     desk.chat.say('One');
@@ -83,7 +83,7 @@ describe('receipts', () => {
     expect(desk.failures()).toHaveLength(1);
   });
 
-  test('stand without a code if none comes, and a very late one still holds the reply', async () => {
+  test('count without an error code if none comes, and a very late one still holds the reply', async () => {
     const desk = await openDesk({ channelSettings: { reopenTemplate }, timing: { errorCodeWait: 50 } });
     const message = await desk.say('One');
     await failWithoutCode(desk, message);
@@ -116,7 +116,7 @@ describe('deliveryFailed', () => {
 });
 
 describe('the 24-hour window', () => {
-  test('known to be shut sends the template once, and holds replies in order across a restart', async () => {
+  test('known to be closed sends the template once, and holds replies in order across a restart', async () => {
     const desk = await openDesk({ ...withTemplate, hello: { name: 'Ada', sentAt: Date.now() - DAY - 1000 } });
     for (const text of ['One', 'Two', 'Three']) desk.chat.say(text);
     await desk.read();
@@ -130,7 +130,7 @@ describe('the 24-hour window', () => {
   });
 
   test.each(['whatsapp', 'twilio', 'vonage', 'bird', 'messagebird'])(
-    'shown shut by a refusal or a late receipt holds that reply too (%s)',
+    'shown closed by a refusal or a late receipt holds that reply too (%s)',
     async (provider) => {
       const desk = await openDesk({ ...withTemplate, provider, transport: 'whatsapp' });
       desk.provider.failNext('window_closed');
@@ -179,7 +179,7 @@ describe('the 24-hour window', () => {
   });
 });
 
-describe('pace', () => {
+describe('rate limits', () => {
   test('a split reply that is throttled half way goes on after a restart, each part once', async () => {
     const desk = await openDesk({ provider: 'whatsapp' });
     const parts = ['a', 'b', 'c'].map((letter) => letter.repeat(3000));

@@ -14,11 +14,11 @@ test('a lease runs out, and is noticed, well within 15 s', () => {
   expect(defaultTiming.lease + 3 * defaultTiming.heartbeat).toBeLessThan(15_000);
 });
 
-test('a node that is cut off starts no call once its lease has run out, and comes back under a new name', async () => {
+test('a node that is cut off starts no call once its lease has run out, and comes back under a new id', async () => {
   const desk = await startCluster({ botSettings: { receive: 'poll' } });
   const first = await desk.addNode({ timing: { lease: 2000 } });
   await desk.exchange(first, [ADA], 'one');
-  first.line.cut();
+  first.proxy.cut();
   await expect.poll(() => desk.query('select 1 from nodes where not dead and expires_at > now()')).toEqual([]);
 
   // It reads every 50 ms for as long as it thinks that it may.
@@ -29,7 +29,7 @@ test('a node that is cut off starts no call once its lease has run out, and come
 
   const second = await desk.addNode();
   await desk.exchange(second, [ADA], 'two');
-  first.line.mend();
+  first.proxy.restore();
   await expect.poll(() => first.logs.map(({ msg }) => msg)).toContain('lease lost; other nodes have taken over');
   await second.stop();
   await desk.exchange(first, [ADA], 'three');
@@ -52,7 +52,7 @@ test('a node that has lost its lease without knowing commits nothing', async () 
 
 test('a post that was open when its node was cut off is not made again by the next owner', async () => {
   const desk = await startCluster({
-    bot: (activity, conversation) => (first.line.cut(), echoBot(activity, conversation)),
+    bot: (activity, conversation) => (first.proxy.cut(), echoBot(activity, conversation)),
   });
   const first = await desk.addNode();
   const second = await desk.addNode();
@@ -79,7 +79,7 @@ test('after an outage longer than the lease, the first node back takes nothing f
 test('a node that has missed its heartbeats is handed nothing', async () => {
   const desk = await startCluster({ timing: { lease: HOUR } });
   const [first, silent] = [await desk.addNode(), await desk.addNode()];
-  silent.line.cut();
+  silent.proxy.cut();
   await sleep(400);
   const everyone = [ADA, BEN, '+447700900789', '+447700900790'];
   await desk.exchange(first, everyone, 'one');
@@ -91,24 +91,24 @@ test('a node that has missed its heartbeats is handed nothing', async () => {
 test('a webhook whose commit went through unanswered is relayed all the same', async () => {
   const desk = await startCluster();
   const node = await desk.addNode();
-  node.line.loseAnswerToCommitOf('my first words');
+  node.proxy.loseResponseToCommitOf('my first words');
   expect(await writeTo(desk, node, ADA, 'my first words')).toBe(503);
   await expect.poll(() => desk.customerGot()).toEqual(['You said: my first words']);
 });
 
-test('a conversation whose taking over went through unanswered is looked after all the same', async () => {
+test('a conversation that was claimed by a commit whose response was lost is adopted all the same', async () => {
   const desk = await startCluster();
   const [first, second] = [await desk.addNode(), await desk.addNode()];
   await desk.exchange(first, [ADA], 'one');
-  second.line.loseAnswerToCommitOf(ADA);
+  second.proxy.loseResponseToCommitOf(ADA);
   await first.stop();
-  await expect.poll(() => second.line.commitsUnanswered).toBe(1);
+  await expect.poll(() => second.proxy.commitsUnanswered).toBe(1);
 
   desk.directLine.conversations[0].say('two');
   await expect.poll(() => desk.customerGot()).toEqual(['You said: one', 'two']);
 });
 
-test('an owner lets go of a conversation that another node has erased', async () => {
+test('an owner drops a conversation that another node has erased', async () => {
   const desk = await startCluster({ timing: { heartbeat: 20 } });
   const node = await desk.addNode();
   await desk.exchange(node, [ADA], 'one');

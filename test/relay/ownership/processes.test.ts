@@ -10,11 +10,11 @@ const afterTheLease = { timeout: 45_000 };
 
 test("a dead node's conversations move, and so do those of one frozen inside its transactions", async () => {
   const desk = await startCluster();
-  const [doomed, frozen] = await Promise.all([
+  const [trigger, frozen] = await Promise.all([
     startProcess(desk.config, desk.logs),
     startProcess(desk.config, desk.logs),
   ]);
-  await desk.exchange(doomed, [BEN], 'one');
+  await desk.exchange(trigger, [BEN], 'one');
   await desk.exchange(frozen, [ADA], 'one');
 
   // Holding Ada's row lines up the node's whole pool behind it. Each gets the lock in turn once the node is frozen.
@@ -28,19 +28,19 @@ test("a dead node's conversations move, and so do those of one frozen inside its
   const waiting = "select from pg_locks where relation = 'seen'::regclass and mode = 'RowExclusiveLock'";
   await expect.poll(() => desk.query(waiting)).toHaveLength(10);
   frozen.freeze();
-  await doomed.kill();
+  await trigger.kill();
   await holder.query('commit');
 
-  const heir = await desk.addNode();
+  const nextOwner = await desk.addNode();
   for (const conversation of desk.directLine.conversations) conversation.say('two');
-  // Were each of the ten to keep the lock for its two idle seconds, they would outlast the lease.
+  // Were each of the ten to keep the lock for its two idle seconds, they would hold it for longer than the lease.
   await expect.poll(() => desk.query(`select from nodes where dead`), afterTheLease).toHaveLength(3);
   expect(await desk.query(waiting)).toEqual([]);
   for (const from of [ADA, BEN]) await expect.poll(() => desk.customerGot(from)).toEqual(['You said: one', 'two']);
 
   frozen.thaw();
   expect(await Promise.all(caught)).not.toContain(500);
-  for (const body of bodies) expect(await deliver(body, heir)).toBe(200);
+  for (const body of bodies) expect(await deliver(body, nextOwner)).toBe(200);
   await expect.poll(() => writeTo(desk, frozen, ADA, 'three')).toBe(200);
   await expect.poll(() => desk.customerGot().at(-1)).toBe('You said: three');
   expect(desk.botGot()).toEqual(['one', ...bodies.map(() => 'caught'), 'three']);

@@ -46,7 +46,7 @@ test('first messages on two nodes at once share a conversation, and a webhook on
 test('a notification wakes the owner, and a stopping node hands over without waiting for its lease', async () => {
   const desk = await startCluster({ timing: noHeartbeat });
   const [first, second] = [await desk.addNode(), await desk.addNode()];
-  await expect.poll(() => second.line.listening && first.line.listening).toBe(true);
+  await expect.poll(() => second.proxy.listening && first.proxy.listening).toBe(true);
   await desk.exchange(first, [ADA], 'one');
   await desk.exchange(second, [ADA], 'two');
   expect([await first.load(), await second.load()]).toEqual([1, 0]);
@@ -58,13 +58,16 @@ test('a notification wakes the owner, and a stopping node hands over without wai
 
 test('lost notifications only delay', async () => {
   const desk = await startCluster();
-  const [first, second] = [await desk.addNode({ deaf: true }), await desk.addNode({ deaf: true })];
+  const [first, second] = [
+    await desk.addNode({ dropsNotifications: true }),
+    await desk.addNode({ dropsNotifications: true }),
+  ];
   await desk.exchange(first, [ADA], 'one');
   await desk.exchange(second, [ADA], 'two');
   await first.stop();
   await desk.exchange(second, [ADA], 'three');
   expect(desk.customerGot()).toEqual(answers(['one', 'two', 'three']));
-  expect(second.line.listening).toBe(false);
+  expect(second.proxy.listening).toBe(false);
 });
 
 test('a new node takes a share', async () => {
@@ -174,9 +177,9 @@ test("a node that takes over a dead node's conversation by a webhook also sends 
   await first.stop();
   desk.provider.fault = undefined;
 
-  // The second node must not find the conversation by its look at the start, only by the webhook.
+  // The second node must not find the conversation by its check at the start, only by the webhook.
   await desk.query("update conversations set owner = 'elsewhere', nudged = 0");
-  const second = await desk.addNode({ deaf: true });
+  const second = await desk.addNode({ dropsNotifications: true });
   await sleep(300);
   await desk.query('update conversations set owner = null');
   await writeTo(desk, second, ADA, 'two');

@@ -1,23 +1,23 @@
 import { expect } from 'vitest';
 import { writeTo } from '../../store/support.js';
 import { ADMIN_TOKEN, startDesk, startNode } from '../../support/desk.js';
-import { startLine } from './line.js';
+import { startDatabaseProxy } from './database-proxy.js';
 
 export const customers = (count) => Array.from({ length: count }, (_, index) => `+447700900${200 + index}`);
 
-/** A desk whose nodes the test starts itself, each with a line of its own to the database. */
+/** A desk whose nodes the test starts itself, each with a proxy of its own to the database. */
 export async function startCluster({ timing, ...options } = {}) {
   const desk = await startDesk(options);
   await desk.stop();
   return Object.assign(desk, {
-    async addNode({ deaf = false, config = {}, ...own } = {}) {
-      const line = Object.assign(await startLine(desk.config.store), { deaf });
+    async addNode({ dropsNotifications = false, config = {}, ...own } = {}) {
+      const proxy = Object.assign(await startDatabaseProxy(desk.config.store), { dropsNotifications });
       const logs = [];
       const node = await startNode(
-        { ...desk.config, ...config, store: line.store },
+        { ...desk.config, ...config, store: proxy.store },
         { timing: { ...timing, ...own.timing }, logs: { push: (entry) => (logs.push(entry), desk.logs.push(entry)) } },
       );
-      return { ...node, line, logs, load: () => loadOf(node) };
+      return { ...node, proxy, logs, load: () => loadOf(node) };
     },
     /** Each customer writes to the node, and gets the bot's answer. */
     async exchange(node, everyone, text) {
@@ -28,7 +28,7 @@ export async function startCluster({ timing, ...options } = {}) {
   });
 }
 
-/** The open conversations that a node looks after. */
+/** The open conversations that a node owns. */
 export async function loadOf({ url }) {
   const metrics = await (await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${ADMIN_TOKEN}` } })).text();
   return [...metrics.matchAll(/^relay_\w*conversations\w*\{.*\} (\d+)$/gm)].reduce((sum, [, n]) => sum + Number(n), 0);

@@ -2,7 +2,7 @@ import { lookup } from 'mime-types';
 import { Problem } from '../../../http/problem.js';
 import { createDemoBot, deliveryForm, DEMO_AGENT, parcelCard } from '../../../sandbox/demo-bot.js';
 import type { Draft, SandboxConversation, SandboxEvent } from '../../../sandbox/directline/index.js';
-import type { SentMessage, Writing } from '../../../sandbox/providers/index.js';
+import type { SentMessage, CustomerMessage } from '../../../sandbox/providers/index.js';
 import type { DemoEnvironment } from '../environment.js';
 import { createHandsets, type Handset } from '../handset.js';
 import { activityContent, contextOf, describeActivity, describeRequest, summaryOf } from './describe.js';
@@ -77,7 +77,7 @@ export class Simulation {
     }
   }
 
-  async #sendAsCustomer(handset: Handset, message: Omit<Writing, 'from'>, said: MessageContent): Promise<void> {
+  async #sendAsCustomer(handset: Handset, message: Omit<CustomerMessage, 'from'>, said: MessageContent): Promise<void> {
     const webhook = handset.compose({ ...message, name: message.name || undefined });
     const detail = describeRequest(`POST ${webhook.url}`, webhook.body, webhook.headers);
     const call = { kind: 'call', hop: 'webhook', summary: summaryOf(said), detail } as const;

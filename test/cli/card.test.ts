@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import { addCardCommands } from '../../src/cli/card.js';
 import { UsageError } from '../../src/cli/errors.js';
-import { card, text } from './support.js';
+import { card, text } from '../content/support.js';
 
 describe('the card commands', () => {
   const folder = mkdtempSync(join(tmpdir(), 'cards-'));

@@ -17,7 +17,7 @@ export type Kind = 'relay' | 'baseline' | 'bare-express';
 
 export interface Setup {
   kind: Kind;
-  /** Default: SQLite in the stage's folder. */
+  /** Default: SQLite in the testbed's folder. */
   postgresUrl?: string;
   nodes?: number;
   /** Added to every call to Direct Line and to the provider. */
@@ -33,7 +33,7 @@ export const customer = (index: number) => `+4477${String(index).padStart(8, '0'
 /**
  * The test environment of a measured process: mocks for Direct Line (with an echo bot) and MessageBird, and the load.
  */
-export class Stage {
+export class Testbed {
   readonly folder = mkdtempSync(join(tmpdir(), 'relay-bench-'));
   readonly storePath = join(this.folder, 'relay.db');
   processes: MeasuredProcess[] = [];
@@ -48,23 +48,23 @@ export class Stage {
   ) {}
 
   /** Runs a measurement in a fresh environment, and always cleans up afterwards. */
-  static async run<Result>(setup: Setup, measure: (stage: Stage) => Promise<Result>): Promise<Result> {
+  static async run<Result>(setup: Setup, measure: (testbed: Testbed) => Promise<Result>): Promise<Result> {
     const directLine = await startDirectLine({
       latencyMs: setup.delayMs,
       bot: ({ text }, conversation) => conversation.say({ text }),
     });
-    const stage = new Stage(
+    const testbed = new Testbed(
       setup,
       directLine,
       await startProvider('messagebird', { webhookUrl: `${PUBLIC_URL}/webhooks/care` }),
     );
     try {
-      return await measure(stage);
+      return await measure(testbed);
     } finally {
-      await stage.stopProcesses();
-      stage.#delayProxy?.close();
-      await Promise.all([directLine.stop(), stage.provider.close()]);
-      rmSync(stage.folder, { recursive: true, force: true });
+      await testbed.stopProcesses();
+      testbed.#delayProxy?.close();
+      await Promise.all([directLine.stop(), testbed.provider.close()]);
+      rmSync(testbed.folder, { recursive: true, force: true });
     }
   }
 

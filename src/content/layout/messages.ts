@@ -14,7 +14,7 @@ const MAX_FILE_NAME = 240;
 const MAX_ENDING = 5;
 
 /** Lays out blocks, and the input request after them, as messages that fit the channel. */
-export function write(
+export function layoutMessages(
   blocks: Block[],
   request: InputRequest | undefined,
   audience: Audience,

@@ -6,7 +6,7 @@ import { builtInAdapters } from '../../adapters/index.js';
 import { UsageError } from '../../src/cli/errors.js';
 import { addInitCommand } from '../../src/cli/init.js';
 import { loadSettings } from '../../src/config/load.js';
-import { exampleEnv, folderWith } from './support.js';
+import { exampleEnv, folderWith } from '../config/support.js';
 
 /** Runs the command, and gives what it printed. */
 async function init(...args) {
