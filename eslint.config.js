@@ -2,52 +2,29 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
-/** Imports point one way. Each folder of src/ lists the other folders that it may use. */
-const mayImport = {
-  cli: ['cards', 'config', 'directline', 'http', 'relay', 'store', 'telemetry', 'translate'],
-  http: ['cards', 'config', 'relay', 'store', 'telemetry', 'translate'],
-  relay: ['cards', 'config', 'directline', 'store', 'telemetry', 'translate'],
-  translate: ['cards', 'config', 'directline'],
-  cards: ['config', 'directline', 'translate'],
-  config: [],
-  store: ['cards', 'directline'],
-  directline: [],
-  telemetry: [],
-  console: ['cli', 'http'],
-  sandbox: [],
+/** Each part of `ConversationState`, and the one module of src/relay/conversation/ that may change it. */
+const STATE_OWNERS = {
+  threads: 'threads',
+  handoff: 'handoff',
+  post: 'open-post',
+  window: 'window',
+  hasHeldMessages: 'held-messages',
+  consent: 'consent',
+  failureReports: 'failure-reports',
+  awaitedReceipt: 'awaited-receipt',
+  inboundRate: 'inbound-rate',
 };
-const folders = Object.keys(mayImport);
 
-const forbid = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] });
-const otherFolders = (folder, allowed) => ({
-  regex: `^(\\.\\./)+(${folders.filter((other) => other !== folder && !allowed.includes(other)).join('|')})/`,
-  message: `src/${folder} may import only: ${allowed.join(', ') || 'no other folder of src'}.`,
-});
-const noIo = {
-  regex: '^(node:(fs|net|https?|child_process)|undici|ws|express|pg|better-sqlite3)',
-  message: 'translate and cards do no I/O.',
-};
-const noAdapters = {
-  regex: '/adapters/',
-  message: 'The sandbox shares no code with the adapters, or one mistake would pass its own test.',
-};
-const typesOnly = {
-  regex: '^\\.\\./(cards|directline)/',
-  allowTypeImports: true,
-  message: 'The store may import only their types.',
-};
-const serverTypesOnly = {
-  regex: '^(\\.\\./)+(cli|http)/',
-  allowTypeImports: true,
-  message: "A page runs in the browser, so it may import only the server's types.",
-};
-const further = {
-  store: [typesOnly],
-  translate: [noIo],
-  cards: [noIo],
-  sandbox: [noAdapters],
-  console: [serverTypesOnly],
-};
+/** The state's types are read-only, so what is left to forbid is `setState` and the ways around it. */
+function maySetState(ownPart = '') {
+  const selectors = [
+    `CallExpression[callee.property.name='setState']:not([arguments.0.value='${ownPart}'])`,
+    "AssignmentExpression[left.property.name='state']",
+    "CallExpression[callee.object.name='Object'][callee.property.name='assign'] > :first-child:matches([name='state'], [property.name='state'], [object.property.name='state'])",
+  ];
+  const message = "Change a part of a conversation's state through the module that owns it (STATE_OWNERS).";
+  return { 'no-restricted-syntax': ['error', ...selectors.map((selector) => ({ selector, message }))] };
+}
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -73,10 +50,10 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['adapters/**/*.ts'], rules: forbid({ regex: '/src/', message: 'Adapters import nothing from src.' }) },
-  folders.map((folder) => ({
-    files: [`src/${folder}/**/*.ts`],
-    rules: forbid(otherFolders(folder, mayImport[folder]), ...(further[folder] ?? [])),
+  { files: ['src/{relay,http,store}/**/*.ts'], rules: maySetState() },
+  Object.entries(STATE_OWNERS).map(([part, file]) => ({
+    files: [`src/relay/conversation/${file}.ts`],
+    rules: maySetState(part),
   })),
-  { files: ['src/cli/demo/**/*.ts'], rules: forbid(otherFolders('cli', [...mayImport.cli, 'sandbox'])) },
+  { files: ['src/relay/conversation/update.ts'], rules: { 'no-restricted-syntax': 'off' } },
 );

@@ -9,7 +9,7 @@ const SCAN_ROWS = 5000;
 const SCANS_PER_CALL = 40;
 
 /** A conversation's position in a list. */
-export type Cursor = readonly [heardAt: number, id: number];
+type Cursor = readonly [heardAt: number, id: number];
 const TOP: Cursor = [Number.MAX_SAFE_INTEGER, 0];
 const BOTTOM: Cursor = [0, 0];
 

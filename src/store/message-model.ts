@@ -54,7 +54,7 @@ interface Retries {
   doubted?: boolean;
 }
 
-export type InboundBody =
+type InboundBody =
   /** `quotes` is the provider's id of a quoted message. `consent` marks a keyword such as STOP, `secret` a password. */
   | { from: 'customer'; content: InboundContent; quotes?: string; raw?: unknown; consent?: boolean; secret?: boolean }
   /** With `thread`, it is cancelled if that thread ends before it is posted. */
@@ -101,7 +101,7 @@ export interface OutboundBody {
   help?: boolean;
 }
 
-export interface OutboundProgress extends Retries {
+interface OutboundProgress extends Retries {
   lastTryAt?: number;
   /** The provider's ids of attempts that have failed, whose further receipts say nothing new. */
   failedIds?: string[];

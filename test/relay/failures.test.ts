@@ -342,6 +342,7 @@ test('a store that fails in the middle of a post refuses webhooks, and then goes
   const webhook = desk.provider.compose({ from: ADA, text: 'two' });
   expect(await desk.provider.deliver(webhook)).toBe(503);
   await expect.poll(() => desk.metric('relay_errors_total', { source: 'store' })).toBeGreaterThan(5);
+  expect(desk.logs).toContainEqual(expect.objectContaining({ level: 'error', msg: 'the store is failing' }));
 
   await desk.query('alter table elsewhere rename to messages');
   expect(await desk.provider.deliver(webhook)).toBe(200);
@@ -380,5 +381,6 @@ describe('what is gone from the settings', () => {
 
     await expectOneRoundTrip(desk, 'one', 'two');
     expect(desk.directLine.conversations).toHaveLength(2);
+    expect(endings(desk)).toEqual(['moved']);
   });
 });

@@ -11,7 +11,7 @@ export const BEN = '+447700900456';
 export const ADMIN_TOKEN = 'admin-token-for-tests';
 
 /** The real policy at a pace that tests can wait for. */
-export const quickTiming = {
+const quickTiming = {
   firstRetry: 20,
   longestRetry: 100,
   firstRefusedRetry: 50,

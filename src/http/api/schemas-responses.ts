@@ -38,9 +38,8 @@ export const messageStatus = z.object({
   reason,
   cause,
 });
-export type MessageStatus = z.infer<typeof messageStatus>;
 
-export const conversation = z.object({
+const conversation = z.object({
   id: z.string(),
   channel: z.string(),
   transport: z.string(),
@@ -92,7 +91,7 @@ const content = z.object({
 });
 export type Content = z.infer<typeof content>;
 
-export const message = z.object({
+const message = z.object({
   id: z.string(),
   conversationId: z.string(),
   channel: z.string(),
@@ -122,7 +121,7 @@ export const message = z.object({
 export type MessageItem = z.infer<typeof message>;
 export const messagePage = pageOf(message);
 
-export const deadLetter = message.extend({ customer: conversation.shape.customer });
+const deadLetter = message.extend({ customer: conversation.shape.customer });
 export type DeadLetter = z.infer<typeof deadLetter>;
 export const deadLetterPage = pageOf(deadLetter);
 

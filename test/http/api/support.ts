@@ -84,7 +84,7 @@ export const withCard = (content) => ({
   attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', content }],
 });
 
-export const HOOK_SECRET = `whsec_${Buffer.from('a key of thirty-two bytes length').toString('base64')}`;
+const HOOK_SECRET = `whsec_${Buffer.from('a key of thirty-two bytes length').toString('base64')}`;
 
 /** A target for `notify`. Set `status` to what it should answer, or to 0 for no answer. */
 export async function startHook() {

@@ -29,7 +29,7 @@ export async function startCluster({ timing, ...options } = {}) {
 }
 
 /** The open conversations that a node owns. */
-export async function loadOf({ url }) {
+async function loadOf({ url }) {
   const metrics = await (await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${ADMIN_TOKEN}` } })).text();
   return [...metrics.matchAll(/^relay_\w*conversations\w*\{.*\} (\d+)$/gm)].reduce((sum, [, n]) => sum + Number(n), 0);
 }
