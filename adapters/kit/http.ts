@@ -13,8 +13,8 @@ interface HttpClient {
 }
 
 /**
- * Every outgoing call goes through here. `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` apply. Results carry no URL,
- * header or body of the request, so they are safe to log.
+ * The relay's REST calls go through here. `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` apply. A result's `cause` is
+ * safe to log. A response's body is not, since it can quote the request.
  */
 export function createHttp(): HttpClient {
   const dispatchers = new Map<string, Dispatcher>();

@@ -49,7 +49,7 @@ export function classifyFailure(result: HttpResult, usesToken: boolean): CallFai
   return { kind: status < 500 ? 'rejected' : 'unknown', cause };
 }
 
-/** For a call that is always safe to repeat, only the wait before the next try depends on the failure. */
+/** For a call that is safe to repeat: treats every failure but refused credentials as `retry`. */
 export function asRetryable(failure: CallFailure): Extract<CallFailure, { kind: 'retry' | 'unauthorized' }> {
   return failure.kind === 'retry' || failure.kind === 'unauthorized'
     ? failure

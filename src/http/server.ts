@@ -9,7 +9,7 @@ const DRAIN_MS = 10_000;
 
 export interface Listening {
   port: number;
-  /** Takes no more requests, and resolves when those under way have been answered. */
+  /** Takes no more connections, and waits for requests under way. After 10 s it cuts them off. */
   close(): Promise<void>;
 }
 

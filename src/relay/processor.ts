@@ -118,7 +118,7 @@ export class Processor {
 
   #createQueue(worker: Worker<OwnedConversation>): WorkQueue<OwnedConversation> {
     const { stopping, timing, reportError } = this.services;
-    // A step that throws has changed nothing, so it is simply run again: no conversation's queue or reader ever dies.
+    // A step resumes from what is stored, so one that throws is run again. No conversation is left stuck.
     const onError = (owned: OwnedConversation, error: unknown): NextRun => {
       if (owned.dropped || error instanceof NotOwnedError || stopping.signal.aborted) return undefined;
       reportError(error, { channel: owned.channel.settings.name, conversationId: owned.id });

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
 import type { Sql } from './sql.js';
 
@@ -78,7 +78,7 @@ export async function listConversations(
     const reached = candidates.length === wanted ? candidates.map(cursorOf).at(-1) : end;
     if (isFull(candidates) || !reached) return page();
     after = reached;
-    await nextTurn();
+    await yieldToEventLoop();
   }
   return page(after);
 }

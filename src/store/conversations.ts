@@ -41,7 +41,7 @@ export interface ConversationRow {
   version: number;
   active: number;
   owner: string | null;
-  /** 1 while the owner has yet to see a change that another node made, or that it has been made the owner. */
+  /** 1 if the owner must reload the row: it is newly assigned, or another node has queued work in it. */
   nudged: number;
   created_at: number;
   heard_at: number;
@@ -63,7 +63,7 @@ export function toConversation(row: ConversationRow): Conversation {
   };
 }
 
-/** Every change to a conversation or its messages starts here, so that they happen one after another. */
+/** Locks the row until the transaction ends, so that updates of one conversation run one after another. */
 export function lockConversation(tx: Sql, id: number): Promise<ConversationRow | undefined> {
   return tx.one<ConversationRow>`select * from conversations where id = ${id} for update`;
 }
@@ -141,12 +141,12 @@ export async function addressesOf(sql: Sql, id: number): Promise<string[]> {
 }
 
 /** A conversation for its owner to adopt, and whether it has queued messages. */
-export interface Claimed {
+export interface ConversationToAdopt {
   conversation: Conversation;
   queued: boolean;
 }
 
-export async function activeConversations(sql: Sql, afterId: number, limit: number): Promise<Claimed[]> {
+export async function activeConversations(sql: Sql, afterId: number, limit: number): Promise<ConversationToAdopt[]> {
   const rows = await sql.all<ConversationRow & { queued: number | boolean }>`
     select c.*, exists (
       select 1 from messages where conversation_id = c.id and status in ('queued', 'sending')

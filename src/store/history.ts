@@ -29,7 +29,7 @@ export interface DeadLetterFilter {
   reason?: string;
 }
 
-/** Newest first, each with whose it is. */
+/** Newest first, each with its customer. */
 export async function deadLettersBefore(
   sql: Sql,
   { channel, direction, reason }: DeadLetterFilter,
@@ -63,21 +63,4 @@ export async function deadLettersBetween(
       and direction = coalesce(${direction}, direction) and reason = coalesce(${reason}, reason)
     order by seq limit ${limit}`;
   return rows.map(toMessage);
-}
-
-/** One conversation's scheduled messages whose time has come. */
-export async function dueScheduled(sql: Sql, conversationId: number): Promise<Message[]> {
-  const rows = await sql.all<MessageRow>`
-    select * from messages where conversation_id = ${conversationId} and status = 'scheduled' and due_at <= ${Date.now()}
-    order by due_at, seq`;
-  return rows.map(toMessage);
-}
-
-/** The last message in the inbox. */
-export async function lastInInbox(sql: Sql, conversationId: number): Promise<Message | undefined> {
-  const row = await sql.one<MessageRow>`
-    select * from messages
-    where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending')
-    order by turn desc, seq desc limit 1`;
-  return row && toMessage(row);
 }

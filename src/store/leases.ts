@@ -113,3 +113,8 @@ export async function reserveSendSlot(sql: Sql, name: string, spacingMs: number)
     returning next_at - ${spacingMs} - (select now from clock) as wait`;
   return row?.wait ?? 0;
 }
+
+/** The nodes that hold a lease, and how many conversations each last said it had. PostgreSQL only. */
+export function liveNodes(sql: Sql): Promise<{ id: string; load: number }[]> {
+  return sql.all`select id, load from nodes where not dead and expires_at > now() order by id`;
+}

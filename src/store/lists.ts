@@ -8,7 +8,7 @@ export type Source = 'keyword' | 'provider' | 'operator';
 /** In place of a business address: the entry holds for all of the channel's. */
 export const EVERY_BUSINESS = '';
 
-export interface Listing {
+export interface ListKey {
   channel: string;
   list: ListName;
   address: string;
@@ -26,7 +26,7 @@ export const addressDigest = (address: string) => digestOf(normalizeAddress(addr
 /** Says whether anything changed. An operator's entry, which applies more widely, replaces one of another source. */
 export async function addToList(
   tx: Sql,
-  { channel, list, address, business }: Listing,
+  { channel, list, address, business }: ListKey,
   source: Source,
 ): Promise<boolean> {
   const changed = await tx.run`
@@ -38,7 +38,7 @@ export async function addToList(
 }
 
 /** Removes what applies at that business address, or, for `EVERY_BUSINESS`, all of the customer's entries. */
-export function removeFromList(tx: Sql, { channel, list, address, business }: Listing): Promise<number> {
+export function removeFromList(tx: Sql, { channel, list, address, business }: ListKey): Promise<number> {
   const key = normalizeAddress(business);
   return tx.run`
     delete from listed
@@ -47,7 +47,7 @@ export function removeFromList(tx: Sql, { channel, list, address, business }: Li
 }
 
 /** The sources of the entries that apply. None means that the address is not listed. */
-export async function listedBy(sql: Sql, { channel, list, address, business }: Listing): Promise<Source[]> {
+export async function listSourcesOf(sql: Sql, { channel, list, address, business }: ListKey): Promise<Source[]> {
   const rows = await sql.all<{ source: Source }>`
     select source from listed
     where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
@@ -55,7 +55,7 @@ export async function listedBy(sql: Sql, { channel, list, address, business }: L
   return rows.map((row) => row.source);
 }
 
-/** Lists many addresses in one statement, as an operator's entries. Gives how many were not that already. */
+/** Adds many addresses in one statement, with the source `operator`. Gives how many rows were added or changed. */
 export async function addAllToList(tx: Transaction, channel: string, list: ListName, addresses: string[]) {
   // PostgreSQL refuses to change one row twice in a statement.
   const byDigest = new Map(addresses.map((address) => [addressDigest(address), address]));

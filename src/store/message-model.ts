@@ -19,7 +19,7 @@ export type Status =
   | 'failed'
   /** Its content went as plain text instead. */
   | 'replaced'
-  /** Withdrawn by the bot, or discarded by an operator. */
+  /** Withdrawn by the bot, discarded by an operator, or the relay's own and no longer needed. */
   | 'cancelled';
 
 interface Stored<Body, Progress> {
@@ -34,7 +34,7 @@ interface Stored<Body, Progress> {
   readonly updatedAt: number;
   status: Status;
   body: Body;
-  /** The state of its delivery, stored as JSON. Retrying a dead letter resets it. */
+  /** The state of its delivery, stored as JSON. Retrying a dead letter resets the retry counters in it. */
   progress: Progress;
   providerId: string | undefined;
   attempts: number;
@@ -89,7 +89,7 @@ export interface OutboundBody {
   /** The transport that the content was written for. */
   transport: string;
   content: OutboundContent;
-  /** The menu or form that this message is part of. */
+  /** The menu or form whose question this message holds. Of a split reply, only the last part has it. */
   promptId?: string;
   /** The customer's message that it follows, for the log. */
   answers?: string;
@@ -109,9 +109,9 @@ interface OutboundProgress extends Retries {
   provisional?: Failure;
 }
 
-export type InboundRow = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };
-export type OutboundRow = Stored<OutboundBody, OutboundProgress> & { readonly direction: 'out' };
-export type Message = InboundRow | OutboundRow;
+export type StoredInbound = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };
+export type StoredOutbound = Stored<OutboundBody, OutboundProgress> & { readonly direction: 'out' };
+export type Message = StoredInbound | StoredOutbound;
 export type MessageOf<D extends Direction> = Extract<Message, { direction: D }>;
 
 export interface MessageRow {

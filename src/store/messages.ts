@@ -6,7 +6,7 @@ import {
   type Message,
   type MessageOf,
   type MessageRow,
-  type OutboundRow,
+  type StoredOutbound,
 } from './message-model.js';
 import type { Sql, Transaction } from './sql.js';
 
@@ -102,11 +102,11 @@ export async function findQuoted(sql: Sql, conversationId: number, providerId: s
 }
 
 /** The messages that one activity or API request became. */
-export async function partsOf(sql: Sql, conversationId: number, origin: string): Promise<OutboundRow[]> {
+export async function partsOf(sql: Sql, conversationId: number, origin: string): Promise<StoredOutbound[]> {
   const rows = await sql.all<MessageRow>`
     select * from messages where conversation_id = ${conversationId} and direction = 'out' and origin = ${origin}
     order by seq`;
-  return rows.map(toMessage) as OutboundRow[];
+  return rows.map(toMessage) as StoredOutbound[];
 }
 
 export async function lastSeq(sql: Sql, conversationId: number): Promise<number> {
@@ -133,7 +133,7 @@ export async function postpone(tx: Sql, message: Message, dueAt: number): Promis
   await tx.run`update messages set due_at = ${dueAt} where id = ${message.id} and status = ${message.status}`;
 }
 
-/** Makes messages that wait for a menu or form to close due, so that they are looked at again. */
+/** Call when a prompt closes. Makes waiting `when: idle` messages due, so that they are checked again. */
 export async function recheckWhenIdleMessages(tx: Sql, conversationId: number): Promise<void> {
   await tx.run`
     update messages set due_at = 0
@@ -179,4 +179,21 @@ export function queueStats(sql: Sql): Promise<QueueStats[]> {
 export function deadLetterCounts(sql: Sql): Promise<{ channel: string; direction: Direction; count: number }[]> {
   return sql.all`
     select channel, direction, count(*) as count from messages where status = 'failed' group by channel, direction`;
+}
+
+/** One conversation's scheduled messages whose time has come. */
+export async function dueScheduled(sql: Sql, conversationId: number): Promise<Message[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages where conversation_id = ${conversationId} and status = 'scheduled' and due_at <= ${Date.now()}
+    order by due_at, seq`;
+  return rows.map(toMessage);
+}
+
+/** The last message in the inbox. */
+export async function lastInInbox(sql: Sql, conversationId: number): Promise<Message | undefined> {
+  const row = await sql.one<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending')
+    order by turn desc, seq desc limit 1`;
+  return row && toMessage(row);
 }

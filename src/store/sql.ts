@@ -20,7 +20,7 @@ export interface Transaction extends Sql {
   lock(name: string): Promise<void>;
   /** Relaxes the time limits of an ordinary transaction, for migrations and copies. */
   takeTime(): Promise<void>;
-  /** For SQL that is put together at run time: migrations and copies. */
+  /** For SQL that is built at run time, with `?` for each value: migrations, copies and bulk inserts. */
   unprepared<Row>(text: string, values?: Value[]): Promise<Row[]>;
 }
 

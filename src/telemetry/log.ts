@@ -3,7 +3,7 @@ import pino, { type DestinationStream, type Logger } from 'pino';
 export type { Logger };
 
 /** JSON lines. Callers log ids and causes only: never message text, an address, a secret or a stream URL. */
-export function createLogger(level: string, destination = oncePerTurn(pino.destination(1))): Logger {
+export function createLogger(level: string, destination = batchWrites(pino.destination(1))): Logger {
   return pino(
     {
       level,
@@ -16,7 +16,7 @@ export function createLogger(level: string, destination = oncePerTurn(pino.desti
 }
 
 /** Under load, a write for each line would cost more than making the lines does. */
-function oncePerTurn(destination: DestinationStream): DestinationStream {
+function batchWrites(destination: DestinationStream): DestinationStream {
   let lines = '';
   const flush = () => {
     destination.write(lines);

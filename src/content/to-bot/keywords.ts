@@ -1,6 +1,6 @@
-type Consent = 'stop' | 'start' | 'help';
+type SmsKeyword = 'stop' | 'start' | 'help';
 
-const keywords: Record<Consent, string[]> = {
+const keywords: Record<SmsKeyword, string[]> = {
   stop: [
     'STOP',
     'STOPALL',
@@ -20,11 +20,11 @@ const keywords: Record<Consent, string[]> = {
   help: ['HELP', 'INFO'],
 };
 const consentByWord = new Map(
-  Object.entries(keywords).flatMap(([consent, words]) => words.map((word) => [word, consent as Consent] as const)),
+  Object.entries(keywords).flatMap(([consent, words]) => words.map((word) => [word, consent as SmsKeyword] as const)),
 );
 
 /** The SMS keyword that a text is, whatever its case, spacing or final punctuation. It must be the whole message. */
-export function consentOf(text: string): Consent | undefined {
+export function smsKeywordOf(text: string): SmsKeyword | undefined {
   const word = text.trim();
   return word.length > 20 ? undefined : consentByWord.get(word.toUpperCase().replace(/[\s-]|[.!]+$/g, ''));
 }

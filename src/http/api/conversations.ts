@@ -6,7 +6,7 @@ import { HOUR } from '../../relay/runtime/timing.js';
 import { findConversation, listConversations } from '../../store/conversation-search.js';
 import { addressesOf, type Conversation } from '../../store/conversations.js';
 import { messagesAfter, messagesBefore } from '../../store/history.js';
-import { listedBy, type ListName } from '../../store/lists.js';
+import { listSourcesOf, type ListName } from '../../store/lists.js';
 import { openPrompts } from '../../store/prompts.js';
 import type { Sql } from '../../store/sql.js';
 import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
@@ -112,7 +112,7 @@ async function describe({ db, channels }: Services, conversation: Conversation):
   const capabilities = settings && capabilitiesOf(settings, contact.transport);
   const addresses = await addressesOf(db, id);
   const sources = async (list: ListName, among: string[]) =>
-    (await Promise.all(among.map((address) => listedBy(db, { channel, list, business, address })))).flat();
+    (await Promise.all(among.map((address) => listSourcesOf(db, { channel, list, business, address })))).flat();
 
   const optOuts = await sources('opt-outs', [contact.address, contact.phone ?? contact.address]);
   const windowHours = heardAt > 0 ? capabilities?.windowHours : undefined;

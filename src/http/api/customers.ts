@@ -96,8 +96,8 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       response: undefined,
       problems: NO_CHANNEL,
       async handle({ params: { channel, address } }, { services }) {
-        const listing = { ...listOf(services, channel), address, business: EVERY_BUSINESS };
-        const removed = await services.db.write((tx) => removeFromList(tx, listing));
+        const key = { ...listOf(services, channel), address, business: EVERY_BUSINESS };
+        const removed = await services.db.write((tx) => removeFromList(tx, key));
         services.log.info({ channel, list, removed }, 'address cleared by an operator');
       },
     }),

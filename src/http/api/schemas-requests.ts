@@ -6,8 +6,8 @@ const MAX_TEXT = 30_000;
 const MAX_IMPORT = 10_000;
 const DEFAULT_LIMIT = 50;
 
-const word = z.string().trim().min(1).max(512);
-const address = word.describe("The customer's address as the provider gives it. A number may have lost its plus.");
+const shortText = z.string().trim().min(1).max(512);
+const address = shortText.describe("The customer's address as the provider gives it. A number may have lost its plus.");
 const anyObject = z.record(z.string(), z.unknown());
 export const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
 
@@ -16,9 +16,9 @@ const paging = {
   cursor: z.string().min(1).max(1000).optional().describe('The `next` of the page before.'),
 };
 
-export const byId = z.object({ id: word });
-export const byChannel = z.object({ channel: word });
-export const byAddress = z.object({ channel: word, address });
+export const byId = z.object({ id: shortText });
+export const byChannel = z.object({ channel: shortText });
+export const byAddress = z.object({ channel: shortText, address });
 
 export const idempotent = z.object({
   'Idempotency-Key': z
@@ -31,14 +31,14 @@ export const idempotent = z.object({
 
 const attachment = z
   .strictObject({
-    contentType: word.optional(),
+    contentType: shortText.optional(),
     contentUrl: z
       .string()
       .refine((url) => /^data:[^,]*,./is.test(url) || (/^https?:\/\//i.test(url) && URL.canParse(url)), {
         error: 'Give an http or https link, or a data: URL that holds data',
       })
       .optional(),
-    name: word.optional(),
+    name: shortText.optional(),
     thumbnailUrl: z.string().optional(),
     content: anyObject.optional().describe('A card of the kind that `contentType` names.'),
   })
@@ -49,8 +49,8 @@ const attachment = z
 
 const action = z.union(
   [
-    word.describe('A label, which is also what the bot receives.'),
-    z.looseObject({ type: word.optional(), title: word, value: z.unknown().optional() }),
+    shortText.describe('A label, which is also what the bot receives.'),
+    z.looseObject({ type: shortText.optional(), title: shortText, value: z.unknown().optional() }),
   ],
   { error: 'Give a label, or an action with a "title"' },
 );
@@ -58,9 +58,9 @@ const actions = z.array(action).min(1).max(100);
 
 const template = z
   .strictObject({
-    name: word.describe("Twilio's content SID and Bird's project id go here."),
-    language: word,
-    namespace: word.optional(),
+    name: shortText.describe("Twilio's content SID and Bird's project id go here."),
+    language: shortText,
+    namespace: shortText.optional(),
     parameters: z.array(z.string().min(1).max(1024)).max(100).default([]),
   })
   .describe('A WhatsApp template that Meta has approved. It goes alone.');
@@ -69,10 +69,10 @@ const CONTENT_FIELDS = ['text', 'attachments', 'suggestedActions', 'card'] as co
 
 export const newMessage = z
   .strictObject({
-    channel: word,
+    channel: shortText,
     to: address,
-    from: word.optional().describe('The business address. Default: the one that the customer last wrote to.'),
-    transport: word
+    from: shortText.optional().describe('The business address. Default: the one that the customer last wrote to.'),
+    transport: shortText
       .optional()
       .describe("For a first contact on a provider with several. Otherwise the customer's last one is used."),
     text: z.string().max(MAX_TEXT).regex(/\S/, 'Give some text, or leave this out').optional(),
@@ -103,12 +103,12 @@ export const newMessage = z
     if (message.data !== undefined && !message.card) addError('data', 'This fills a card, and there is no "card"');
   });
 
-export const newEvent = z.strictObject({ name: word.max(256), value: z.unknown().optional() });
+export const newEvent = z.strictObject({ name: shortText.max(256), value: z.unknown().optional() });
 
 export const conversationQuery = z.strictObject({
-  channel: word.optional(),
+  channel: shortText.optional(),
   customer: address.optional(),
-  search: word.max(100).optional().describe("Part of a customer's address, phone number or name."),
+  search: shortText.max(100).optional().describe("Part of a customer's address, phone number or name."),
   ...paging,
 });
 
@@ -118,9 +118,9 @@ export const transcriptQuery = z.strictObject({
 });
 
 export const deadLetterQuery = z.strictObject({
-  channel: word.optional(),
+  channel: shortText.optional(),
   direction: direction.optional(),
-  reason: word.optional(),
+  reason: shortText.optional(),
   ...paging,
 });
 
@@ -135,6 +135,6 @@ export const previewRequest = z.strictObject({
   card: anyObject.describe('A card, an attachment or a whole activity.'),
   data: z.unknown().optional().describe('Fills the `${...}` of `card`.'),
   channel: z.enum(['sms', 'whatsapp', 'line']),
-  locale: word.optional(),
-  timeZone: word.optional(),
+  locale: shortText.optional(),
+  timeZone: shortText.optional(),
 });

@@ -1,8 +1,8 @@
 import type { Health } from '../../relay/runtime/health.js';
 import { SECOND } from '../../relay/runtime/timing.js';
+import { liveNodes } from '../../store/leases.js';
 import type { Direction } from '../../store/message-model.js';
 import { deadLetterCounts, queueStats, type QueueStats } from '../../store/messages.js';
-import { liveNodes } from '../../store/nodes.js';
 import { route } from './route.js';
 import { status } from './schemas-responses.js';
 import { isoTime } from './views.js';

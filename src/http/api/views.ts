@@ -2,7 +2,7 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import { messageText } from '../../relay/conversation/message-text.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
-import type { InboundRow, Message } from '../../store/message-model.js';
+import type { StoredInbound, Message } from '../../store/message-model.js';
 import type { Content, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
 
 // Each field is named here, so that a message's `progress`, tokens and providers' payloads never reach a response.
@@ -76,7 +76,7 @@ export function viewContent(content: OutboundContent): Content {
   }
 }
 
-function viewInbound(message: InboundRow): Content {
+function viewInbound(message: StoredInbound): Content {
   const { body } = message;
   const text = messageText(message);
   if (body.from === 'relay') return { type: body.input.type, text, event: body.input.name };

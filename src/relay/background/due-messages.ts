@@ -1,6 +1,5 @@
-import { dueScheduled } from '../../store/history.js';
-import type { Message, OutboundRow } from '../../store/message-model.js';
-import { dueMessages, moveToEnd, partsOf, postpone, reread, saveMessage } from '../../store/messages.js';
+import type { Message, StoredOutbound } from '../../store/message-model.js';
+import { dueMessages, dueScheduled, moveToEnd, partsOf, postpone, reread, saveMessage } from '../../store/messages.js';
 import { openPrompts, type StoredPrompt } from '../../store/prompts.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { deadLetter } from '../conversation/dead-letters.js';
@@ -49,7 +48,7 @@ async function processDue(update: ConversationUpdate, due: Message): Promise<voi
 }
 
 /** All parts of a scheduled message join the end of the outbox together. */
-async function release(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+async function release(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
   const { tx, conversation } = update;
   const idleAt = message.body.whenIdle ? await idleFrom(update) : 0;
   for (const part of await partsOf(tx, conversation.id, message.origin ?? '')) {

@@ -1,18 +1,17 @@
 import { retryAfterMs, succeeded } from '../../../adapters/kit/responses.js';
 import { signStandardWebhook } from '../../../adapters/kit/standard-webhooks.js';
-import { deleteJob, retryJob, claimJobs, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
-import { requestVacuum, vacuumIfRequested } from '../../store/vacuum.js';
+import { claimJobs, deleteJob, retryJob, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
+import { requestVacuum } from '../../store/vacuum.js';
 import type { Services } from '../runtime/services.js';
-import { backOff, DAY, HOUR, MINUTE, SECOND } from '../runtime/timing.js';
+import { backOff, DAY, HOUR, MINUTE } from '../runtime/timing.js';
 import type { PeriodicTasks } from '../scheduling/periodic-tasks.js';
+import { Vacuum } from './vacuum.js';
 
 /** For each target, so that one which never answers holds up no other. */
 const MAX_IN_FLIGHT = 8;
 /** How long other nodes leave a claimed job alone. It is longer than any job's calls. */
 const CLAIMED_FOR = MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
-/** A multiple of the time that the vacuum took, so that many erasures in a row leave time for messages. */
-const PAUSE_AFTER_VACUUM = 10;
 
 /** `kind` is also the `outcome` label of `relay_calls_total`. `hopeless` is a permanent failure. */
 type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; afterMs?: number };
@@ -21,12 +20,14 @@ type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; af
 export class Jobs {
   /** Calls in flight, by target. */
   readonly #running = new Map<string, number>();
-  #nextVacuumAt = 0;
+  readonly #vacuum: Vacuum;
 
   constructor(
     private readonly services: Services,
     private readonly tasks: PeriodicTasks,
-  ) {}
+  ) {
+    this.#vacuum = new Vacuum(services);
+  }
 
   async startDue(): Promise<void> {
     const { db } = this.services;
@@ -42,21 +43,7 @@ export class Jobs {
         this.tasks.track(this.#run(job).finally(done));
       }
     }
-    if (Date.now() >= this.#nextVacuumAt) await this.#vacuum();
-  }
-
-  async #vacuum(): Promise<void> {
-    const startedAt = Date.now();
-    // Should it fail, as on a full disk, it is not tried again at once.
-    this.#nextVacuumAt = startedAt + MINUTE;
-    const outcome = await vacuumIfRequested(this.services.db);
-    this.#nextVacuumAt = outcome
-      ? Date.now() + Math.min(PAUSE_AFTER_VACUUM * (Date.now() - startedAt), 10 * SECOND)
-      : 0;
-    if (outcome === 'too_large')
-      this.services.log.info(
-        'the store is too large to rewrite after an erasure; fragments may stay in its free space',
-      );
+    await this.#vacuum.runIfRequested();
   }
 
   #addInFlight(target: string, change: number): number {

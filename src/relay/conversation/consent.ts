@@ -1,13 +1,13 @@
 import type { InboundMessage } from '../../../adapters/contract.js';
-import { consentOf } from '../../content/to-bot/keywords.js';
-import { addToList, listedBy, removeFromList, type Listing } from '../../store/lists.js';
+import { smsKeywordOf } from '../../content/to-bot/keywords.js';
+import { addToList, listSourcesOf, removeFromList, type ListKey } from '../../store/lists.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.consent`, and the opt-outs that customers and providers cause.
 
-/** Acts on an SMS keyword such as STOP. True if the message was one, so that no form reads it as an answer. */
+/** Acts on an SMS keyword. True if no form may read it: STOP, a START that opted in, or HELP with a reply set. */
 export async function applyKeyword(
   update: ConversationUpdate,
   event: InboundMessage,
@@ -15,7 +15,7 @@ export async function applyKeyword(
 ): Promise<boolean> {
   if (!capabilitiesOf(update.channel, event.transport).sms) return false;
   const { helpReply } = update.channel;
-  switch (event.consent ?? (event.content.type === 'text' ? consentOf(event.content.text) : undefined)) {
+  switch (event.consent ?? (event.content.type === 'text' ? smsKeywordOf(event.content.text) : undefined)) {
     case 'stop':
       // The provider confirms it, so a confirmation of ours would be a second one.
       if (recordKeywordIfLatest(update, event)) await optOut(update, 'keyword');
@@ -51,12 +51,12 @@ export async function optOut(update: ConversationUpdate, source: 'keyword' | 'pr
 /** A STOP by SMS does not block WhatsApp, where no START could undo it. An operator's entry blocks both. */
 export async function hasOptedOut(update: ConversationUpdate, transport: string): Promise<boolean> {
   const { address, phone } = update.conversation.contact;
-  const sources = await listedBy(update.tx, optOutEntry(update));
+  const sources = await listSourcesOf(update.tx, optOutEntry(update));
   if (phone && !address.endsWith(phone.slice(1)))
-    sources.push(...(await listedBy(update.tx, { ...optOutEntry(update), address: phone })));
+    sources.push(...(await listSourcesOf(update.tx, { ...optOutEntry(update), address: phone })));
   return capabilitiesOf(update.channel, transport).sms ? sources.length > 0 : sources.includes('operator');
 }
 
-function optOutEntry({ conversation: { channel, business, contact } }: ConversationUpdate): Listing {
+function optOutEntry({ conversation: { channel, business, contact } }: ConversationUpdate): ListKey {
   return { channel, list: 'opt-outs', business, address: contact.address };
 }

@@ -5,7 +5,7 @@ import {
   lockConversation,
   saveConversation,
   toConversation,
-  type Claimed,
+  type ConversationToAdopt,
   type Conversation,
   type ConversationRow,
 } from '../../store/conversations.js';
@@ -65,7 +65,7 @@ export class Conversations {
     return this.handingOver.has(owned.id) ? Promise.reject(new NotOwnedError()) : this.#updateIfOwned(owned, work);
   }
 
-  /** Retries for as long as the store fails. For the outcome of a call: losing it could mean making the call twice. */
+  /** Retries while the store fails (three tries once stopping). For a call's outcome, whose loss could repeat it. */
   async updateAsOwnerWithRetry<Result>(owned: OwnedConversation, work: Work<Result>): Promise<Result> {
     let triesLeft = TRIES_WHILE_STOPPING;
     for (let failures = 1; ; failures++) {
@@ -96,7 +96,7 @@ export class Conversations {
     }
   }
 
-  /** Notifies the owner if that is another node. Gives undefined if there is no such conversation. */
+  /** If it queues work for another node, notifies that node. Gives undefined if there is no such conversation. */
   async updateAsAnyNode<Result>(id: number, work: Work<Result>): Promise<Result | undefined> {
     return (await this.findAndUpdateAsAnyNode((tx) => lockConversation(tx, id), work))?.result;
   }
@@ -109,12 +109,12 @@ export class Conversations {
     return this.#update(findAndLock, work);
   }
 
-  /** Gives up a conversation with no work left. Another node may have finished its last message. */
+  /** Runs an empty update, whose save clears the owner if no thread or queued message is left. */
   async releaseIfDone(owned: OwnedConversation): Promise<undefined> {
     if (!owned.dropped && !hasThreads(owned.summary.threads)) await this.updateAsOwner(owned, () => undefined);
   }
 
-  adopt({ conversation, queued }: Claimed): void {
+  adopt({ conversation, queued }: ConversationToAdopt): void {
     this.#cache(conversation, queued ? BOTH_QUEUES : []);
   }
 

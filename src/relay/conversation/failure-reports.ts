@@ -1,7 +1,7 @@
 import { excerpt } from '../../content/text/excerpt.js';
-import { plainMessage } from '../../content/to-bot/describe.js';
+import { plainMessage } from '../../content/to-bot/input.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
-import type { OutboundRow } from '../../store/message-model.js';
+import type { StoredOutbound } from '../../store/message-model.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.failureReports`. The sender of a dead letter is told, but not again and again: a bot or an
@@ -24,7 +24,7 @@ export function resetCustomerReports(update: ConversationUpdate): void {
 /** Once for each cause, until the customer next writes. */
 export async function reportFailureToBot(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   reason: string,
   cause: string,
 ): Promise<void> {

@@ -1,5 +1,5 @@
 import type { BotInput } from '../../directline/activity.js';
-import type { OutboundRow } from '../../store/message-model.js';
+import type { StoredOutbound } from '../../store/message-model.js';
 import { headOfQueue, releaseHeld, saveMessage } from '../../store/messages.js';
 import type { ConversationUpdate } from './update.js';
 
@@ -7,7 +7,7 @@ import type { ConversationUpdate } from './update.js';
 
 export async function holdMessage(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   why: { reason: string; cause: string },
 ): Promise<void> {
   Object.assign(message, { status: 'held', dueAt: Date.now() + update.channel.holdFor }, why);

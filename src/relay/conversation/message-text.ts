@@ -1,4 +1,4 @@
-import { describeContent } from '../../content/to-bot/describe.js';
+import { toBotInput } from '../../content/to-bot/input.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { Message } from '../../store/message-model.js';
 
@@ -7,5 +7,5 @@ export function messageText(message: Message): string | undefined {
   if (message.direction === 'out') return outboundText(message.body.content);
   if (message.body.from === 'relay') return message.body.input.text;
   const { content } = message.body;
-  return content.type === 'files' ? content.caption : describeContent(content).text;
+  return content.type === 'files' ? content.caption : toBotInput(content).text;
 }

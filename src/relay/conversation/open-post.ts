@@ -1,4 +1,4 @@
-import type { InboundRow } from '../../store/message-model.js';
+import type { StoredInbound } from '../../store/message-model.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.post`. Direct Line returns our own posts among the activities that we read. Such an echo is the only
@@ -8,7 +8,12 @@ import type { ConversationUpdate } from './update.js';
 const ECHOED_TYPES = new Set(['message', 'event', 'endOfConversation']);
 
 /** `marker` is the `clientActivityID` by which the echo will be recognised. */
-export function awaitEcho(update: ConversationUpdate, message: InboundRow, activityType: string, marker: string): void {
+export function awaitEcho(
+  update: ConversationUpdate,
+  message: StoredInbound,
+  activityType: string,
+  marker: string,
+): void {
   update.setState('post', {
     latest: ECHOED_TYPES.has(activityType) ? { marker, echoed: false } : undefined,
     customerMessageId: message.body.from === 'customer' ? message.id : update.state.post.customerMessageId,

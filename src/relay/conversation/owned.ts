@@ -43,7 +43,7 @@ export class OwnedConversation {
 /** A read outside the polling schedule: after a post, a notification from the stream or a failed read. */
 export interface PendingRead {
   at: number;
-  /** How many more reads to make if this one finds no reply. */
+  /** How many more reads follow this one. They stop once a read returns all that the stream announced. */
   rereads: number;
   /** Reads that have failed in a row. While there are any, `at` replaces the polling schedule. */
   failures?: number;

@@ -13,7 +13,7 @@ export interface Ownership {
   flagForOwner(tx: Transaction, conversation: Conversation): Promise<void> | undefined;
   /** Call after that commit, so that the owner need not wait for its next check of the flags. */
   notifyOwner(conversation: Conversation): void;
-  /** Has the cached copy reloaded. For a commit that reported a failure, but may have succeeded. */
+  /** Schedules a reload of the cached copy. For a commit that reported a failure, but may have succeeded. */
   markStale(conversationId: number): void;
 
   /** Reserves the next slot of a send rate that all nodes share, and gives the wait for it in milliseconds. */

@@ -1,61 +1,14 @@
-import type { OutboundContent } from '../../../adapters/contract.js';
 import { abandonPrompt, answerPrompt, promptIdOf, type Answered } from '../../content/dialog/prompt.js';
-import type { Rendered } from '../../content/to-customer/render.js';
 import type { BotInput } from '../../directline/activity.js';
-import type { OutboundBody } from '../../store/message-model.js';
-import { anyUninterpreted, lastSeq, recheckWhenIdleMessages, type InsertOptions } from '../../store/messages.js';
-import {
-  findPrompt,
-  insertPrompt,
-  openPrompts,
-  promptBefore,
-  savePrompt,
-  type StoredPrompt,
-} from '../../store/prompts.js';
+import { anyUninterpreted, lastSeq, recheckWhenIdleMessages } from '../../store/messages.js';
+import { findPrompt, openPrompts, promptBefore, savePrompt, type StoredPrompt } from '../../store/prompts.js';
 import { queueForBotOrHold } from './held-messages.js';
+import { queueParts } from './outbox.js';
 import type { ConversationUpdate } from './update.js';
 
 // A prompt is a menu or a form. This tracks which one is open; `content/dialog/` decides what an answer means.
 
 const LATEST = Number.MAX_SAFE_INTEGER;
-
-/** Queues a rendered activity's messages, and stores its prompt, if it has one. Gives the ids of the messages. */
-export async function queueRendered(
-  update: ConversationUpdate,
-  { messages, prompt, progress }: Rendered,
-  { promptId, author, ...body }: Partial<OutboundBody> & { promptId: string; author?: string },
-  insertOptions: InsertOptions,
-): Promise<string[]> {
-  if (prompt)
-    await insertPrompt(update.tx, update.conversation.id, {
-      id: promptId,
-      origin: insertOptions.origin,
-      author,
-      prompt,
-      progress,
-    });
-  return queueParts(update, messages, { promptId: prompt && promptId, ...body }, insertOptions);
-}
-
-/** The last part holds the question, so it gets the prompt's id. A given message id goes to the first part. */
-export async function queueParts(
-  update: ConversationUpdate,
-  parts: OutboundContent[],
-  { promptId, announce, ...body }: Partial<OutboundBody>,
-  { id, ...insertOptions }: InsertOptions = {},
-): Promise<string[]> {
-  const ids: string[] = [];
-  for (const [index, content] of parts.entries()) {
-    const extra = index === parts.length - 1 ? { promptId, announce } : {};
-    ids.push(
-      await update.queueForCustomer(content, Object.assign(extra, body), {
-        id: index === 0 ? id : undefined,
-        ...insertOptions,
-      }),
-    );
-  }
-  return ids;
-}
 
 /** Call as the send of a question begins: later messages answer its prompt. False if the prompt has closed. */
 export async function markPromptAsked(update: ConversationUpdate, promptId: string): Promise<boolean> {
@@ -96,7 +49,7 @@ export async function closeOpenPrompts(
 
 export type AnswerResult = Pick<Answered, 'taken' | 'toBot' | 'secret'>;
 
-/** Reads typed text as an answer to the prompt that was open when it arrived. A keyword such as STOP is none. */
+/** Reads typed text as an answer to the prompt that was open when it arrived. A keyword such as STOP closes it. */
 export async function readAsAnswer(
   update: ConversationUpdate,
   seq: number,

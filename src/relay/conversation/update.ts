@@ -53,7 +53,7 @@ export class ConversationUpdate {
     this.commitCallbacks.push(callback);
   }
 
-  /** Has the owner look at the inbox (`in`) or the outbox (`out`) after the commit. */
+  /** After the commit, wakes the owner's worker for the inbox (`in`) or the outbox (`out`). */
   wakeQueue(direction: Direction): void {
     this.queuesToWake.add(direction);
   }

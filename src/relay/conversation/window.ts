@@ -1,7 +1,7 @@
 import { renderText } from '../../config/template.js';
 import { excerpt } from '../../content/text/excerpt.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
-import type { OutboundRow } from '../../store/message-model.js';
+import type { StoredOutbound } from '../../store/message-model.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { HOUR } from '../runtime/timing.js';
 import { holdMessage } from './held-messages.js';
@@ -14,7 +14,7 @@ import type { ConversationUpdate } from './update.js';
  * Whether a message must wait for the customer to write. Without a `reopenTemplate` nobody would invite them to, so
  * the send is tried instead: a voice call, which we do not see, opens the window too.
  */
-export function isWindowClosed({ channel, conversation }: ConversationUpdate, { body }: OutboundRow): boolean {
+export function mustWaitForWindow({ channel, conversation }: ConversationUpdate, { body }: StoredOutbound): boolean {
   const { windowHours } = capabilitiesOf(channel, body.transport);
   if (windowHours === undefined || !channel.reopenTemplate || body.content.type === 'template') return false;
   return conversation.state.window.closed === true || Date.now() - conversation.heardAt >= windowHours * HOUR;
@@ -35,7 +35,7 @@ export function customerWroteSince({ state }: ConversationUpdate, time: number):
 }
 
 /** Holds a message, and sends the `reopenTemplate` that invites the customer to write, once. */
-export async function holdUntilWindowOpens(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+export async function holdUntilWindowOpens(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
   const { reopenTemplate } = update.channel;
   const cause = 'The 24-hour window is closed, so this waits for the customer to write.';
   await holdMessage(update, message, { reason: 'window_closed', cause });

@@ -22,6 +22,7 @@ export async function catchUp(
   const { adapter, name, from } = channel.settings;
   const now = Date.now();
   // What was written before the channel first ran was never meant for the relay. Lists count in whole seconds.
+  // With this gap the mark is set once, and never moves.
   await db.write((tx) =>
     advanceMark(tx, `first start ${name}`, startedAt - (startedAt % SECOND), Number.MAX_SAFE_INTEGER),
   );

@@ -1,6 +1,6 @@
 import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
-import type { FetchedFile, InboundRow } from '../../store/message-model.js';
+import type { FetchedFile, StoredInbound } from '../../store/message-model.js';
 import { mediaType, storeFile } from '../conversation/files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { downloadWithRetries } from '../runtime/downloads.js';
@@ -10,13 +10,13 @@ import type { Services } from '../runtime/services.js';
 export const MAX_UPLOAD_BYTES = 4_000_000;
 
 /** Whether something must be fetched from the provider before a message can be posted. */
-export function needsFetching(owned: OwnedConversation, { body, progress }: InboundRow): boolean {
+export function needsFetching(owned: OwnedConversation, { body, progress }: StoredInbound): boolean {
   if (body.from !== 'customer' || progress.files || progress.posts || progress.overCap) return false;
   return body.content.type === 'files' || lacksName(owned);
 }
 
 /** Fetches the message's files, and the customer's name if the webhook had none. A failure of either is not fatal. */
-export async function fetchFromProvider(services: Services, owned: OwnedConversation, message: InboundRow) {
+export async function fetchFromProvider(services: Services, owned: OwnedConversation, message: StoredInbound) {
   const { body } = message;
   const files = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
   const [name, ...fetched] = await Promise.all([
@@ -53,7 +53,7 @@ async function fetchName(services: Services, owned: OwnedConversation): Promise<
 async function fetchFile(
   services: Services,
   owned: OwnedConversation,
-  message: InboundRow,
+  message: StoredInbound,
   file: InboundFile,
 ): Promise<FetchedFile> {
   const { settings, view, downloads } = owned.channel;

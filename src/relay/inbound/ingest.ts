@@ -1,12 +1,13 @@
 import type { InboundEvent, InboundMessage, Receipt } from '../../../adapters/contract.js';
 import { clean } from '../../../adapters/kit/clean.js';
 import type { Contact } from '../../store/conversations.js';
-import { listedBy } from '../../store/lists.js';
+import { listSourcesOf } from '../../store/lists.js';
 import { insertMessage } from '../../store/messages.js';
 import { markSeen } from '../../store/seen.js';
 import type { Sql } from '../../store/sql.js';
 import { applyKeyword } from '../conversation/consent.js';
 import type { Conversations } from '../conversation/conversations.js';
+import { lockCustomer, lockKnownCustomer } from '../conversation/customers.js';
 import { resetBotReports } from '../conversation/failure-reports.js';
 import { releaseHeldMessages } from '../conversation/held-messages.js';
 import { countInboundMessage } from '../conversation/inbound-rate.js';
@@ -15,7 +16,6 @@ import { openWindow } from '../conversation/window.js';
 import { storeReceipt } from '../outbound/receipts.js';
 import type { Channel } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
-import { lockCustomer, lockKnownCustomer } from './customers.js';
 
 /** For ids and addresses: far longer than any real one, and well within the size limit of an index entry. */
 const MAX_KEY_LENGTH = 512;
@@ -97,7 +97,9 @@ const addressesIn = ({ customer }: InboundMessage) => [customer.address, ...(cus
 
 async function isBlocked(tx: Sql, channel: string, event: InboundMessage): Promise<boolean> {
   const entries = await Promise.all(
-    addressesIn(event).map((address) => listedBy(tx, { channel, list: 'blocked', address, business: event.business })),
+    addressesIn(event).map((address) =>
+      listSourcesOf(tx, { channel, list: 'blocked', address, business: event.business }),
+    ),
   );
   return entries.some((sources) => sources.length > 0);
 }

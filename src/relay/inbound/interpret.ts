@@ -1,7 +1,7 @@
 import type { InboundContent } from '../../../adapters/contract.js';
 import { excerpt } from '../../content/text/excerpt.js';
-import { describeContent, missingFileNotice, plainMessage } from '../../content/to-bot/describe.js';
-import type { FetchedFile, InboundRow, Message, Post } from '../../store/message-model.js';
+import { toBotInput, missingFileNotice, plainMessage } from '../../content/to-bot/input.js';
+import type { FetchedFile, StoredInbound, Message, Post } from '../../store/message-model.js';
 import { findQuoted, saveBody } from '../../store/messages.js';
 import { mediaUrl } from '../conversation/files.js';
 import { messageText } from '../conversation/message-text.js';
@@ -12,7 +12,7 @@ import { MAX_UPLOAD_BYTES } from './fetch.js';
 const HIDDEN_ANSWER = '[hidden]';
 
 /** Decides, once, what a message means: what goes to the bot, and what a menu or form does with it. */
-export async function interpret(update: ConversationUpdate, message: InboundRow): Promise<Post[]> {
+export async function interpret(update: ConversationUpdate, message: StoredInbound): Promise<Post[]> {
   const { body, seq, progress } = message;
   if (body.from === 'relay') return [body.input];
   const { content } = body;
@@ -22,7 +22,7 @@ export async function interpret(update: ConversationUpdate, message: InboundRow)
     referredId === undefined ? undefined : await findQuoted(update.tx, update.conversation.id, referredId);
   if (content.type === 'edit' && referred && 'secret' in referred.body) {
     await redactPassword(update, message);
-    return [describeContent({ ...content, text: HIDDEN_ANSWER })];
+    return [toBotInput({ ...content, text: HIDDEN_ANSWER })];
   }
 
   const tap = body.consent ? undefined : tapIn(content, referred);
@@ -36,7 +36,7 @@ export async function interpret(update: ConversationUpdate, message: InboundRow)
   const [first, ...rest] =
     content.type === 'files'
       ? postsOfFiles(update, content, progress.files ?? [])
-      : [describeContent(content, referredText)];
+      : [toBotInput(content, referredText)];
   if (referred?.direction === 'out' && referred.body.from === 'bot') first.replyToId = referred.origin;
   if (body.quotes !== undefined) {
     first.channelData = {
@@ -55,7 +55,7 @@ function tapIn(content: InboundContent, quoted: Message | undefined): { id: stri
 }
 
 /** Takes a password out of the stored message. */
-function redactPassword(update: ConversationUpdate, message: InboundRow): Promise<void> {
+function redactPassword(update: ConversationUpdate, message: StoredInbound): Promise<void> {
   message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
   return saveBody(update.tx, message);
 }

@@ -1,16 +1,17 @@
 import { contextFor } from '../../config/context.js';
 import { envelopeFor, fitActivity, toActivity, type PostedActivity } from '../../content/to-bot/activity.js';
-import { missingFileNotice, plainMessage } from '../../content/to-bot/describe.js';
+import { missingFileNotice, plainMessage } from '../../content/to-bot/input.js';
 import type { Outcome } from '../../directline/errors.js';
 import type { Thread } from '../../store/conversation-state.js';
 import { deleteFile, findFile, hasFile } from '../../store/files.js';
-import type { InboundRow, Post } from '../../store/message-model.js';
+import type { Post, StoredInbound } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
-import { deadLetter, requeue, retryLater } from '../conversation/dead-letters.js';
+import { deadLetter } from '../conversation/dead-letters.js';
 import { resetCustomerReports } from '../conversation/failure-reports.js';
 import { mediaUrl } from '../conversation/files.js';
 import { messageText } from '../conversation/message-text.js';
 import { awaitEcho, stopAwaitingEcho, wasEchoed } from '../conversation/open-post.js';
+import { requeue, retryLater } from '../conversation/retries.js';
 import {
   closeIfEnded,
   closeThread,
@@ -27,7 +28,7 @@ import { interpret } from './interpret.js';
 // The transactions before and after one post.
 
 export interface PostAttempt {
-  message: InboundRow;
+  message: StoredInbound;
   bot: Bot;
   thread: Thread;
   activity: PostedActivity;
@@ -35,10 +36,10 @@ export interface PostAttempt {
   uploads: string[];
 }
 
-export type BeginResult = PostAttempt | { needsThread: InboundRow } | undefined;
+export type BeginResult = PostAttempt | { needsThread: StoredInbound } | undefined;
 
 /** Opens an attempt on the inbox's first message, unless that needs a thread first, or needs no post at all. */
-export async function beginPost(update: ConversationUpdate, message: InboundRow): Promise<BeginResult> {
+export async function beginPost(update: ConversationUpdate, message: StoredInbound): Promise<BeginResult> {
   const { tx, services, conversation } = update;
   const { progress } = message;
   if (progress.overCap) {
@@ -100,8 +101,8 @@ export async function beginPost(update: ConversationUpdate, message: InboundRow)
   return { message, bot, thread, activity, uploads: post.uploads ?? [] };
 }
 
-/** An activity for one thread is obsolete once that has ended. An `endOfConversation` for none needs an open one. */
-function isObsolete({ body }: InboundRow, thread: Thread | undefined): boolean {
+/** True for the relay's activity whose thread has ended, and for an `endOfConversation` with no thread to end. */
+function isObsolete({ body }: StoredInbound, thread: Thread | undefined): boolean {
   if (body.from !== 'relay') return false;
   return body.thread === undefined ? body.input.type === 'endOfConversation' && !thread : body.thread !== thread?.id;
 }
@@ -118,7 +119,7 @@ async function withoutExpiredFiles(update: ConversationUpdate, post: Post): Prom
 /** Each outcome is a row of the table "When something fails" in docs/guarantees.md. */
 export async function recordPostOutcome(
   update: ConversationUpdate,
-  message: InboundRow,
+  message: StoredInbound,
   threadId: string,
   outcome: Outcome<{ id?: string }>,
   tookMs: number,
@@ -165,7 +166,7 @@ export async function recordPostOutcome(
 /** The post may have arrived. Its attempt stays open, and after `echoWait` the thread is read to look for its echo. */
 export async function markOutcomeUnknown(
   update: ConversationUpdate,
-  message: InboundRow,
+  message: StoredInbound,
   cause: string,
 ): Promise<void> {
   message.progress.doubted = true;
@@ -175,7 +176,7 @@ export async function markOutcomeUnknown(
 }
 
 /** Call once the thread has been read to its end. Without an echo, the post is made again. */
-export async function resolveUnknownOutcome(update: ConversationUpdate, message: InboundRow): Promise<void> {
+export async function resolveUnknownOutcome(update: ConversationUpdate, message: StoredInbound): Promise<void> {
   const { progress } = message;
   if (wasEchoed(update, progress.marker)) return onPosted(update, message, undefined);
 
@@ -194,7 +195,7 @@ export async function resolveUnknownOutcome(update: ConversationUpdate, message:
 
 async function onPosted(
   update: ConversationUpdate,
-  message: InboundRow,
+  message: StoredInbound,
   activityId: string | undefined,
 ): Promise<void> {
   const [done, ...rest] = message.progress.posts ?? [];
@@ -207,7 +208,7 @@ async function onPosted(
 }
 
 /** Our own `endOfConversation` closes its thread, whether the bot could be told or not. */
-export async function closeIfOurEndOfConversation(update: ConversationUpdate, message: InboundRow): Promise<void> {
+export async function closeIfOurEndOfConversation(update: ConversationUpdate, message: StoredInbound): Promise<void> {
   const { body } = message;
   if (
     body.from !== 'relay' ||
@@ -219,11 +220,11 @@ export async function closeIfOurEndOfConversation(update: ConversationUpdate, me
 }
 
 /** Clearing `progress` also removes any password that a form had collected. */
-function markDelivered(update: ConversationUpdate, message: InboundRow): Promise<void> {
+function markDelivered(update: ConversationUpdate, message: StoredInbound): Promise<void> {
   return saveMessage(update.tx, { ...message, status: 'delivered', progress: {}, reason: undefined, cause: undefined });
 }
 
-async function linkInsteadOfUploading(update: ConversationUpdate, message: InboundRow): Promise<boolean> {
+async function linkInsteadOfUploading(update: ConversationUpdate, message: StoredInbound): Promise<boolean> {
   const post = message.progress.posts?.[0];
   if (!post?.uploads?.length) return false;
   post.attachments = [];

@@ -1,10 +1,11 @@
 import { asRetryable, type Outcome } from '../../directline/errors.js';
 import { findFile } from '../../store/files.js';
-import { isDue, type InboundRow } from '../../store/message-model.js';
+import { isDue, type StoredInbound } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
-import { deadLetter, retryLater } from '../conversation/dead-letters.js';
+import { deadLetter } from '../conversation/dead-letters.js';
 import type { OwnedConversation } from '../conversation/owned.js';
+import { retryLater } from '../conversation/retries.js';
 import { openThread } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import type { Reader } from '../reading/reader.js';
@@ -17,13 +18,13 @@ import {
   beginPost,
   closeIfOurEndOfConversation,
   markOutcomeUnknown,
-  resolveUnknownOutcome,
   recordPostOutcome,
+  resolveUnknownOutcome,
   type BeginResult,
   type PostAttempt,
 } from './post-attempt.js';
 
-/** After any other outcome there is nothing new to read, and a throttled service is better left alone. */
+/** Outcomes of a post that trigger a read. After the others Direct Line has nothing new, and may be throttling. */
 const MAY_HAVE_ARRIVED = new Set(['ok', 'unknown', 'bot-error']);
 
 const READS_BEFORE_UNREADABLE = 10;
@@ -105,7 +106,7 @@ export class Poster implements Worker<OwnedConversation> {
     return bot.health.record('post', await bot.client.post(thread, activity, files));
   }
 
-  async #startThread(owned: OwnedConversation, message: InboundRow): Promise<void> {
+  async #startThread(owned: OwnedConversation, message: StoredInbound): Promise<void> {
     if (!this.conversations.stillOwns(owned)) return;
     const { bot } = owned.channel;
     const started = bot.health.record('start', await bot.client.start());
@@ -113,7 +114,7 @@ export class Poster implements Worker<OwnedConversation> {
       this.reader.threadStarted(owned, started.id, started.streamUrl);
       await this.#updateMessage(owned, message, async (update, current) => {
         if (update.state.threads.open) return;
-        // One greeting for a message: a bot that ends the conversation in its greeting would do so for ever.
+        // `startConversation` is sent once for a message, or a bot that answers it by ending would cause a loop.
         await openThread(update, bot, started, !current.progress.greeted);
         await saveMessage(update.tx, { ...current, progress: { ...current.progress, greeted: true } });
       });
@@ -127,7 +128,7 @@ export class Poster implements Worker<OwnedConversation> {
   }
 
   /** An attempt is open, after an unanswered post or a crash. Only a read can show whether the post arrived. */
-  async #lookForEcho(owned: OwnedConversation, message: InboundRow, releaseSlot: Release): Promise<NextRun> {
+  async #lookForEcho(owned: OwnedConversation, message: StoredInbound, releaseSlot: Release): Promise<NextRun> {
     if (!message.progress.doubted) {
       await this.#updateMessage(owned, message, (update, current) =>
         markOutcomeUnknown(update, current, 'The relay stopped in the middle of a post.'),
@@ -146,7 +147,7 @@ export class Poster implements Worker<OwnedConversation> {
     return NOW;
   }
 
-  async #fetch(owned: OwnedConversation, message: InboundRow, releaseSlot: Release): Promise<NextRun> {
+  async #fetch(owned: OwnedConversation, message: StoredInbound, releaseSlot: Release): Promise<NextRun> {
     releaseSlot();
     const { name, files } = await fetchFromProvider(this.services, owned, message);
     await this.#updateMessage(owned, message, async (update, current) => {
@@ -156,15 +157,15 @@ export class Poster implements Worker<OwnedConversation> {
     return NOW;
   }
 
-  #updateMessage(owned: OwnedConversation, message: InboundRow, work: MessageWork): Promise<void> {
+  #updateMessage(owned: OwnedConversation, message: StoredInbound, work: MessageWork): Promise<void> {
     return this.conversations.updateAsOwnerWithRetry(owned, ifUnchanged(message, work));
   }
 }
 
-type MessageWork = (update: ConversationUpdate, current: InboundRow) => Promise<void>;
+type MessageWork = (update: ConversationUpdate, current: StoredInbound) => Promise<void>;
 
 /** Does nothing if the message has changed meanwhile: a commit that seemed to fail may have gone through. */
-function ifUnchanged(message: InboundRow, work: MessageWork) {
+function ifUnchanged(message: StoredInbound, work: MessageWork) {
   return async (update: ConversationUpdate) => {
     const current = await reread(update.tx, message);
     if (current?.status !== message.status || current.attempts !== message.attempts) return;

@@ -1,5 +1,5 @@
 import { lockConversation } from '../../store/conversations.js';
-import { lastInInbox } from '../../store/history.js';
+import { lastInInbox } from '../../store/messages.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
 import { queueEnd } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';

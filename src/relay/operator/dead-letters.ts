@@ -3,11 +3,11 @@ import { layoutMessages } from '../../content/layout/messages.js';
 import { lockConversation } from '../../store/conversations.js';
 import { deleteFile } from '../../store/files.js';
 import { deadLettersBefore, deadLettersBetween, type DeadLetterFilter } from '../../store/history.js';
-import type { InboundRow, Message, OutboundRow } from '../../store/message-model.js';
+import type { Message, StoredInbound, StoredOutbound } from '../../store/message-model.js';
 import { findMessage, moveToEnd, reread, saveMessage } from '../../store/messages.js';
 import { findPrompt, savePrompt } from '../../store/prompts.js';
 import { ChannelRemovedError } from '../conversation/conversations.js';
-import { queueParts } from '../conversation/prompts.js';
+import { queueParts } from '../conversation/outbox.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { forEachByConversation } from '../scheduling/by-conversation.js';
 import type { OperatorContext } from './context.js';
@@ -31,13 +31,13 @@ export const retryDeadLetter: DeadLetterAction = async ({ conversations }, found
   })) ?? false;
 
 /** `attempts` goes on counting: it numbers each post's marker, and an old echo must not pass for a new one. */
-async function retryInbound({ tx }: ConversationUpdate, message: InboundRow): Promise<void> {
+async function retryInbound({ tx }: ConversationUpdate, message: StoredInbound): Promise<void> {
   const { posts, files } = message.progress;
   await saveMessage(tx, { ...message, progress: { posts, files } });
   await moveToEnd(tx, message);
 }
 
-async function retryOutbound(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+async function retryOutbound(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
   const { tx, conversation, audience } = update;
   const { promptId, from } = message.body;
   const closed = promptId === undefined ? undefined : await findPrompt(tx, conversation.id, promptId);
@@ -55,7 +55,7 @@ async function retryOutbound(update: ConversationUpdate, message: OutboundRow): 
   await moveToEnd(tx, message);
 }
 
-/** It stays in the transcript, without its `progress` and files. This needs no channel in the settings. */
+/** Cancels it, and deletes its `progress` and pending uploads. Works even if its channel has been removed. */
 export const discardDeadLetter: DeadLetterAction = async ({ services: { db, log } }, found) => {
   const { id: messageId, conversationId, channel } = found;
   const discarded = await db.write(async (tx) => {

@@ -5,9 +5,9 @@ import { toConversation } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import type { Transaction } from '../../store/sql.js';
 import { releaseDue } from '../background/due-messages.js';
-import { queueRendered } from '../conversation/prompts.js';
-import { lockCustomer, lockKnownCustomer } from '../inbound/customers.js';
-import { hostFiles, unreachableLinks } from '../reading/bot-files.js';
+import { lockCustomer, lockKnownCustomer } from '../conversation/customers.js';
+import { hostFiles, unreachableLinks } from '../conversation/hosted-files.js';
+import { queueRendered } from '../conversation/outbox.js';
 import { audienceOf, type Channel } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
 import { DAY } from '../runtime/timing.js';
@@ -26,7 +26,7 @@ export interface ProactiveRequest extends Addressing, MessageContent {
   sendAt?: string;
 }
 
-/** Puts an operator's message in the customer's outbox. Its id is that of the first part, and the origin of all. */
+/** Queues or schedules an operator's message. Gives the first part's id, which is also every part's `origin`. */
 export async function sendProactive(
   context: OperatorContext,
   request: ProactiveRequest,

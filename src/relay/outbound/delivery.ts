@@ -1,13 +1,15 @@
 import type { Failure, RejectionReason } from '../../../adapters/contract.js';
 import { countSegments } from '../../content/text/sms-segments.js';
 import { asPlainText, outboundText } from '../../content/to-customer/plain-text.js';
-import type { OutboundRow, Status } from '../../store/message-model.js';
+import type { Status, StoredOutbound } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
 import { startAwaitingReceipt, stopAwaitingReceipt } from '../conversation/awaited-receipt.js';
 import { optOut } from '../conversation/consent.js';
-import { deadLetter, requeue, retryLater } from '../conversation/dead-letters.js';
+import { deadLetter } from '../conversation/dead-letters.js';
 import { queueForBotOrHold } from '../conversation/held-messages.js';
-import { markPromptNotAsked, queueParts } from '../conversation/prompts.js';
+import { queueParts } from '../conversation/outbox.js';
+import { markPromptNotAsked } from '../conversation/prompts.js';
+import { requeue, retryLater } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { closeWindow, customerWroteSince, holdUntilWindowOpens } from '../conversation/window.js';
 import { audienceOf, capabilitiesOf } from '../runtime/channels.js';
@@ -21,7 +23,7 @@ const PLAIN_TEXT_MAY_PASS = new Set<RejectionReason>(['media', 'content', 'other
 /** A status never goes backwards. */
 export async function advanceStatus(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   status: 'sent' | 'delivered' | 'read',
   providerId: string | undefined,
 ) {
@@ -33,7 +35,7 @@ export async function advanceStatus(
   if (status !== 'sent') stopAwaitingReceipt(update, message);
 }
 
-async function onAccepted(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+async function onAccepted(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
   const { id, body, attempts, progress, channel } = message;
   const { sms } = capabilitiesOf(update.channel, body.transport);
   startAwaitingReceipt(update, message);
@@ -51,12 +53,12 @@ async function onAccepted(update: ConversationUpdate, message: OutboundRow): Pro
 
 export async function handleSendFailure(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   failure: Failure,
 ): Promise<void> {
   stopAwaitingReceipt(update, message);
   const { content, transport, promptId, from } = message.body;
-  // A question from the relay is a form's second or later one. It stays asked, so that the customer may type ahead.
+  // The relay's own questions follow one that was delivered, so their prompt still accepts typed answers.
   if (from !== 'relay') await markPromptNotAsked(update, promptId);
   if (failure.kind !== 'rejected') return retryLater(update, message, failure);
 
@@ -80,7 +82,7 @@ export async function handleSendFailure(
 
 async function replaceWithText(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   reason: string,
   cause: string,
 ): Promise<void> {

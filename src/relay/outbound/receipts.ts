@@ -1,14 +1,14 @@
 import type { Failure, Receipt } from '../../../adapters/contract.js';
 import { lockConversation } from '../../store/conversations.js';
 import { storeEarlyReceipt, lockProviderId, takeEarlyReceipts } from '../../store/early-receipts.js';
-import type { Message, OutboundRow } from '../../store/message-model.js';
+import type { Message, StoredOutbound } from '../../store/message-model.js';
 import { findMessage, findSent, reread, saveMessage } from '../../store/messages.js';
 import type { Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { advanceStatus, handleSendFailure } from './delivery.js';
 
-/** A send that is accepted may be billed though it then fails, so such sends are not repeated for a whole day. */
+/** A send that is accepted and then fails may be billed, so it gets this many tries instead of a day of them. */
 const MAX_FAILED_SENDS = 10;
 
 /** Applies a receipt to its message, or stores it until the response to that send has come. */
@@ -30,7 +30,7 @@ export async function storeReceipt(conversations: Conversations, channel: string
 }
 
 /** The provider's id has just become known, from the send's response or from a receipt with our reference. */
-export async function applyEarlyReceipts(update: ConversationUpdate, message: OutboundRow): Promise<void> {
+export async function applyEarlyReceipts(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
   const { channel, providerId } = message;
   if (providerId === undefined) return;
   await lockProviderId(update.tx, channel, providerId);
@@ -39,7 +39,7 @@ export async function applyEarlyReceipts(update: ConversationUpdate, message: Ou
 }
 
 /** Receipts come twice, in any order, and for earlier attempts. */
-async function applyReceipt(update: ConversationUpdate, message: OutboundRow, receipt: Receipt): Promise<void> {
+async function applyReceipt(update: ConversationUpdate, message: StoredOutbound, receipt: Receipt): Promise<void> {
   // It may end the wait of a send whose outcome was unknown, or a back-off.
   if (message.status === 'sending' || message.status === 'queued') update.wakeQueue('out');
   if (receipt.status === 'failed') return applyFailure(update, message, receipt);
@@ -53,7 +53,7 @@ async function applyReceipt(update: ConversationUpdate, message: OutboundRow, re
 
 async function applyFailure(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   { providerId, failure, provisional }: Extract<Receipt, { status: 'failed' }>,
 ): Promise<void> {
   const { status, progress } = message;
@@ -82,13 +82,13 @@ async function applyFailure(
   update.wakeQueue('out');
 }
 
-function hasFailed({ status, reason, progress }: OutboundRow, providerId: string): boolean {
+function hasFailed({ status, reason, progress }: StoredOutbound, providerId: string): boolean {
   const refused = status === 'held' || (status === 'failed' && reason !== 'unknown' && reason !== 'expired');
   return refused || (progress.failedIds?.includes(providerId) ?? false);
 }
 
 /** After `errorCodeWait`, an error code matters only if it changes what happens next. */
-function needsErrorCode({ status, reason, progress }: OutboundRow, failure: Failure): boolean {
+function needsErrorCode({ status, reason, progress }: StoredOutbound, failure: Failure): boolean {
   if (status === 'sending') return progress.provisional !== undefined;
   const actionable = failure.kind === 'rejected' && ['window_closed', 'opted_out'].includes(failure.reason);
   return actionable && status === 'failed' && reason === 'other';

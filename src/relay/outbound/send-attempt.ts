@@ -1,12 +1,13 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import type { OutboundRow } from '../../store/message-model.js';
+import type { StoredOutbound } from '../../store/message-model.js';
 import { reread, saveMessage } from '../../store/messages.js';
 import { clearAwaitedReceipt } from '../conversation/awaited-receipt.js';
 import { hasOptedOut } from '../conversation/consent.js';
-import { deadLetter, requeue } from '../conversation/dead-letters.js';
+import { deadLetter } from '../conversation/dead-letters.js';
 import { markPromptAsked } from '../conversation/prompts.js';
+import { requeue } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
-import { holdUntilWindowOpens, isWindowClosed } from '../conversation/window.js';
+import { holdUntilWindowOpens, mustWaitForWindow } from '../conversation/window.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { MAX_UNKNOWN_TRIES } from '../runtime/timing.js';
 import { advanceStatus, handleSendFailure } from './delivery.js';
@@ -15,12 +16,12 @@ import { applyEarlyReceipts } from './receipts.js';
 // The transactions before and after one send.
 
 export interface SendAttempt {
-  message: OutboundRow;
+  message: StoredOutbound;
   request: OutboundMessage;
 }
 
 /** Opens an attempt on the outbox's first message, unless it must not be sent. */
-export async function beginSend(update: ConversationUpdate, message: OutboundRow): Promise<SendAttempt | undefined> {
+export async function beginSend(update: ConversationUpdate, message: StoredOutbound): Promise<SendAttempt | undefined> {
   const { tx, conversation } = update;
   const { transport, content, promptId, from, help } = message.body;
 
@@ -28,7 +29,7 @@ export async function beginSend(update: ConversationUpdate, message: OutboundRow
     await deadLetter(update, message, 'opted_out', 'The customer has opted out.');
     return undefined;
   }
-  if (isWindowClosed(update, message)) {
+  if (mustWaitForWindow(update, message)) {
     await holdUntilWindowOpens(update, message);
     return undefined;
   }
@@ -49,7 +50,7 @@ export async function beginSend(update: ConversationUpdate, message: OutboundRow
 
 export async function recordSendOutcome(
   update: ConversationUpdate,
-  message: OutboundRow,
+  message: StoredOutbound,
   outcome: SendOutcome,
 ): Promise<void> {
   if (outcome.kind === 'unknown') return markOutcomeUnknown(update, message, outcome.cause);
@@ -62,7 +63,7 @@ export async function recordSendOutcome(
 }
 
 /** An attempt is open, after an unanswered send or a crash. Only a receipt could say whether it went out. */
-export async function resolveOpenSend(update: ConversationUpdate, open: OutboundRow): Promise<void> {
+export async function resolveOpenSend(update: ConversationUpdate, open: StoredOutbound): Promise<void> {
   const message = await reread(update.tx, open);
   if (message?.status !== 'sending' || message.dueAt > Date.now()) return;
   const { progress, cause = '' } = message;
@@ -76,7 +77,7 @@ export async function resolveOpenSend(update: ConversationUpdate, open: Outbound
   return deadLetter(update, message, 'unknown', `The message may or may not have reached the customer. ${cause}`);
 }
 
-async function markOutcomeUnknown(update: ConversationUpdate, message: OutboundRow, cause: string): Promise<void> {
+async function markOutcomeUnknown(update: ConversationUpdate, message: StoredOutbound, cause: string): Promise<void> {
   message.progress.doubted = true;
   Object.assign(message, { dueAt: Date.now() + update.services.timing.receiptWait, reason: 'unknown', cause });
   await saveMessage(update.tx, message);

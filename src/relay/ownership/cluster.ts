@@ -43,7 +43,7 @@ export class Cluster implements OwnershipManager {
     return this.#lease.node;
   }
 
-  /** A node that is stopping offers to serve none, so that nothing is handed to it. */
+  /** The channels that this node advertises. None while it stops, so that nothing is handed to it. */
   get #channels(): string[] {
     return this.#stopping ? [] : [...this.services.channels.keys()];
   }
@@ -190,7 +190,7 @@ export class Cluster implements OwnershipManager {
     const movable = [...conversations.owned.values()].filter(
       ({ id, channel }) => !conversations.handingOver.has(id) && (to?.channels.includes(channel.settings.name) ?? true),
     );
-    // Under a backlog every conversation is busy, and that is when a new node is needed most.
+    // Busy ones are chosen last, and move once their call ends. Otherwise a backlog could never be shared.
     const busy = to ? movable.filter(this.#isBusy) : [];
     const chosen = [...movable.filter((owned) => !this.#isBusy(owned)), ...busy].slice(0, Math.max(count, 0));
     if (chosen.length === 0) return;

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { activeConversations } from '../../store/conversations.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { Services } from '../runtime/services.js';
@@ -40,10 +40,10 @@ export class SoleOwner implements OwnershipManager {
   async #load(conversations: Conversations): Promise<void> {
     const { db, stopping, reportError } = this.services;
     for (let afterId: number | undefined = 0; afterId !== undefined && !stopping.signal.aborted;) {
-      await nextTurn();
+      await yieldToEventLoop();
       try {
         const page = await activeConversations(db, afterId, PAGE);
-        for (const claimed of page) conversations.adopt(claimed);
+        for (const toAdopt of page) conversations.adopt(toAdopt);
         afterId = page.at(-1)?.conversation.id;
       } catch (error) {
         reportError(error);

@@ -9,7 +9,8 @@ import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
 import { recordHandoff } from '../conversation/handoff.js';
 import { markEchoed } from '../conversation/open-post.js';
-import { closeOpenPrompts, queueRendered } from '../conversation/prompts.js';
+import { queueRendered } from '../conversation/outbox.js';
+import { closeOpenPrompts } from '../conversation/prompts.js';
 import {
   advanceWatermark,
   closeIfEnded,
@@ -25,20 +26,20 @@ const handoffStatus = z.object({ state: z.enum(['accepted', 'failed', 'completed
 
 export interface Page extends ActivitySet {
   /** The thread as it was when the page was asked for. */
-  from: Thread;
+  thread: Thread;
   bot: BotSettings;
   fileSizes?: ReadonlyMap<string, number>;
 }
 
 /** The activities of a page that are not stored yet. */
-export const newActivitiesIn = ({ activities, from }: Page) => activities.slice(from.taken ?? 0);
+export const newActivitiesIn = ({ activities, thread }: Page) => activities.slice(thread.taken ?? 0);
 
 /** One transaction for a page: its watermark, the echoes seen, the outbox rows and the conversation's new state. */
 export async function storePage(update: ConversationUpdate, page: Page): Promise<void> {
-  const { id } = page.from;
+  const { id } = page.thread;
   const thread = findThread(update.state.threads, id);
   // Another read has stored this page already.
-  if (!thread || thread.watermark !== page.from.watermark || thread.taken !== page.from.taken) return;
+  if (!thread || thread.watermark !== page.thread.watermark || thread.taken !== page.thread.taken) return;
 
   recordRead(update, id);
   const { userId } = update.conversation;
@@ -69,7 +70,7 @@ async function handleBotActivity(update: ConversationUpdate, activity: Activity,
       await withdraw(update, activity.id);
       return;
     case 'endOfConversation':
-      markEndedByBot(update, page.from.id);
+      markEndedByBot(update, page.thread.id);
       return activity.text ? queueReply(update, activity, page) : undefined;
     case 'event':
       if (activity.name === 'handoff.initiate') return recordHandoff(update, 'initiated');

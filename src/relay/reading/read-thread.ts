@@ -1,13 +1,13 @@
 import { isEcho } from '../../directline/echo.js';
 import type { CallFailure } from '../../directline/errors.js';
 import type { Conversations } from '../conversation/conversations.js';
+import { hostFiles, unreachableLinks } from '../conversation/hosted-files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { findThread, forgetThread } from '../conversation/threads.js';
 import type { Bot } from '../runtime/bots.js';
 import type { Services } from '../runtime/services.js';
 import { HOUR } from '../runtime/timing.js';
 import type { Release } from '../scheduling/semaphore.js';
-import { hostFiles, unreachableLinks } from './bot-files.js';
 import { newActivitiesIn, storePage, type Page } from './page.js';
 import type { Subscription } from './streams.js';
 
@@ -40,7 +40,7 @@ export async function readThread(
     }
     if (outcome.kind !== 'ok') return { failure: outcome };
 
-    const page: Page = { from: thread, bot: bot.settings, ...outcome };
+    const page: Page = { thread, bot: bot.settings, ...outcome };
     const fresh = newActivitiesIn(page);
     const moved = page.watermark !== undefined && page.watermark !== thread.watermark;
     // An empty read is committed only once an hour, to keep `readAt` roughly right.
@@ -64,7 +64,7 @@ async function copyFiles(
   releaseSlot: Release,
 ): Promise<void> {
   const { userId } = owned.summary;
-  const keepsUserId = page.from.keepsUserId ?? page.activities.some(({ from }) => from?.id === userId);
+  const keepsUserId = page.thread.keepsUserId ?? page.activities.some(({ from }) => from?.id === userId);
   const identities = { userId, keepsUserId, handle: bot.settings.handle };
   const replies = newActivitiesIn(page).filter(
     (activity) => activity.attachments?.length && !isEcho(activity, identities),

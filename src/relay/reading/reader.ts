@@ -15,7 +15,7 @@ import { Streams } from './streams.js';
 
 type Retries = WeakMap<OwnedConversation, { at: number; failures: number }>;
 
-/** Decides when each conversation is read, and keeps its token fresh. */
+/** Decides when each thread is read, refreshes its token, and ends it after `endAfter` of silence. */
 export class Reader implements Worker<OwnedConversation> {
   readonly #queue: WorkQueue<OwnedConversation>;
   readonly #streams: Streams;

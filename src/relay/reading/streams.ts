@@ -29,7 +29,7 @@ export interface Subscription {
 }
 
 interface Listener {
-  /** There may be new activities. `rereads` is how often to read again if the first read finds none. */
+  /** There may be new activities. `rereads` is the most further reads to make until all of them are found. */
   onNotification(owned: OwnedConversation, rereads: number): void;
   onTyping(owned: OwnedConversation): void;
   onClosed(owned: OwnedConversation): void;

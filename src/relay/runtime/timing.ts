@@ -5,7 +5,7 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-/** Every wait of the retry policy, in milliseconds. */
+/** The waits of the retry policy and the intervals of periodic work, in milliseconds. Tests shorten them. */
 export const defaultTiming = {
   /** Back-off doubles from the first wait to the longest. */
   firstRetry: 500,
@@ -22,7 +22,7 @@ export const defaultTiming = {
   /** A 502 sooner than this means that the bot is down or threw. A later one means that it was slow. */
   quickBotError: 10 * SECOND,
   botErrorRetries: [2 * SECOND, 8 * SECOND, 50 * SECOND, 3 * MINUTE, 6 * MINUTE] as readonly number[],
-  /** Between a read that found no reply yet and the next. */
+  /** Before each re-read that follows a post or a frame of the stream. */
   rereadDelay: 300,
   /** Between the end of a thread and its final read. */
   finalReadDelay: 5 * SECOND,

@@ -95,7 +95,7 @@ export class Session implements Transaction {
     return (await this.#query({ name: '', text: text.replaceAll('?', () => `$${++position}`) }, values)).rows as Row[];
   }
 
-  /** A stray statement that came after the last one would be committed by itself. */
+  /** Refuses statements after `commit` or `rollback`, since they would run outside the transaction. */
   #endWith(last: Promise<unknown>): Promise<unknown> {
     this.#ended = true;
     return last;

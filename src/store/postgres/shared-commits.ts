@@ -9,7 +9,7 @@ const MAX_WRITES_PER_COMMIT = 64;
 /** How long one locked conversation can delay those that share its transaction. */
 const LOCK_TIMEOUT_MS = 250;
 /** Enough to get past a write that waits for a lock, and too few to fill the pool. */
-const RETRIES_AT_ONCE = 4;
+const CONCURRENT_RETRIES = 4;
 
 type Work<Result> = (tx: Transaction) => Promise<Result>;
 
@@ -73,7 +73,7 @@ export class SharedCommits {
       writes.forEach((write, index) => this.#finish(write).resolve(results[index]));
     } catch (error) {
       if (!isCausedByOneWrite(error)) for (const write of writes) this.#finish(write).reject(error);
-      else for (let count = 0; count < RETRIES_AT_ONCE; count++) void this.#retryAlone(writes);
+      else for (let count = 0; count < CONCURRENT_RETRIES; count++) void this.#retryAlone(writes);
     }
   }
 

@@ -8,10 +8,7 @@ export const plainMessage = (text: string): BotInput => ({ type: 'message', text
  * Converts any content but files to input for the bot. An agent sees only text, so data always comes with text, and the
  * relay's own words are in square brackets. `referencedText` is that of the message which this one refers to, if known.
  */
-export function describeContent(
-  content: Exclude<InboundContent, { type: 'files' }>,
-  referencedText?: string,
-): BotInput {
+export function toBotInput(content: Exclude<InboundContent, { type: 'files' }>, referencedText?: string): BotInput {
   const subject = referencedText ? `"${excerpt(referencedText)}"` : 'a message';
   switch (content.type) {
     case 'text':

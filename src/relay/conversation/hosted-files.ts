@@ -1,10 +1,10 @@
 import { downloadFile } from '../../../adapters/kit/download.js';
 import type { Activity } from '../../directline/activity.js';
 import type { Conversation } from '../../store/conversations.js';
-import { mediaType, mediaUrl, storeFile } from '../conversation/files.js';
 import type { Channel } from '../runtime/channels.js';
 import { downloadWithRetries, type Download } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
+import { mediaType, mediaUrl, storeFile } from './files.js';
 
 /** Where attachments and cards keep the address of a file. */
 const LINK_KEYS = new Set(['contentUrl', 'url', 'downloadUrl']);

@@ -1,0 +1,44 @@
+import type { OutboundContent } from '../../../adapters/contract.js';
+import type { Rendered } from '../../content/to-customer/render.js';
+import type { OutboundBody } from '../../store/message-model.js';
+import type { InsertOptions } from '../../store/messages.js';
+import { insertPrompt } from '../../store/prompts.js';
+import type { ConversationUpdate } from './update.js';
+
+/** Queues a rendered activity's messages, and stores its prompt, if it has one. Gives the ids of the messages. */
+export async function queueRendered(
+  update: ConversationUpdate,
+  { messages, prompt, progress }: Rendered,
+  { promptId, author, ...body }: Partial<OutboundBody> & { promptId: string; author?: string },
+  insertOptions: InsertOptions,
+): Promise<string[]> {
+  if (prompt)
+    await insertPrompt(update.tx, update.conversation.id, {
+      id: promptId,
+      origin: insertOptions.origin,
+      author,
+      prompt,
+      progress,
+    });
+  return queueParts(update, messages, { promptId: prompt && promptId, ...body }, insertOptions);
+}
+
+/** The last part holds the question, so it gets the prompt's id. A given message id goes to the first part. */
+export async function queueParts(
+  update: ConversationUpdate,
+  parts: OutboundContent[],
+  { promptId, announce, ...body }: Partial<OutboundBody>,
+  { id, ...insertOptions }: InsertOptions = {},
+): Promise<string[]> {
+  const ids: string[] = [];
+  for (const [index, content] of parts.entries()) {
+    const extra = index === parts.length - 1 ? { promptId, announce } : {};
+    ids.push(
+      await update.queueForCustomer(content, Object.assign(extra, body), {
+        id: index === 0 ? id : undefined,
+        ...insertOptions,
+      }),
+    );
+  }
+  return ids;
+}
