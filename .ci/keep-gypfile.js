@@ -1,6 +1,7 @@
 // better-sqlite3 13 ships its binaries and sets "gypfile": false, but npm drops that field whenever it writes the lock
 // file. Without it `npm ci` runs node-gyp, and fails where Python or make is missing. package.json runs this after
 // each install to put the field back. With --check it only reports.
+// A user's lock file is out of reach, so the package is also bundled: npm reads a bundled package's own package.json.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
 const file = new URL('../package-lock.json', import.meta.url);

@@ -18,6 +18,8 @@ if [ "${1:-}" = git ]; then
 else
   (cd "$root" && npm pack --ignore-scripts --loglevel=error --pack-destination "$work" >/dev/null)
   npm install --ignore-scripts --prefer-offline --loglevel=error ./directline-relay-*.tgz "${tools[@]}"
+  # Bundled, so that a user's `npm ci` does not run node-gyp on it.
+  test -d node_modules/directline-relay/node_modules/better-sqlite3-13/prebuilds
   # Node before 22.14 needs better-sqlite3 12 compiled. That takes minutes, so the checkout's build is reused.
   if [ "$(node -p process.versions.napi)" -lt 10 ]; then
     cp -r "$root/node_modules/better-sqlite3/build" node_modules/better-sqlite3/

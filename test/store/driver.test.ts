@@ -70,18 +70,19 @@ describe.skipIf(postgresUrl)('the SQLite driver', () => {
     expect(load).toThrow(/^The SQLite driver for Node [^\n]+$/);
   });
 
-  // An asynchronous collection runs outside any JavaScript context, which is where version 12 aborts on Node 24.
+  // Version 12 aborts here on Node 24.19 to 24.21, but only in a collection that allocation triggers, not in gc().
   test('the process survives the garbage collection of statements', async () => {
     const script = `
       import { SqliteDatabase } from '${new URL('../../src/store/sqlite/database.ts', import.meta.url)}';
       const db = new SqliteDatabase(process.argv[1]);
-      for (let round = 0; round < 3; round++) {
-        for (let index = 0; index < 100; index++) await db.unprepared('select ' + index);
-        await gc({ type: 'major', execution: 'async' });
+      for (let round = 0; round < 5; round++) {
+        for (let index = 0; index < 200; index++) await db.unprepared('select ' + index);
+        let garbage = [];
+        for (let index = 0; index < 1e6; index++) if (garbage.push({ index }) > 1e5) garbage = [];
       }
       await db.close();
       console.log('survived');`;
-    const flags = ['--expose-gc', '--import', 'tsx', '--input-type=module'];
+    const flags = ['--import', 'tsx', '--input-type=module'];
     const path = join(tempFolder(), 'relay.db');
     const { stdout } = await promisify(execFile)(process.execPath, [...flags, '--eval', script, path]);
     expect(stdout).toBe('survived\n');

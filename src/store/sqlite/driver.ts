@@ -28,7 +28,7 @@ const VERSION_13: DriverPackage = {
   buildAdvice: (folder) => `Compile it with "npm run build-release" in ${folder}, which needs ${BUILD_TOOLS}.`,
 };
 
-/** Built for one Node version at install time. On Node 24.19 and later it aborts when a statement is garbage-collected. */
+/** Built for one Node version at install time. On Node 24.19 to 24.21 it aborts when a statement is garbage-collected. */
 const VERSION_12: DriverPackage = {
   name: 'better-sqlite3',
   major: 12,
