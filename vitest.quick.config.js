@@ -1,13 +1,24 @@
 import { defineConfig } from 'vitest/config';
 import { shared, sqlite } from './vitest.config.js';
 
-/** These run the built commands or start PostgreSQL, and are also the slowest. */
 const needBuildOrPostgres = [
   'test/{cli,process,release}/**',
   'test/chaos/sabotage.test.ts',
   'test/store/{commands,missing-driver,outage}.test.ts',
 ];
 
+const slow = [
+  'test/content/to-customer/properties.test.ts',
+  'test/relay/copilot-studio.test.ts',
+  'test/relay/reading/streams.test.ts',
+];
+
 export default defineConfig({
-  test: { ...shared, ...sqlite, exclude: [...sqlite.exclude, ...needBuildOrPostgres] },
+  test: {
+    ...shared,
+    ...sqlite,
+    exclude: [...sqlite.exclude, ...needBuildOrPostgres, ...slow],
+    // Threads take a sixth less CPU than processes.
+    pool: 'threads',
+  },
 });
