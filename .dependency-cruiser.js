@@ -124,6 +124,12 @@ export default {
       { path: '^src/sandbox/' },
       { path: '^adapters/' },
     ),
+    forbid(
+      'one-sqlite-driver',
+      'Load SQLite through driver.ts, which picks the version that does not crash on this Node.',
+      { pathNot: '^src/store/sqlite/driver[.]ts$' },
+      { path: '(^|node_modules/)better-sqlite3', ...atRunTime },
+    ),
     forbid('adapters-without-src', 'Adapters import nothing from src.', { path: '^adapters/' }, { path: '^src/' }),
   ],
   options: { tsPreCompilationDeps: true, doNotFollow: { path: ['node_modules', '^dist/'] } },

@@ -6,8 +6,8 @@ import { adapterView } from '../relay/runtime/adapter-view.js';
 
 export type CheckStatus = 'ok' | 'skip' | 'warn' | 'FAIL';
 
-export interface Finding {
-  verdict: CheckStatus;
+export interface CheckResult {
+  status: CheckStatus;
   text: string;
   /** What to change. */
   advice?: string;
@@ -27,23 +27,23 @@ const networkAdvice = (key: string, what: string) =>
   `Check the network, HTTPS_PROXY and the ${what} of ${key}, or try again later.`;
 
 /** Invalid settings have already failed to load, so this only warns about valid ones that look wrong. */
-export function checkSettings({ bots, channels, warnings, publicUrl, adminToken }: Settings): Finding[] {
-  const findings: Finding[] = [
-    { verdict: 'ok', text: `${countOf(bots, 'bot')} and ${countOf(channels, 'channel')}.` },
-    ...warnings.map((text): Finding => ({ verdict: 'warn', text })),
+export function checkSettings({ bots, channels, warnings, publicUrl, adminToken }: Settings): CheckResult[] {
+  const results: CheckResult[] = [
+    { status: 'ok', text: `${countOf(bots, 'bot')} and ${countOf(channels, 'channel')}.` },
+    ...warnings.map((text): CheckResult => ({ status: 'warn', text })),
   ];
   const url = publicUrl === undefined ? undefined : new URL(publicUrl);
   if (url && (url.protocol !== 'https:' || NOT_PUBLIC.test(url.hostname))) {
     const advice = 'Set it to the https address at which providers reach the relay.';
-    findings.push({ verdict: 'warn', text: `publicUrl is ${url.origin}, which providers may not reach.`, advice });
+    results.push({ status: 'warn', text: `publicUrl is ${url.origin}, which providers may not reach.`, advice });
   }
-  if (!adminToken) findings.push({ verdict: 'skip', text: 'No adminToken, so the operator API and console are off.' });
-  return findings;
+  if (!adminToken) results.push({ status: 'skip', text: 'No adminToken, so the operator API and console are off.' });
+  return results;
 }
 
-export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
-  const failure = ({ kind, cause }: CallFailure): Finding => ({
-    verdict: 'FAIL',
+export async function checkBot(bot: BotSettings, http: Http): Promise<CheckResult> {
+  const failure = ({ kind, cause }: CallFailure): CheckResult => ({
+    status: 'FAIL',
     text: cause,
     // For refused credentials, the cause already names the setting.
     advice:
@@ -57,23 +57,23 @@ export async function checkBot(bot: BotSettings, http: Http): Promise<Finding> {
   if (host.kind !== 'ok') return failure(host);
   const issued = await client.newToken();
   if (issued.kind !== 'ok') return failure(issued);
-  if (bot.secret) return { verdict: 'ok', text: `${host.baseUrl} accepts the secret.` };
+  if (bot.secret) return { status: 'ok', text: `${host.baseUrl} accepts the secret.` };
 
   // The token endpoint is another host, so only a refresh shows whether a configured baseUrl is the right region.
   const refreshed = bot.baseUrl === undefined ? issued : await client.refresh(issued.token);
   if (refreshed.kind !== 'ok') return failure(refreshed);
-  return { verdict: 'ok', text: `The token endpoint gives tokens for ${host.baseUrl}.` };
+  return { status: 'ok', text: `The token endpoint gives tokens for ${host.baseUrl}.` };
 }
 
 export async function checkChannel(
   channel: ChannelSettings,
   publicUrl: string | undefined,
   http: Http,
-): Promise<Finding> {
+): Promise<CheckResult> {
   const { adapter } = channel;
   const key = `channels.${channel.name}`;
   if (!adapter.check) {
-    return { verdict: 'skip', text: `Provider "${adapter.name}" has no way to check credentials without sending.` };
+    return { status: 'skip', text: `Provider "${adapter.name}" has no way to check credentials without sending.` };
   }
 
   let calls = 0;
@@ -87,19 +87,19 @@ export async function checkChannel(
   } catch (error) {
     // The message could quote a credential.
     const text = `The adapter's check threw ${error instanceof Error ? error.name : 'a value'}.`;
-    return { verdict: 'FAIL', text, advice: `Fix the module that ${key}.provider names.` };
+    return { status: 'FAIL', text, advice: `Fix the module that ${key}.provider names.` };
   }
 
-  if (outcome.kind === 'ok') return { verdict: 'ok', text: `Provider "${adapter.name}" accepts the credentials.` };
+  if (outcome.kind === 'ok') return { status: 'ok', text: `Provider "${adapter.name}" accepts the credentials.` };
   const text = withFullStop(outcome.cause);
-  if (outcome.kind === 'unknown' && calls === 0) return { verdict: 'skip', text };
+  if (outcome.kind === 'unknown' && calls === 0) return { status: 'skip', text };
   if (outcome.kind === 'retry' || outcome.kind === 'unknown') {
-    return { verdict: 'FAIL', text, advice: networkAdvice(key, 'baseUrl') };
+    return { status: 'FAIL', text, advice: networkAdvice(key, 'baseUrl') };
   }
   if (outcome.kind === 'rejected' && outcome.reason === 'account') {
-    return { verdict: 'FAIL', text, advice: "Check the account's balance and standing with the provider." };
+    return { status: 'FAIL', text, advice: "Check the account's balance and standing with the provider." };
   }
-  return { verdict: 'FAIL', text, advice: `Check ${credentialsOf(channel)} of ${key}.` };
+  return { status: 'FAIL', text, advice: `Check ${credentialsOf(channel)} of ${key}.` };
 }
 
 function credentialsOf({ providerSettings, baseUrl }: ChannelSettings): string {

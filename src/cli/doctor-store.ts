@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import type { StoreSettings } from '../config/settings.js';
 import { STORE_VERSION } from '../store/migrations.js';
 import { sqliteDriver, SqliteDriverError } from '../store/sqlite/driver.js';
-import type { Finding } from './doctor-checks.js';
+import type { CheckResult } from './doctor-checks.js';
 
 const ADVICE = {
   sqlite: 'Check the "store" setting, and that this user may write to the file and its folder.',
@@ -11,24 +11,24 @@ const ADVICE = {
 };
 
 /** Changes nothing. Opening the store as the relay does would create it, migrate it and lock a starting relay out. */
-export async function checkStore(store: StoreSettings): Promise<Finding> {
+export async function checkStore(store: StoreSettings): Promise<CheckResult> {
   try {
     return store.kind === 'sqlite' ? checkSqlite(store.path) : await checkPostgres(store.url);
   } catch (error) {
-    if (error instanceof SqliteDriverError) return { verdict: 'FAIL', text: error.problem, advice: error.advice };
+    if (error instanceof SqliteDriverError) return { status: 'FAIL', text: error.problem, advice: error.advice };
     const cause = error instanceof Error ? error.message : 'unknown error';
     const text = store.kind === 'sqlite' ? `${store.path} cannot be used: ${cause}.` : `${cause}.`;
-    return { verdict: 'FAIL', text, advice: ADVICE[store.kind] };
+    return { status: 'FAIL', text, advice: ADVICE[store.kind] };
   }
 }
 
-function checkSqlite(path: string): Finding {
+function checkSqlite(path: string): CheckResult {
   const Sqlite = sqliteDriver();
   let folder = dirname(path);
   while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
   if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
   accessSync(folder, constants.W_OK);
-  if (!existsSync(path)) return { verdict: 'ok', text: `${path} will be created at the first start.` };
+  if (!existsSync(path)) return { status: 'ok', text: `${path} will be created at the first start.` };
   accessSync(path, constants.R_OK | constants.W_OK);
 
   // If the store has a WAL file, a writable connection would checkpoint it on closing.
@@ -58,7 +58,7 @@ function isLocked(lockPath: string): boolean {
   }
 }
 
-async function checkPostgres(url: string): Promise<Finding> {
+async function checkPostgres(url: string): Promise<CheckResult> {
   const { PostgresDatabase } = await import('../store/postgres/database.js');
   const db = await PostgresDatabase.open(url);
   try {
@@ -68,11 +68,11 @@ async function checkPostgres(url: string): Promise<Finding> {
         current_setting('transaction_read_only') = 'on' as standby`;
     const name = `PostgreSQL database "${server?.name ?? ''}"`;
     if (server?.standby) {
-      return { verdict: 'FAIL', text: `${name} is read-only.`, advice: 'Point "store" at the primary server.' };
+      return { status: 'FAIL', text: `${name} is read-only.`, advice: 'Point "store" at the primary server.' };
     }
     if (!server?.creates) {
       const advice = 'Grant the user CREATE on its schema: the relay keeps its own tables up to date.';
-      return { verdict: 'FAIL', text: `${name} does not let this user create tables.`, advice };
+      return { status: 'FAIL', text: `${name} does not let this user create tables.`, advice };
     }
     const latest = server.migrated
       ? await db.one<{ version: number | null }>`select max(version) as version from migrations`
@@ -83,11 +83,11 @@ async function checkPostgres(url: string): Promise<Finding> {
   }
 }
 
-function checkFormat(name: string, version: number, state: string): Finding {
+function checkFormat(name: string, version: number, state: string): CheckResult {
   if (version > STORE_VERSION) {
     const text = `${name} has format ${version}, which is newer than this relay's ${STORE_VERSION}.`;
-    return { verdict: 'FAIL', text, advice: 'Upgrade the relay.' };
+    return { status: 'FAIL', text, advice: 'Upgrade the relay.' };
   }
   const change = version === 0 ? 'creates its tables' : `upgrades it from format ${version} to ${STORE_VERSION}`;
-  return { verdict: 'ok', text: `${name} ${state}.${version < STORE_VERSION ? ` The next start ${change}.` : ''}` };
+  return { status: 'ok', text: `${name} ${state}.${version < STORE_VERSION ? ` The next start ${change}.` : ''}` };
 }

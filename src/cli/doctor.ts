@@ -1,7 +1,7 @@
 import { styleText } from 'node:util';
 import { createHttp } from '../../adapters/kit/http.js';
 import type { Settings } from '../config/settings.js';
-import { checkBot, checkChannel, checkSettings, type CheckStatus, type Finding } from './doctor-checks.js';
+import { checkBot, checkChannel, checkSettings, type CheckStatus, type CheckResult } from './doctor-checks.js';
 import { checkStore } from './doctor-store.js';
 
 type Output = NodeJS.WritableStream & { isTTY?: boolean };
@@ -21,8 +21,8 @@ export async function doctor(settings: Settings, output: Output = process.stdout
     output.isTTY ? styleText(style, text) : text;
 
   const client = createHttp();
-  const checks: [subject: string, finding: Finding | Promise<Finding>][] = [
-    ...checkSettings(settings).map((finding): [string, Finding] => ['settings', finding]),
+  const checks: [subject: string, result: CheckResult | Promise<CheckResult>][] = [
+    ...checkSettings(settings).map((result): [string, CheckResult] => ['settings', result]),
     ['store', checkStore(settings.store)],
   ];
   for (const bot of Object.values(settings.bots)) checks.push([`bots.${bot.name}`, checkBot(bot, client.http)]);
@@ -34,9 +34,9 @@ export async function doctor(settings: Settings, output: Output = process.stdout
   const width = Math.max(...checks.map(([subject]) => subject.length)) + 2;
   let failed = 0;
   for (const [subject, pending] of checks) {
-    const { verdict, text, advice } = await pending;
-    if (verdict === 'FAIL') failed++;
-    print(colour(COLOURS[verdict], verdict.padEnd(STATUS_WIDTH)) + subject.padEnd(width) + text);
+    const { status, text, advice } = await pending;
+    if (status === 'FAIL') failed++;
+    print(colour(COLOURS[status], status.padEnd(STATUS_WIDTH)) + subject.padEnd(width) + text);
     if (advice) print(' '.repeat(STATUS_WIDTH + width) + advice);
   }
   await client.close();

@@ -30,14 +30,14 @@ export type Database = (Store & { readonly dialect: 'sqlite' }) | SharedStore;
 export interface SharedStore extends Store {
   readonly dialect: 'postgres';
   /** For leases, which must not wait behind a busy pool. */
-  readonly reserved: Sql;
+  readonly leaseConnections: Sql;
   /** The payloads sent to a topic. It reconnects by itself; what is sent meanwhile is missed. */
   listen(topic: string): Observable<string>;
 }
 
 export interface Store extends Sql {
   /** For reads of one row by an index. They are quick, so on PostgreSQL many can share a round trip. */
-  readonly lookUp: Pick<Sql, 'one'>;
+  readonly batchedReads: Pick<Sql, 'one'>;
   /**
    * Runs `work` as one transaction and resolves once it is durable. `work` may await nothing but its own queries,
    * and may run again after a lock conflict or another write's failure, so effects outside the store belong after it.
@@ -45,7 +45,7 @@ export interface Store extends Sql {
    */
   write<Result>(work: (tx: Transaction) => Promise<Result>, conversationId?: number): Promise<Result>;
   /** Makes sure that deleted rows are gone from the write-ahead log too, where the database allows. */
-  truncateLog(): void;
+  truncateWal(): void;
   close(): Promise<void>;
 }
 

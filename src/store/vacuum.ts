@@ -21,7 +21,7 @@ export async function vacuumIfRequested(db: Database): Promise<'done' | 'too_lar
     select page_count * page_size as bytes from pragma_page_count(), pragma_page_size()`;
   const fits = (size?.bytes ?? 0) <= LARGEST_TO_REWRITE;
   if (fits) await db.run`vacuum`;
-  db.truncateLog();
+  db.truncateWal();
   await db.write((tx) => tx.run`delete from marks where name = ${MARK} and marked_at < ${startedAt}`);
   return fits ? 'done' : 'too_large';
 }

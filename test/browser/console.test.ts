@@ -2,7 +2,7 @@ import express from 'express';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { listen } from '../../src/http/server.js';
 import { createRelay } from '../../src/index.js';
-import { ADA, ADMIN_TOKEN, BEN, startDesk } from '../support/desk.js';
+import { ADA, ADMIN_TOKEN, BEN, startHarness } from '../support/harness.js';
 import { MARKUP, scrollsSideways, textOf, textsOf, useBrowser } from './support.js';
 
 const open = useBrowser();
@@ -20,20 +20,20 @@ const button = (within, name) => within.getByRole('button', { name, exact: true 
 const goTo = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
 
 /** A relay whose provider has rejected these replies to Ada. */
-async function deskWithDeadLetters(texts, name = 'Ada Example') {
-  const desk = await startDesk({ bot: null });
-  const conversation = await desk.open({ text: 'Where is my parcel?', name });
-  desk.provider.fault = 'recipient';
+async function harnessWithDeadLetters(texts, name = 'Ada Example') {
+  const harness = await startHarness({ bot: null });
+  const conversation = await harness.open({ text: 'Where is my parcel?', name });
+  harness.provider.fault = 'recipient';
   for (const text of texts) conversation.say({ text, textFormat: 'plain' });
-  await expect.poll(desk.deadLetters).toHaveLength(texts.length);
-  desk.provider.fault = undefined;
-  return desk;
+  await expect.poll(harness.deadLetters).toHaveLength(texts.length);
+  harness.provider.fault = undefined;
+  return harness;
 }
 
 describe('the console', () => {
   it('lets in only the admin token, and forgets it on signing out', async () => {
-    const desk = await startDesk();
-    const page = await open(`${desk.url}/console`);
+    const harness = await startHarness();
+    const page = await open(`${harness.url}/console`);
     for (const wrong of ['wrong', 'wrong ✓']) {
       await page.getByLabel('Admin token').fill(wrong);
       await page.keyboard.press('Enter');
@@ -49,34 +49,34 @@ describe('the console', () => {
   });
 
   it('follows health and queues, and says when the relay is down or its token has changed', async () => {
-    const desk = await startDesk();
-    const page = await signIn(`${desk.url}/console`);
+    const harness = await startHarness();
+    const page = await signIn(`${harness.url}/console`);
     await textOf(main(page)).toContain('No calls yet');
-    desk.provider.fault = 'unauthorized';
-    await desk.write('Hello');
+    harness.provider.fault = 'unauthorized';
+    await harness.write('Hello');
     await textOf(page.getByRole('row', { name: /^care/ })).toContain('Credentials refused');
     await textOf(main(page)).toMatch(/Waiting for a provider\s+1/);
-    desk.provider.fault = undefined;
+    harness.provider.fault = undefined;
     await textOf(main(page)).toMatch(/Waiting for a provider\s+0[^]*95% within/);
 
-    await desk.stop();
+    await harness.stop();
     await textOf(page.locator('.banner')).toContain('may be out of date');
-    desk.config.adminToken = 'another-admin-token';
-    await desk.restart();
+    harness.config.adminToken = 'another-admin-token';
+    await harness.restart();
     await textOf(main(page)).toContain('The admin token has changed');
   });
 
   it("finds a customer, and shows each message's state, attempts and cause", async () => {
-    const desk = await deskWithDeadLetters(['It is next door.']);
-    await desk.open({ text: 'Hello', name: 'Ben Example' }, BEN);
-    const page = await signIn(`${desk.url}/console#/customers`);
+    const harness = await harnessWithDeadLetters(['It is next door.']);
+    await harness.open({ text: 'Hello', name: 'Ben Example' }, BEN);
+    const page = await signIn(`${harness.url}/console#/customers`);
     await textOf(main(page)).toContain('Ben Example');
     await page.getByRole('searchbox').fill(ADA.slice(-6));
     await page.keyboard.press('Enter');
     await textsOf(page.locator('tbody a')).toEqual(['Ada Example']);
 
     await page.getByRole('link', { name: 'Ada Example' }).click();
-    const [{ cause }] = await desk.deadLetters();
+    const [{ cause }] = await harness.deadLetters();
     const reply = page.getByRole('listitem').filter({ hasText: 'Bot or agent' });
     await textOf(page.getByRole('listitem').first()).toMatch(/Where is my parcel\?[^]*reached the bot/);
     await textOf(reply).toMatch(/It is next door\.[^]*1 attempt\s+failed/);
@@ -87,33 +87,33 @@ describe('the console', () => {
   });
 
   it('retries a dead letter by keyboard alone', async () => {
-    const desk = await deskWithDeadLetters(['It is next door.']);
-    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    const harness = await harnessWithDeadLetters(['It is next door.']);
+    const page = await signIn(`${harness.url}/console#/dead-letters`);
     await textOf(main(page)).toContain('It is next door.');
     for (let tabs = 0; (await page.evaluate('document.activeElement.textContent')) !== 'Retry'; tabs++) {
       expect(tabs).toBeLessThan(10);
       await page.keyboard.press('Tab');
     }
     await page.keyboard.press('Enter');
-    await expect.poll(() => desk.customerGot()).toEqual(['It is next door.']);
+    await expect.poll(() => harness.customerGot()).toEqual(['It is next door.']);
     await textOf(main(page)).toContain('No dead letters');
   });
 
   it('pages through dead letters, and retries all of them in order', async () => {
     const texts = Array.from({ length: 60 }, (_, index) => `Reply ${index}`);
-    const desk = await deskWithDeadLetters(texts);
-    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    const harness = await harnessWithDeadLetters(texts);
+    const page = await signIn(`${harness.url}/console#/dead-letters`);
     await button(page, 'Show more').click();
     await expect.poll(() => page.locator('tbody tr').count()).toBe(60);
     await button(page, 'Retry all').click();
     await button(page.getByRole('dialog'), 'Retry all').click();
     await textOf(page.getByRole('status')).toBe('60 messages queued again.');
-    await expect.poll(() => desk.customerGot()).toEqual(texts);
+    await expect.poll(() => harness.customerGot()).toEqual(texts);
   });
 
   it('discards only after asking', async () => {
-    const desk = await deskWithDeadLetters(['One', 'Two', 'Three']);
-    const page = await signIn(`${desk.url}/console#/dead-letters`);
+    const harness = await harnessWithDeadLetters(['One', 'Two', 'Three']);
+    const page = await signIn(`${harness.url}/console#/dead-letters`);
     const discardOf = (name) => button(page.getByRole('row', { name }), 'Discard');
     await discardOf('One').click();
     await page.keyboard.press('Escape');
@@ -124,12 +124,12 @@ describe('the console', () => {
     await button(page, 'Discard all').click();
     await button(page.getByRole('dialog'), 'Discard all').click();
     await textOf(main(page)).toContain('No dead letters');
-    expect(desk.customerGot()).toEqual([]);
+    expect(harness.customerGot()).toEqual([]);
   });
 
   it('previews a card for each transport, and names what is wrong with one', async () => {
-    const desk = await startDesk();
-    const page = await signIn(`${desk.url}/console#/cards`);
+    const harness = await startHarness();
+    const page = await signIn(`${harness.url}/console#/cards`);
     await textsOf(page.locator('.choice')).toEqual(['Change delivery', 'Talk to an agent']);
     await page.getByLabel('Transport').selectOption('SMS');
     await textOf(page.locator('.message-list')).toMatch(/Parcel PX-20418[^]*2\. Talk to an agent/);
@@ -141,8 +141,8 @@ describe('the console', () => {
   });
 
   it('shows a customer named with markup as text, and fits a narrow screen', async () => {
-    const desk = await deskWithDeadLetters([MARKUP + 'x'.repeat(300)], MARKUP);
-    const page = await signIn(`${desk.url}/console`, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
+    const harness = await harnessWithDeadLetters([MARKUP + 'x'.repeat(300)], MARKUP);
+    const page = await signIn(`${harness.url}/console`, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
     const expectPlainTextThatFits = async (text) => {
       await textOf(main(page)).toContain(text);
       expect(await main(page).locator('img').count()).toBe(0);
@@ -161,9 +161,9 @@ describe('the console', () => {
   });
 
   it.each(['/support/relay/console', '/support/relay/console/'])('works at %s', async (path) => {
-    const desk = await startDesk();
-    await desk.stop();
-    const relay = createRelay({ ...desk.config, publicUrl: desk.url, log: { level: 'silent' } });
+    const harness = await startHarness();
+    await harness.stop();
+    const relay = createRelay({ ...harness.config, publicUrl: harness.url, log: { level: 'silent' } });
     await relay.start();
     const server = await listen(express().use('/support/relay', relay.app), { host: '127.0.0.1', port: 0 });
     onTestFinished(() => server.close().then(relay.stop));

@@ -14,7 +14,7 @@ import { demo } from '../../src/cli/demo/index.js';
 import { playScript } from '../../src/cli/demo/script.js';
 import { serveSimulator } from '../../src/cli/demo/simulator/routes.js';
 import { listen } from '../../src/http/server.js';
-import { startDesk } from '../support/desk.js';
+import { startHarness } from '../support/harness.js';
 import { tempFolder } from '../support/stores.js';
 
 const NEVER = new Promise(() => {});
@@ -202,17 +202,17 @@ describe("the simulator's routes", () => {
 
 describe('a relay that is not the demo', () => {
   it('serves the console under a strict policy, and no simulator', async () => {
-    const desk = await startDesk();
-    const page = await desk.request('/console');
+    const harness = await startHarness();
+    const page = await harness.request('/console');
     expect(page.headers.get('content-security-policy')).toMatch(/^default-src 'none'; script-src 'self';/);
     const paths = ['/console/operator/main.js', '/simulator', '/console/simulator/main.js'];
-    const statuses = await Promise.all(paths.map(async (path) => (await desk.request(path)).status));
+    const statuses = await Promise.all(paths.map(async (path) => (await harness.request(path)).status));
     expect(statuses).toEqual([200, 404, 404]);
   });
 
   it('has no console without an admin token', async () => {
-    const desk = await startDesk({ settings: { adminToken: undefined } });
-    expect(await (await desk.request('/console')).json()).toMatchObject({
+    const harness = await startHarness({ settings: { adminToken: undefined } });
+    expect(await (await harness.request('/console')).json()).toMatchObject({
       status: 404,
       detail: expect.stringContaining('adminToken'),
     });

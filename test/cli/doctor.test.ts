@@ -9,7 +9,7 @@ import { resolveSettings } from '../../src/config/resolve.js';
 import { startDirectLine } from '../../src/sandbox/directline/index.js';
 import { providerNames, startProvider } from '../../src/sandbox/providers/index.js';
 import { openStore } from '../../src/store/open.js';
-import { startDesk } from '../support/desk.js';
+import { startHarness } from '../support/harness.js';
 import { startPostgres } from '../support/postgres.js';
 import { queryStore, tempFolder } from '../support/stores.js';
 
@@ -123,10 +123,12 @@ describe('doctor', () => {
 
 describe("doctor's store check", () => {
   it('does not disturb a running relay', async () => {
-    const desk = await startDesk();
-    expect(await runDoctor({ ...desk.config, publicUrl: desk.url })).toEqual(passesWith('in use by a running relay'));
-    await desk.write('Hello');
-    await expect.poll(() => desk.customerGot()).toEqual(['You said: Hello']);
+    const harness = await startHarness();
+    expect(await runDoctor({ ...harness.config, publicUrl: harness.url })).toEqual(
+      passesWith('in use by a running relay'),
+    );
+    await harness.write('Hello');
+    await expect.poll(() => harness.customerGot()).toEqual(['You said: Hello']);
   });
 
   it('changes no byte of a store that needs migrating, and refuses a newer one', async () => {

@@ -5,8 +5,8 @@ import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { createHttp } from '../../adapters/kit/http.js';
 import { DirectLineClient } from '../../src/directline/client.js';
 import { Stream } from '../../src/directline/stream.js';
-import { startDesk } from '../support/desk.js';
-import { allThatCustomerGot, NO_POLLING } from '../support/reading.js';
+import { startHarness } from '../support/harness.js';
+import { allThatCustomerGot, NO_POLLING } from '../support/helpers.js';
 
 beforeEach(() => {
   for (const name of ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy']) {
@@ -51,14 +51,14 @@ const refuse = (connection) => connection.end('HTTP/1.1 403 Forbidden\r\n\r\n');
 
 async function talkThrough(proxy, exempt) {
   vi.stubEnv('HTTP_PROXY', proxy.url);
-  const desk = await startDesk({ botSettings: NO_POLLING });
-  if (exempt) vi.stubEnv('NO_PROXY', hostOf(desk.directLine.url));
-  const conversation = await desk.open('one');
-  await expect.poll(() => desk.metric('relay_open_sockets')).toBe(1);
-  expect(await allThatCustomerGot(desk, conversation)).toEqual(['You said: one']);
-  await desk.stop();
+  const harness = await startHarness({ botSettings: NO_POLLING });
+  if (exempt) vi.stubEnv('NO_PROXY', hostOf(harness.directLine.url));
+  const conversation = await harness.open('one');
+  await expect.poll(() => harness.metric('relay_open_sockets')).toBe(1);
+  expect(await allThatCustomerGot(harness, conversation)).toEqual(['You said: one']);
+  await harness.stop();
   const methodsTo = (url) => new Set(proxy.seen.flatMap(({ method, host }) => (host === hostOf(url) ? method : [])));
-  return { directLine: methodsTo(desk.directLine.url), provider: methodsTo(desk.provider.origin) };
+  return { directLine: methodsTo(harness.directLine.url), provider: methodsTo(harness.provider.origin) };
 }
 
 function openStream(url, onEvent) {

@@ -5,7 +5,7 @@ import { listen } from '../../src/http/server.js';
 import { createRelay } from '../../src/index.js';
 import { startDirectLine } from '../../src/sandbox/directline/index.js';
 import { startProvider } from '../../src/sandbox/providers/index.js';
-import { ADA, echoBot, startDesk } from '../support/desk.js';
+import { ADA, echoBot, startHarness } from '../support/harness.js';
 import { newStore } from '../support/stores.js';
 
 async function serve(app) {
@@ -27,10 +27,10 @@ test('a botbuilder bot answers a signed MessageBird webhook', async () => {
       adapter.process(request, response, (context) => bot.run(context)),
     ),
   );
-  const desk = await startDesk({ bot: `${url}/api/messages` });
-  await desk.write({ text: 'Hello', name: 'Ada' });
+  const harness = await startHarness({ bot: `${url}/api/messages` });
+  await harness.write({ text: 'Hello', name: 'Ada' });
 
-  await expect.poll(() => desk.customerGot()).toEqual(['*Ada* wrote Hello', `messageBird ${ADA}`]);
+  await expect.poll(() => harness.customerGot()).toEqual(['*Ada* wrote Hello', `messageBird ${ADA}`]);
 });
 
 async function mountUnderPrefix(app) {

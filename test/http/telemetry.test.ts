@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { ADA, ADMIN_TOKEN, BEN, startDesk } from '../support/desk.js';
-import { logged } from '../support/reading.js';
+import { ADA, ADMIN_TOKEN, BEN, startHarness } from '../support/harness.js';
+import { logged } from '../support/helpers.js';
 
 test.each([
   ['the admin token', {}, `Bearer ${ADMIN_TOKEN}`, true],
@@ -9,22 +9,22 @@ test.each([
   ['no token, when none is set', { adminToken: undefined }, 'Bearer undefined', false],
   ['no token, when they are public', { metrics: { public: true } }, undefined, true],
 ])('metrics asked for with %s', async (_, settings, authorization, shown) => {
-  const desk = await startDesk({ settings });
-  const answer = await fetch(`${desk.url}/metrics`, { headers: authorization ? { authorization } : {} });
+  const harness = await startHarness({ settings });
+  const answer = await fetch(`${harness.url}/metrics`, { headers: authorization ? { authorization } : {} });
   expect([answer.ok, (await answer.text()).includes('relay_queue_depth')]).toEqual([shown, shown]);
 });
 
 test('metrics count webhooks, calls, queues, conversations, dead letters and reply times', async () => {
-  const desk = await startDesk();
+  const harness = await startHarness();
   const faults = { dead: { status: 400 }, waiting: { status: 429, retryAfter: 600 } };
-  desk.directLine.setFault('post', ({ activity }) => faults[activity.text]);
-  const conversation = await desk.open('one');
+  harness.directLine.setFault('post', ({ activity }) => faults[activity.text]);
+  const conversation = await harness.open('one');
   conversation.say('And another thing');
-  await expect.poll(() => logged(desk, 'sent to the customer')).toHaveLength(2);
-  await desk.write('waiting');
-  await desk.write('dead', BEN);
-  await expect.poll(() => logged(desk, 'sent to the customer')).toHaveLength(3);
-  await expect.poll(() => logged(desk, 'will try again')).toHaveLength(1);
+  await expect.poll(() => logged(harness, 'sent to the customer')).toHaveLength(2);
+  await harness.write('waiting');
+  await harness.write('dead', BEN);
+  await expect.poll(() => logged(harness, 'sent to the customer')).toHaveLength(3);
+  await expect.poll(() => logged(harness, 'will try again')).toHaveLength(1);
 
   for (const [name, labels, value] of [
     ['webhooks_total', { channel: 'care', outcome: 'stored' }, 3],
@@ -38,32 +38,32 @@ test('metrics count webhooks, calls, queues, conversations, dead letters and rep
     ['dead_letters_total', { reason: 'rejected' }, 1],
     ['first_reply_seconds_count', { channel: 'care' }, 2],
   ]) {
-    expect([name, labels, await desk.metric(`relay_${name}`, labels)]).toEqual([name, labels, value]);
+    expect([name, labels, await harness.metric(`relay_${name}`, labels)]).toEqual([name, labels, value]);
   }
-  expect(await desk.metric('relay_queue_oldest_age_seconds', { direction: 'in' })).toBeGreaterThan(0);
-  expect(await desk.metric('relay_last_reply_seconds_sum')).toBeGreaterThan(0);
-  const lines = (await (await desk.request('/metrics')).text()).split('\n');
+  expect(await harness.metric('relay_queue_oldest_age_seconds', { direction: 'in' })).toBeGreaterThan(0);
+  expect(await harness.metric('relay_last_reply_seconds_sum')).toBeGreaterThan(0);
+  const lines = (await (await harness.request('/metrics')).text()).split('\n');
   expect(lines.filter((line) => !/^(relay_|# (HELP|TYPE) relay_|$)/.test(line))).toEqual([]);
 });
 
 test('the log follows one message from its webhook to the reply', async () => {
-  const desk = await startDesk();
-  await desk.write('Hello');
-  await expect.poll(() => logged(desk, 'sent to the customer')).toHaveLength(1);
-  await expect.poll(() => logged(desk, 'posted to the bot')).toHaveLength(1);
+  const harness = await startHarness();
+  await harness.write('Hello');
+  await expect.poll(() => logged(harness, 'sent to the customer')).toHaveLength(1);
+  await expect.poll(() => logged(harness, 'posted to the bot')).toHaveLength(1);
 
-  const [{ messageId, conversationId }] = logged(desk, 'message stored');
-  const [echo, reply] = desk.directLine.conversations[0].log;
+  const [{ messageId, conversationId }] = logged(harness, 'message stored');
+  const [echo, reply] = harness.directLine.conversations[0].log;
   const common = { level: 'info', channel: 'care', conversationId };
-  expect(logged(desk, 'posted to the bot')).toMatchObject([{ ...common, messageId, activityId: echo.id }]);
-  const [stored] = logged(desk, 'reply stored');
+  expect(logged(harness, 'posted to the bot')).toMatchObject([{ ...common, messageId, activityId: echo.id }]);
+  const [stored] = logged(harness, 'reply stored');
   expect(stored).toMatchObject({ ...common, answers: messageId, activityId: reply.id });
-  expect(logged(desk, 'sent to the customer')).toMatchObject([{ ...common, messageId: stored.messageIds[0] }]);
+  expect(logged(harness, 'sent to the customer')).toMatchObject([{ ...common, messageId: stored.messageIds[0] }]);
 });
 
 test('no log line, metric or cause holds text, an address or a secret, even when errors quote them', async () => {
-  const desk = await startDesk();
-  const { directLine, provider } = desk;
+  const harness = await startHarness();
+  const { directLine, provider } = harness;
   const hidden = ['swordfish', 'Lovelace', ADA.slice(1), directLine.secret, provider.channelSettings.accessKey];
   const quoted = hidden.join(' ');
   for (const route of ['start', 'post', 'read']) {
@@ -73,15 +73,19 @@ test('no log line, metric or cause holds text, an address or a secret, even when
   }
   for (const fault of ['down', 'html', 'unauthorized', 'drop']) provider.failNext(fault);
   await provider.deliver(provider.sign(`{"text": ${quoted}`));
-  await provider.deliver({ ...provider.sign(quoted), url: `${desk.url}/webhooks/${ADA}?swordfish` });
-  await desk.write({ text: 'swordfish', name: 'Ada Lovelace' });
-  await expect.poll(() => logged(desk, 'sent to the customer')).toHaveLength(1);
+  await provider.deliver({ ...provider.sign(quoted), url: `${harness.url}/webhooks/${ADA}?swordfish` });
+  await harness.write({ text: 'swordfish', name: 'Ada Lovelace' });
+  await expect.poll(() => logged(harness, 'sent to the customer')).toHaveLength(1);
   await provider.receipt(provider.sent.at(-1), 'failed', 'recipient');
-  await desk.drained();
+  await harness.drained();
   directLine.failNext('post', { status: 400, message: quoted });
-  await desk.write('swordfish');
-  await expect.poll(() => desk.deadLetters()).toHaveLength(2);
+  await harness.write('swordfish');
+  await expect.poll(() => harness.deadLetters()).toHaveLength(2);
 
-  const told = JSON.stringify([desk.logs, await desk.deadLetters(), await (await desk.request('/metrics')).text()]);
+  const told = JSON.stringify([
+    harness.logs,
+    await harness.deadLetters(),
+    await (await harness.request('/metrics')).text(),
+  ]);
   expect(hidden.filter((text) => told.includes(text))).toEqual([]);
 });

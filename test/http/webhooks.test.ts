@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { sqliteDriver } from '../../src/store/sqlite/driver.js';
-import { ADA, startDesk } from '../support/desk.js';
+import { ADA, startHarness } from '../support/harness.js';
 
 const HOUR = 3_600_000;
 const LIMIT = 4 * 1024 * 1024;
@@ -22,12 +22,12 @@ async function postInPieces({ url, headers }, pieces, pauseMs = 0) {
   return answer.statusCode;
 }
 
-async function expectNothingStoredAndStillWorking(desk) {
+async function expectNothingStoredAndStillWorking(harness) {
   for (const table of ['messages', 'conversations', 'seen']) {
-    expect(await desk.query(`select * from ${table}`)).toEqual([]);
+    expect(await harness.query(`select * from ${table}`)).toEqual([]);
   }
-  await desk.write('after');
-  await expect.poll(() => desk.customerGot()).toEqual(['You said: after']);
+  await harness.write('after');
+  await expect.poll(() => harness.customerGot()).toEqual(['You said: after']);
 }
 
 test.each([
@@ -47,111 +47,111 @@ test.each([
   ['nesting of 500,000 levels', 400, 'unreadable', (_, provider) => provider.sign(nested(500_000))],
   ['an unknown channel', 404, 'unknown_channel', (good) => ({ ...good, url: good.url.replace('care', 'constructor') })],
 ])('a webhook with %s gets %i, and nothing is stored', async (_, status, outcome, corrupt) => {
-  const desk = await startDesk();
-  const { url, headers, body } = corrupt(desk.provider.compose({ from: ADA, text: 'Hello' }), desk.provider);
+  const harness = await startHarness();
+  const { url, headers, body } = corrupt(harness.provider.compose({ from: ADA, text: 'Hello' }), harness.provider);
   const answer = await fetch(url, { method: 'POST', headers, body });
 
   expect(answer.status).toBe(status);
   expect(await answer.json()).toMatchObject({ status, detail: expect.any(String) });
-  expect(await desk.metric('relay_webhooks_total', { outcome })).toBe(1);
-  await expectNothingStoredAndStillWorking(desk);
+  expect(await harness.metric('relay_webhooks_total', { outcome })).toBe(1);
+  await expectNothingStoredAndStillWorking(harness);
 });
 
 test('a body over 4 MB gets 413: unread if its length is declared, and also when it is chunked', async () => {
-  const desk = await startDesk();
-  const { url, headers } = desk.provider.sign('{}');
+  const harness = await startHarness();
+  const { url, headers } = harness.provider.sign('{}');
 
   expect(await postInPieces({ url, headers: { ...headers, 'content-length': LIMIT + 1 } }, ['{'])).toBe(413);
   expect(
     await postInPieces({ url, headers: { ...headers, connection: 'keep-alive' } }, [' '.repeat(LIMIT), '{}']),
   ).toBe(413);
-  await expectNothingStoredAndStillWorking(desk);
+  await expectNothingStoredAndStillWorking(harness);
 });
 
 test('exactly 4 MB and exactly 64 levels are accepted', async () => {
-  const desk = await startDesk();
-  const { body } = desk.provider.compose({ from: ADA, text: 'Hello' });
+  const harness = await startHarness();
+  const { body } = harness.provider.compose({ from: ADA, text: 'Hello' });
   const largest = body.replace('{', `{"extra":${nested(63)},`).padEnd(LIMIT);
 
-  expect(await desk.provider.deliver(desk.provider.sign(largest))).toBe(200);
-  await expect.poll(() => desk.botGot()).toEqual(['Hello']);
+  expect(await harness.provider.deliver(harness.provider.sign(largest))).toBe(200);
+  await expect.poll(() => harness.botGot()).toEqual(['Hello']);
 });
 
 test('a body that is cut inside a character reads as it would in one piece', async () => {
-  const desk = await startDesk();
-  const webhook = desk.provider.compose({ from: ADA, text: 'Grüße 📦' });
+  const harness = await startHarness();
+  const webhook = harness.provider.compose({ from: ADA, text: 'Grüße 📦' });
   const bytes = Buffer.from(webhook.body);
   const cut = bytes.indexOf('📦') + 2;
   webhook.headers['content-length'] = bytes.length;
 
   expect(await postInPieces(webhook, [bytes.subarray(0, cut), bytes.subarray(cut)], 50)).toBe(200);
-  await expect.poll(() => desk.botGot()).toEqual(['Grüße 📦']);
+  await expect.poll(() => harness.botGot()).toEqual(['Grüße 📦']);
 });
 
 test('an aborted request stores nothing', async () => {
-  const desk = await startDesk();
-  const { url, headers, body } = desk.provider.compose({ from: ADA, text: 'Hello' });
+  const harness = await startHarness();
+  const { url, headers, body } = harness.provider.compose({ from: ADA, text: 'Hello' });
   const outgoing = request(url, { method: 'POST', agent: false, headers: { ...headers, expect: '100-continue' } });
   outgoing.on('error', () => undefined).flushHeaders();
   await once(outgoing, 'continue');
   outgoing.write(body, () => outgoing.destroy());
 
-  await expect.poll(() => desk.metric('relay_webhooks_total', { outcome: 'unreadable' })).toBe(1);
-  await expectNothingStoredAndStillWorking(desk);
+  await expect.poll(() => harness.metric('relay_webhooks_total', { outcome: 'unreadable' })).toBe(1);
+  await expectNothingStoredAndStillWorking(harness);
 });
 
 test('a redelivery is acknowledged and dropped: at once, later, and after a restart', async () => {
-  const desk = await startDesk();
-  const webhook = desk.provider.compose({ from: ADA, text: 'Once' });
-  const deliver = () => desk.provider.deliver(webhook);
+  const harness = await startHarness();
+  const webhook = harness.provider.compose({ from: ADA, text: 'Once' });
+  const deliver = () => harness.provider.deliver(webhook);
   expect(await Promise.all([deliver(), deliver(), deliver()])).toEqual([200, 200, 200]);
-  await desk.restart();
+  await harness.restart();
   expect(await deliver()).toBe(200);
-  await desk.write('Once');
+  await harness.write('Once');
 
-  await desk.drained();
-  expect(desk.botGot()).toEqual(['Once', 'Once']);
-  expect(await desk.metric('relay_webhooks_total', { outcome: 'duplicate' })).toBe(1);
+  await harness.drained();
+  expect(harness.botGot()).toEqual(['Once', 'Once']);
+  expect(await harness.metric('relay_webhooks_total', { outcome: 'duplicate' })).toBe(1);
 });
 
 test('either key of a list is accepted, and none that has been removed from it', async () => {
-  const desk = await startDesk();
-  const { care } = desk.config.channels;
+  const harness = await startHarness();
+  const { care } = harness.config.channels;
   const [inUse, other] = [care.signingKey, 'another-signing-key'];
   const statuses = [];
   for (care.signingKey of [[other, inUse], [inUse, other], [other]]) {
-    await desk.restart();
-    statuses.push(await desk.provider.write({ from: ADA, text: 'Hello' }));
+    await harness.restart();
+    statuses.push(await harness.provider.write({ from: ADA, text: 'Hello' }));
   }
   expect(statuses).toEqual([200, 200, 401]);
 });
 
 test('while the store cannot commit, webhooks get 503 and the relay is alive but not ready', async () => {
-  const desk = await startDesk();
-  const status = async (path) => (await fetch(desk.url + path)).status;
+  const harness = await startHarness();
+  const status = async (path) => (await fetch(harness.url + path)).status;
   expect([await status('/healthz'), await status('/readyz')]).toEqual([200, 200]);
   const Sqlite = sqliteDriver();
-  const otherWriter = new Sqlite(desk.config.store.slice('sqlite:'.length));
+  const otherWriter = new Sqlite(harness.config.store.slice('sqlite:'.length));
   onTestFinished(() => void otherWriter.close());
   otherWriter.exec('begin immediate');
 
-  expect(await desk.provider.write({ from: ADA, text: 'Hello' })).toBe(503);
-  expect(await (await fetch(`${desk.url}/readyz`)).json()).toMatchObject({
+  expect(await harness.provider.write({ from: ADA, text: 'Hello' })).toBe(503);
+  expect(await (await fetch(`${harness.url}/readyz`)).json()).toMatchObject({
     status: 503,
     detail: expect.stringContaining('The store cannot commit'),
   });
   expect(await status('/healthz')).toBe(200);
-  expect(await desk.metric('relay_webhooks_total', { outcome: 'store_down' })).toBe(1);
+  expect(await harness.metric('relay_webhooks_total', { outcome: 'store_down' })).toBe(1);
 
   otherWriter.exec('rollback');
   expect(await status('/readyz')).toBe(200);
-  await expectNothingStoredAndStillWorking(desk);
+  await expectNothingStoredAndStillWorking(harness);
 });
 
 test('behind a proxy that strips a prefix, the public URL is the one that is signed', async () => {
-  const desk = await startDesk({ settings: { publicUrl: 'https://relay.example/edge/' } });
-  expect(await desk.provider.write({ from: ADA, text: 'Signed for the inside' })).toBe(401);
-  desk.provider.deliverTo = desk.provider.webhookUrl;
-  desk.provider.webhookUrl = 'https://relay.example/edge/webhooks/care?t=a%20b';
-  await expectNothingStoredAndStillWorking(desk);
+  const harness = await startHarness({ settings: { publicUrl: 'https://relay.example/edge/' } });
+  expect(await harness.provider.write({ from: ADA, text: 'Signed for the inside' })).toBe(401);
+  harness.provider.deliverTo = harness.provider.webhookUrl;
+  harness.provider.webhookUrl = 'https://relay.example/edge/webhooks/care?t=a%20b';
+  await expectNothingStoredAndStillWorking(harness);
 });

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { filter, firstValueFrom, map, skip } from 'rxjs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startProvider } from '../../src/sandbox/providers/index.js';
-import { ADA, echoBot } from '../support/desk.js';
-import { customers, gate } from '../support/reading.js';
+import { ADA, echoBot } from '../support/harness.js';
+import { phoneNumbers, gate } from '../support/helpers.js';
 import { queryStore } from '../support/stores.js';
 import { serve, setUp, writeSettings } from './support.js';
 
@@ -23,7 +23,7 @@ test(
     let relay = await start();
     let writing = true;
     onTestFinished(() => void (writing = false));
-    const written = new Map(customers(12).map((from) => [from, []]));
+    const written = new Map(phoneNumbers(12).map((from) => [from, []]));
     const writers = [...written].map(async ([from, texts]) => {
       while (writing) {
         const text = `message ${texts.length}`;

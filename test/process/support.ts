@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { startDirectLine } from '../../src/sandbox/directline/index.js';
 import { startProvider } from '../../src/sandbox/providers/index.js';
-import { echoBot } from '../support/desk.js';
+import { echoBot } from '../support/harness.js';
 import { tempFolder } from '../support/stores.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { startDirectLine } from '../../src/sandbox/directline/index.js';
 import { serve } from '../adapters/support.js';
-import { ADA, echoBot, startNode } from '../support/desk.js';
+import { ADA, echoBot, startNode } from '../support/harness.js';
 import { newStore, tempFolder } from '../support/stores.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));

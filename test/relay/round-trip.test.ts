@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { ADA, BEN, startDesk } from '../support/desk.js';
+import { ADA, BEN, startHarness } from '../support/harness.js';
 
 test("a customer's message reaches the bot with its context, and the reply comes back", async () => {
-  const desk = await startDesk({
+  const harness = await startHarness({
     channelSettings: { context: { conversation: { ProductName: 'Xbox', Name: "{{customer.name | 'unknown'}}" } } },
   });
-  await desk.write({ text: 'Where is my parcel?', name: 'Ada Example' });
+  await harness.write({ text: 'Where is my parcel?', name: 'Ada Example' });
 
-  await expect.poll(() => desk.customerGot()).toEqual(['You said: Where is my parcel?']);
-  expect(desk.received()).toMatchObject([
+  await expect.poll(() => harness.customerGot()).toEqual(['You said: Where is my parcel?']);
+  expect(harness.received()).toMatchObject([
     {
       type: 'message',
       text: 'Where is my parcel?',
@@ -25,50 +25,52 @@ test("a customer's message reaches the bot with its context, and the reply comes
 });
 
 test.each(['stream', 'poll'])('messages keep their order both ways, and customers stay apart (%s)', async (receive) => {
-  const desk = await startDesk({ botSettings: { receive }, directLineOptions: { pageSize: 3 } });
+  const harness = await startHarness({ botSettings: { receive }, directLineOptions: { pageSize: 3 } });
   const texts = Array.from({ length: 20 }, (_, index) => `message ${index}`);
   await Promise.all(
     [ADA, BEN].map(async (from) => {
-      for (const text of texts) await desk.write(text, from);
+      for (const text of texts) await harness.write(text, from);
     }),
   );
 
   for (const from of [ADA, BEN]) {
-    await expect.poll(() => desk.customerGot(from)).toEqual(texts.map((text) => `You said: ${text}`));
-    expect(desk.botGot(from)).toEqual(texts);
+    await expect.poll(() => harness.customerGot(from)).toEqual(texts.map((text) => `You said: ${text}`));
+    expect(harness.botGot(from)).toEqual(texts);
   }
-  expect(desk.directLine.conversations).toHaveLength(2);
+  expect(harness.directLine.conversations).toHaveLength(2);
 });
 
 test('first messages that arrive at once share one conversation', async () => {
-  const desk = await startDesk();
-  await Promise.all(Array.from({ length: 15 }, (_, index) => desk.write(`at once ${index}`)));
+  const harness = await startHarness();
+  await Promise.all(Array.from({ length: 15 }, (_, index) => harness.write(`at once ${index}`)));
 
-  await expect.poll(() => desk.customerGot()).toHaveLength(15);
-  expect(desk.directLine.conversations).toHaveLength(1);
+  await expect.poll(() => harness.customerGot()).toHaveLength(15);
+  expect(harness.directLine.conversations).toHaveLength(1);
 });
 
 test('a conversation goes on where it was after a restart', async () => {
-  const desk = await startDesk();
-  const conversation = await desk.open('before');
-  await expect.poll(() => desk.customerGot()).toHaveLength(1);
-  await desk.stop();
+  const harness = await startHarness();
+  const conversation = await harness.open('before');
+  await expect.poll(() => harness.customerGot()).toHaveLength(1);
+  await harness.stop();
   conversation.say('while you were away');
-  await desk.restart();
-  await desk.write('after');
+  await harness.restart();
+  await harness.write('after');
 
-  await expect.poll(() => desk.customerGot()).toEqual(['You said: before', 'while you were away', 'You said: after']);
-  expect(desk.directLine.conversations).toHaveLength(1);
+  await expect
+    .poll(() => harness.customerGot())
+    .toEqual(['You said: before', 'while you were away', 'You said: after']);
+  expect(harness.directLine.conversations).toHaveLength(1);
 });
 
 test('a reply that is cut at the limit of messages raises an alarm, and a long one that fits does not', async () => {
-  const desk = await startDesk({ provider: 'line', bot: null });
-  const conversation = await desk.open();
+  const harness = await startHarness({ provider: 'line', bot: null });
+  const conversation = await harness.open();
   conversation.say('word '.repeat(2000));
-  await expect.poll(() => desk.customerGot()).toHaveLength(2);
-  expect(await desk.metric('relay_alarms_total')).toBe(0);
+  await expect.poll(() => harness.customerGot()).toHaveLength(2);
+  expect(await harness.metric('relay_alarms_total')).toBe(0);
 
   conversation.say('word '.repeat(60_000));
-  await expect.poll(() => desk.customerGot().at(-1)).toBe('The rest of this message was too long to send.');
-  expect(await desk.metric('relay_alarms_total', { alarm: 'reply_shortened' })).toBe(1);
+  await expect.poll(() => harness.customerGot().at(-1)).toBe('The rest of this message was too long to send.');
+  expect(await harness.metric('relay_alarms_total', { alarm: 'reply_shortened' })).toBe(1);
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { copyStore } from '../../src/store/copy.js';
 import { backUpSqlite } from '../../src/store/sqlite/backup.js';
-import { ADA, BEN, startDesk, startNode } from '../support/desk.js';
+import { ADA, BEN, startHarness, startNode } from '../support/harness.js';
 import { newStore, postgresUrl, queryStore, tempFolder } from '../support/stores.js';
 import { newSqliteStore, open, runStoreCommand } from './support.js';
 
@@ -12,29 +12,29 @@ vi.setConfig({ testTimeout: 90_000 });
 const pathOf = (store) => store.slice('sqlite:'.length);
 const copyQuietly = (store, url) => copyStore(pathOf(store), url, () => {});
 
-async function deskOnSqlite() {
-  const desk = await startDesk({ settings: { store: newSqliteStore() } });
-  await desk.write('before');
-  await expect.poll(() => desk.customerGot()).toHaveLength(1);
-  await desk.drained();
-  return desk;
+async function harnessOnSqlite() {
+  const harness = await startHarness({ settings: { store: newSqliteStore() } });
+  await harness.write('before');
+  await expect.poll(() => harness.customerGot()).toHaveLength(1);
+  await harness.drained();
+  return harness;
 }
 
-async function expectToResume(desk, store) {
-  desk.config.store = store;
-  await desk.restart();
-  await desk.write('after');
-  await expect.poll(() => desk.customerGot()).toEqual(['You said: before', 'You said: after']);
-  expect(desk.directLine.conversations).toHaveLength(1);
+async function expectToResume(harness, store) {
+  harness.config.store = store;
+  await harness.restart();
+  await harness.write('after');
+  await expect.poll(() => harness.customerGot()).toEqual(['You said: before', 'You said: after']);
+  expect(harness.directLine.conversations).toHaveLength(1);
 }
 
 describe.skipIf(postgresUrl)('store backup', () => {
   test("a running relay's backup is private, and a relay resumes from it", async () => {
-    const desk = await deskOnSqlite();
+    const harness = await harnessOnSqlite();
     const file = join(tempFolder(), 'new folder', 'backup.db');
-    expect(await runStoreCommand(desk.config, 'backup', file)).toMatchObject({ code: 0, stderr: '' });
+    expect(await runStoreCommand(harness.config, 'backup', file)).toMatchObject({ code: 0, stderr: '' });
     expect(statSync(file).mode & 0o077).toBe(0);
-    await expectToResume(desk, `sqlite:${file}`);
+    await expectToResume(harness, `sqlite:${file}`);
   });
 
   test.each(['precious', ''])('it never overwrites a file (%j)', async (content) => {
@@ -56,7 +56,7 @@ describe.skipIf(postgresUrl)('store backup', () => {
   });
 
   test('wrong usage exits with 2 and says what to do', async () => {
-    const { config } = await startDesk();
+    const { config } = await startHarness();
     const onPostgres = { ...config, store: 'postgres://127.0.0.1:1/relay' };
     expect(await runStoreCommand(onPostgres, 'backup', 'x.db')).toMatchObject({
       code: 2,
@@ -71,39 +71,39 @@ describe.skipIf(postgresUrl)('store backup', () => {
 
 describe.runIf(postgresUrl)('store copy', () => {
   test('it shows its progress, and conversations resume with no id reused', async () => {
-    const desk = await deskOnSqlite();
-    await desk.stop();
-    await desk.query("update sqlite_sequence set seq = 70 where name = 'conversations'");
-    await desk.query(`
+    const harness = await harnessOnSqlite();
+    await harness.stop();
+    await harness.query("update sqlite_sequence set seq = 70 where name = 'conversations'");
+    await harness.query(`
       with recursive n(i) as (select 1 union all select i + 1 from n where i < 1234)
       insert into seen (digest, seen_at) select 'digest ' || i, ${Date.now()} from n`);
     const target = await newStore();
 
-    const { code, stdout } = await runStoreCommand(desk.config, 'copy', '--to', target);
+    const { code, stdout } = await runStoreCommand(harness.config, 'copy', '--to', target);
     expect([code, stdout]).toEqual([0, expect.stringContaining('seen: 1,235 of 1,235 rows')]);
     const messages = 'select * from messages order by seq';
-    expect(await queryStore(target, messages)).toEqual(await desk.query(messages));
+    expect(await queryStore(target, messages)).toEqual(await harness.query(messages));
     expect(await queryStore(target, 'select owner, active from conversations')).toEqual([{ owner: null, active: 1 }]);
 
-    await expectToResume(desk, target);
-    await desk.write('Hello', BEN);
-    expect(await desk.query('select id, user_id from conversations order by id')).toEqual([
+    await expectToResume(harness, target);
+    await harness.write('Hello', BEN);
+    expect(await harness.query('select id, user_id from conversations order by id')).toEqual([
       { id: 1, user_id: ADA },
       { id: 71, user_id: BEN },
     ]);
   });
 
   test('it refuses a missing or running source, and a target in use or not empty', async () => {
-    const desk = await deskOnSqlite();
-    const { store } = desk.config;
+    const harness = await harnessOnSqlite();
+    const { store } = harness.config;
     const target = await newStore();
     const missing = newSqliteStore();
     await expect(copyQuietly(missing, target)).rejects.toThrow('There is no store at');
     expect(existsSync(pathOf(missing))).toBe(false);
     await expect(copyQuietly(store, target)).rejects.toThrow('in use by another relay');
-    await desk.stop();
+    await harness.stop();
 
-    const node = await startNode({ ...desk.config, store: target });
+    const node = await startNode({ ...harness.config, store: target });
     await expect(copyQuietly(store, target)).rejects.toThrow('A relay is running on the target');
     await node.stop();
     await copyQuietly(store, target);
@@ -111,11 +111,11 @@ describe.runIf(postgresUrl)('store copy', () => {
   });
 
   test('a copy that fails half way leaves not even a table, and a slow one is not cut off', async () => {
-    const desk = await deskOnSqlite();
-    await desk.stop();
+    const harness = await harnessOnSqlite();
+    await harness.stop();
     const target = await newStore();
     const atSeen = (act) =>
-      copyStore(pathOf(desk.config.store), target, (at) => at.table === 'seen' && !at.copied && act());
+      copyStore(pathOf(harness.config.store), target, (at) => at.table === 'seen' && !at.copied && act());
 
     await expect(
       atSeen(() => {
@@ -126,6 +126,6 @@ describe.runIf(postgresUrl)('store copy', () => {
 
     // Longer than an ordinary transaction may sit idle.
     await atSeen(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2500));
-    await expectToResume(desk, target);
+    await expectToResume(harness, target);
   });
 });

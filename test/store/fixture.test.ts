@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { copyStore } from '../../src/store/copy.js';
 import { STORE_VERSION } from '../../src/store/migrations.js';
-import { cast, channelSettings, FILE } from '../fixtures/cast.js';
-import { startDesk } from '../support/desk.js';
+import { customers, channelSettings, FILE } from '../fixtures/customers.js';
+import { startHarness } from '../support/harness.js';
 import { newStore, postgresUrl, queryStore, tempFolder } from '../support/stores.js';
 
 const folder = join(import.meta.dirname, '../fixtures');
@@ -31,40 +31,42 @@ test.each(formats)('a store of %s resumes where it stopped', { timeout: 90_000 }
   // The clock is set back, or its conversations and files would eventually expire.
   vi.useFakeTimers({ toFake: ['Date'], shouldAdvanceTime: true, now: Date.parse(mockState.writtenAt) + 60_000 });
   onTestFinished(() => void vi.useRealTimers());
-  const desk = await startDesk({ bot: null, channelSettings });
-  const { directLine, provider } = desk;
-  await desk.stop();
+  const harness = await startHarness({ bot: null, channelSettings });
+  const { directLine, provider } = harness;
+  await harness.stop();
 
   const path = join(tempFolder(), 'relay.db');
   copyFileSync(join(folder, `${format}.db`), path);
-  desk.config.store = `sqlite:${path}`;
-  for (const thread of mockState.threads) await recreateThread(directLine, desk.config.store, thread);
-  if (postgresUrl) await copyStore(path, (desk.config.store = await newStore()), () => {});
-  await desk.restart();
+  harness.config.store = `sqlite:${path}`;
+  for (const thread of mockState.threads) await recreateThread(directLine, harness.config.store, thread);
+  if (postgresUrl) await copyStore(path, (harness.config.store = await newStore()), () => {});
+  await harness.restart();
 
-  await expect.poll(() => desk.customerGot(cast.queuedReply)).toEqual(['A queued reply']);
-  await expect.poll(() => desk.botGot(cast.queuedFile)).toEqual(['My receipt', 'Did you get it?']);
-  const download = await fetch(desk.received(cast.queuedFile)[0].attachments[0].contentUrl);
+  await expect.poll(() => harness.customerGot(customers.queuedReply)).toEqual(['A queued reply']);
+  await expect.poll(() => harness.botGot(customers.queuedFile)).toEqual(['My receipt', 'Did you get it?']);
+  const download = await fetch(harness.received(customers.queuedFile)[0].attachments[0].contentUrl);
   expect(Buffer.from(await download.arrayBuffer())).toEqual(FILE.bytes);
 
   expect(await provider.deliver(provider.sign(mockState.acknowledgedWebhook))).toBe(200);
-  await desk.write('Leeds', cast.form);
-  await expect.poll(() => desk.received(cast.form)).toMatchObject([{ value: { name: 'Zoë 🌷', town: 'Leeds' } }]);
+  await harness.write('Leeds', customers.form);
+  await expect
+    .poll(() => harness.received(customers.form))
+    .toMatchObject([{ value: { name: 'Zoë 🌷', town: 'Leeds' } }]);
 
-  expect(desk.customerGot(cast.held)).toEqual([]);
-  await desk.write('I am back', cast.held);
-  await expect.poll(() => desk.customerGot(cast.held)).toEqual(['A held reply']);
+  expect(harness.customerGot(customers.held)).toEqual([]);
+  await harness.write('I am back', customers.held);
+  await expect.poll(() => harness.customerGot(customers.held)).toEqual(['A held reply']);
 
-  const [deadLetter] = await desk.deadLetters();
+  const [deadLetter] = await harness.deadLetters();
   expect(deadLetter).toMatchObject({ direction: 'out', reason: 'recipient' });
-  expect((await desk.request(`/api/v1/dead-letters/${deadLetter.id}/retry`, { method: 'POST' })).ok).toBe(true);
-  await expect.poll(() => desk.customerGot(cast.failed)).toEqual(['A failed reply']);
+  expect((await harness.request(`/api/v1/dead-letters/${deadLetter.id}/retry`, { method: 'POST' })).ok).toBe(true);
+  await expect.poll(() => harness.customerGot(customers.failed)).toEqual(['A failed reply']);
 
-  directLine.conversationOf(cast.optedOut).say('An offer');
-  await expect.poll(() => desk.deadLetters()).toMatchObject([{ reason: 'opted_out' }]);
+  directLine.conversationOf(customers.optedOut).say('An offer');
+  await expect.poll(() => harness.deadLetters()).toMatchObject([{ reason: 'opted_out' }]);
   expect(directLine.conversations).toHaveLength(mockState.threads.length);
 
-  await desk.open('A new customer');
-  await desk.drained();
+  await harness.open('A new customer');
+  await harness.drained();
   expect(provider.sent).toHaveLength(3);
 });

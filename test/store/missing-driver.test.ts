@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { startDesk } from '../support/desk.js';
+import { startHarness } from '../support/harness.js';
 import { freePort } from '../support/postgres.js';
 import { postgresUrl, tempFolder } from '../support/stores.js';
 
@@ -12,8 +12,8 @@ const root = join(import.meta.dirname, '../..');
 
 /** Copies the build with every dependency but the SQLite drivers, and gives a function that runs its commands. */
 async function installWithoutDrivers() {
-  const desk = await startDesk();
-  await desk.stop();
+  const harness = await startHarness();
+  await harness.stop();
 
   const folder = tempFolder();
   for (const name of ['package.json', 'dist']) cpSync(join(root, name), join(folder, name), { recursive: true });
@@ -24,7 +24,7 @@ async function installWithoutDrivers() {
   const server = { host: '127.0.0.1', port: await freePort() };
   writeFileSync(
     join(folder, 'relay.yaml'),
-    JSON.stringify({ publicUrl: 'https://relay.example', ...desk.config, server }),
+    JSON.stringify({ publicUrl: 'https://relay.example', ...harness.config, server }),
   );
 
   return (command) =>

@@ -65,13 +65,13 @@ describe.runIf(postgresUrl)('on PostgreSQL', () => {
     const expected = await times(150, (index) => ({ text: textOf(index) }));
     const select = (sql) => times(150, (index) => sql.one`select ${textOf(index)}::text as text`);
     expect(await db.write(select)).toEqual(expected);
-    expect(await select(db.lookUp)).toEqual(expected);
+    expect(await select(db.batchedReads)).toEqual(expected);
   });
 
   test('a look-up that fails does not affect the next', async () => {
     const db = await open(await newStore());
-    await expect(db.lookUp.one`select * from nowhere`).rejects.toThrow('does not exist');
-    expect(await db.lookUp.one`select null as nothing, true as yes`).toEqual({ nothing: null, yes: true });
+    await expect(db.batchedReads.one`select * from nowhere`).rejects.toThrow('does not exist');
+    expect(await db.batchedReads.one`select null as nothing, true as yes`).toEqual({ nothing: null, yes: true });
   });
 
   test('lists keep quotes, commas and backslashes', async () => {

@@ -80,7 +80,7 @@ describe.skipIf(postgresUrl)('SQLite', () => {
   test('writes that arrive together share a commit', async () => {
     const store = newSqliteStore();
     const db = await open(store);
-    db.truncateLog();
+    db.truncateWal();
     await Promise.all(Array.from({ length: 100 }, (_, index) => db.write((tx) => mark(tx, `m${index}`))));
     // In the log, only the last frame of a commit states the database's size.
     const log = readFileSync(`${store.slice('sqlite:'.length)}-wal`);

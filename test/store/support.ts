@@ -30,7 +30,7 @@ export function runStoreCommand(config, ...args) {
   });
 }
 
-/** A relay process on a desk's settings, which is ended with the test. */
+/** A relay process on a harness's settings, which is ended with the test. */
 export async function startProcess(config, logs = []) {
   const relay = await RelayProcess.start({
     folder: tempFolder(),

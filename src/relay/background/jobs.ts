@@ -68,7 +68,7 @@ export class Jobs {
       await deleteJob(tx, id);
       if (body.kind === 'delete-user-data' && db.dialect === 'sqlite') await requestVacuum(tx);
     });
-    if (body.kind === 'delete-user-data') db.truncateLog();
+    if (body.kind === 'delete-user-data') db.truncateWal();
   }
 
   async #notify(id: string, { target: key, event, payload }: Extract<JobBody, { kind: 'notify' }>): Promise<Result> {

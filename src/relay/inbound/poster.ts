@@ -47,7 +47,7 @@ export class Poster implements Worker<OwnedConversation> {
   }
 
   async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
-    const head = await headOfQueue(this.services.db.lookUp, owned.id, 'in');
+    const head = await headOfQueue(this.services.db.batchedReads, owned.id, 'in');
     if (!head) return this.conversations.releaseIfDone(owned);
     if (head.dueAt > Date.now()) return head.dueAt;
     if (head.status === 'sending') return this.#lookForEcho(owned, head, releaseSlot);

@@ -27,7 +27,7 @@ export async function eraseCustomer(context: OperatorContext, channel: string, a
     const owned = conversations.owned.get(id);
     if (owned) conversations.drop(owned);
   }
-  db.truncateLog();
+  db.truncateWal();
   jobsChanged.next();
   log.info({ channel, conversationIds: erased.map(({ id }) => id) }, 'customer erased');
 }

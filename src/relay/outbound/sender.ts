@@ -31,7 +31,7 @@ export class Sender implements Worker<OwnedConversation> {
   }
 
   async step(owned: OwnedConversation): Promise<NextRun> {
-    const head = await headOfQueue(this.services.db.lookUp, owned.id, 'out');
+    const head = await headOfQueue(this.services.db.batchedReads, owned.id, 'out');
     if (!head) return this.conversations.releaseIfDone(owned);
     if (head.dueAt > Date.now()) return head.dueAt;
     if (head.status === 'sending') {

@@ -35,7 +35,7 @@ export class Cluster implements OwnershipManager {
     private readonly services: Services,
     private readonly db: SharedStore,
   ) {
-    this.#lease = new Lease(db.reserved, services.timing.lease);
+    this.#lease = new Lease(db.leaseConnections, services.timing.lease);
     this.#tasks = new PeriodicTasks(services.reportError);
   }
 

@@ -29,11 +29,11 @@ class Queries implements Sql {
 
 export class PostgresDatabase extends Queries implements SharedStore {
   readonly dialect = 'postgres';
-  readonly reserved: Sql;
-  readonly lookUp: SharedReads;
+  readonly leaseConnections: Sql;
+  readonly batchedReads: SharedReads;
   readonly #options: pg.PoolConfig;
   readonly #pool: pg.Pool;
-  readonly #reservedPool: pg.Pool;
+  readonly #leasePool: pg.Pool;
   readonly #sharedCommits: SharedCommits;
 
   /** Connects, and makes sure that the database can hold any customer's text. */
@@ -76,9 +76,9 @@ export class PostgresDatabase extends Queries implements SharedStore {
     super(pool);
     this.#options = options;
     this.#pool = pool;
-    this.#reservedPool = openPool({ ...options, max: 2 });
-    this.reserved = new Queries(this.#reservedPool);
-    this.lookUp = new SharedReads(pool);
+    this.#leasePool = openPool({ ...options, max: 2 });
+    this.leaseConnections = new Queries(this.#leasePool);
+    this.batchedReads = new SharedReads(pool);
     this.#sharedCommits = new SharedCommits(pool, (work) => this.write(work));
   }
 
@@ -107,12 +107,12 @@ export class PostgresDatabase extends Queries implements SharedStore {
     }).pipe(retry({ delay: 1000 }));
   }
 
-  truncateLog(): void {
+  truncateWal(): void {
     // The server's own vacuum and log recycling do this.
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#pool.end(), this.#reservedPool.end()]);
+    await Promise.all([this.#pool.end(), this.#leasePool.end()]);
   }
 }
 

@@ -33,7 +33,7 @@ interface PendingWrite {
 /** One process, one connection. Writes that arrive in the same turn of the event loop share a commit. */
 export class SqliteDatabase implements Store, Transaction {
   readonly dialect = 'sqlite';
-  readonly lookUp = this;
+  readonly batchedReads = this;
   readonly #connection: Connection;
   readonly #processLock: Connection;
   readonly #statements = new WeakMap<TemplateStringsArray, Prepared>();
@@ -99,7 +99,7 @@ export class SqliteDatabase implements Store, Transaction {
     });
   }
 
-  truncateLog(): void {
+  truncateWal(): void {
     try {
       this.#connection.pragma('wal_checkpoint(truncate)');
     } catch {

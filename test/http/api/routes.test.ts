@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ADA, ADMIN_TOKEN, BEN, startDesk } from '../../support/desk.js';
+import { ADA, ADMIN_TOKEN, BEN, startHarness } from '../../support/harness.js';
 import { postgresUrl } from '../../support/stores.js';
-import { form, startOperatorDesk, withCard } from './support.js';
+import { form, startOperatorHarness, withCard } from './support.js';
 
 const operationsOf = ({ paths }) =>
   Object.entries(paths).flatMap(([path, methods]) =>
@@ -10,14 +10,14 @@ const operationsOf = ({ paths }) =>
   );
 
 test('every route refuses a missing or wrong token, and works with the right one', async () => {
-  const desk = await startOperatorDesk();
-  await desk.open();
-  await expect.poll(() => desk.customerGot()).toHaveLength(1);
-  desk.provider.fault = 'recipient';
-  const conversationId = await desk.conversationId();
+  const harness = await startOperatorHarness();
+  await harness.open();
+  await expect.poll(() => harness.customerGot()).toHaveLength(1);
+  harness.provider.fault = 'recipient';
+  const conversationId = await harness.conversationId();
   const deadLetter = async () => {
-    const id = await desk.send({ text: 'Undeliverable' });
-    await expect.poll(() => desk.statusOf(id)).toBe('failed');
+    const id = await harness.send({ text: 'Undeliverable' });
+    await expect.poll(() => harness.statusOf(id)).toBe('failed');
     return id;
   };
   const bodies = {
@@ -28,7 +28,7 @@ test('every route refuses a missing or wrong token, and works with the right one
     importBlockedSenders: [BEN],
   };
   const isErasure = ({ path }) => Number(path.includes('/customers/'));
-  const operations = operationsOf(desk.published).sort((a, b) => isErasure(a) - isErasure(b));
+  const operations = operationsOf(harness.published).sort((a, b) => isErasure(a) - isErasure(b));
 
   for (const { path: template, method, operation } of operations) {
     const id = /^\/(messages|dead-letters)\/\{/.test(template) ? await deadLetter() : conversationId;
@@ -36,37 +36,37 @@ test('every route refuses a missing or wrong token, and works with the right one
     const path = template.replace('{id}', id).replace('{channel}', 'care').replace('{address}', address);
     const body = bodies[operation.operationId];
     for (const authorization of ['', `Bearer ${ADMIN_TOKEN}x`, ADMIN_TOKEN]) {
-      expect((await desk.call(method, path, body, { headers: { authorization } })).status).toBe(401);
+      expect((await harness.call(method, path, body, { headers: { authorization } })).status).toBe(401);
     }
-    expect((await desk.call(method, path, body)).status, `${method} ${path}`).toBeLessThan(300);
+    expect((await harness.call(method, path, body)).status, `${method} ${path}`).toBeLessThan(300);
   }
   expect(new Set(operations.map(({ operation }) => operation.operationId)).size).toBe(26);
 });
 
 test('docs/api.md names every route', async () => {
-  const { published } = await startOperatorDesk();
+  const { published } = await startOperatorHarness();
   const page = readFileSync('docs/api.md', 'utf8');
   const named = ({ method, path }) => page.includes(`${method} ${path.replace(/opt-outs|blocked/, '{list}')}\``);
   expect(operationsOf(published).filter((operation) => !named(operation))).toEqual([]);
 });
 
 test('without adminToken the API is off, and says why', async () => {
-  const desk = await startDesk({ settings: { adminToken: undefined } });
-  const response = await desk.request('/api/v1/conversations');
+  const harness = await startHarness({ settings: { adminToken: undefined } });
+  const response = await harness.request('/api/v1/conversations');
   expect(await response.json()).toMatchObject({ status: 404, detail: expect.stringContaining('adminToken') });
 });
 
 test('a wrong path or method is a problem that says what to do', async () => {
-  const desk = await startDesk();
-  const wrongMethod = await desk.request('/api/v1/messages');
+  const harness = await startHarness();
+  const wrongMethod = await harness.request('/api/v1/messages');
   expect([wrongMethod.status, wrongMethod.headers.get('allow')]).toEqual([405, 'POST']);
-  expect((await desk.request('/api/v1/nothing')).headers.get('content-type')).toBe('application/problem+json');
-  expect((await desk.request('/api/v1/messages/%E0')).status).toBe(400);
+  expect((await harness.request('/api/v1/nothing')).headers.get('content-type')).toBe('application/problem+json');
+  expect((await harness.request('/api/v1/messages/%E0')).status).toBe(400);
 });
 
 test('a wrong request is answered with the field that is wrong', async () => {
-  const desk = await startOperatorDesk({ provider: 'twilio', channelSettings: { maxFileSize: 1000 } });
-  await desk.open();
+  const harness = await startOperatorHarness({ provider: 'twilio', channelSettings: { maxFileSize: 1000 } });
+  await harness.open();
   const template = { name: 'reminder', language: 'en' };
   const tooLarge = `data:text/plain,${'x'.repeat(1001)}`;
   for (const [message, fields, status = 400] of [
@@ -94,14 +94,17 @@ test('a wrong request is answered with the field that is wrong', async () => {
     [{ text: 'Hi', to: BEN }, ['to'], 422],
     [{ text: 'Hi', from: 'another' }, ['from'], 422],
   ]) {
-    expect(await desk.post(message), JSON.stringify(message).slice(0, 80)).toMatchObject({ status, fields });
+    expect(await harness.post(message), JSON.stringify(message).slice(0, 80)).toMatchObject({ status, fields });
   }
 
   const deep = `{"text":${'['.repeat(100_000)}${']'.repeat(100_000)}}`;
   for (const body of ['', '{', 'null', '[]', deep, Buffer.from([0x22, 0xff, 0x22])]) {
-    expect(await desk.call('POST', '/messages', undefined, { body })).toMatchObject({ status: 400, fields: ['body'] });
+    expect(await harness.call('POST', '/messages', undefined, { body })).toMatchObject({
+      status: 400,
+      fields: ['body'],
+    });
   }
-  expect((await desk.post({ text: 'x'.repeat(5_000_000) })).status).toBe(413);
+  expect((await harness.post({ text: 'x'.repeat(5_000_000) })).status).toBe(413);
 
   for (const [path, field, status = 400] of [
     ['/conversations?limit=0', 'limit'],
@@ -116,15 +119,15 @@ test('a wrong request is answered with the field that is wrong', async () => {
     ['/messages/a%00b', 'id', 404],
     ['/channels/nowhere/blocked', 'channel', 404],
   ]) {
-    expect(await desk.call('GET', path), path).toMatchObject({ status, fields: [field] });
+    expect(await harness.call('GET', path), path).toMatchObject({ status, fields: [field] });
   }
-  await desk.drained();
-  expect((await desk.transcript()).filter(({ author }) => author === 'operator')).toEqual([]);
+  await harness.drained();
+  expect((await harness.transcript()).filter(({ author }) => author === 'operator')).toEqual([]);
 });
 
 test('the status shows health, queues and reply times as they change', async () => {
-  const desk = await startOperatorDesk();
-  expect(await desk.get('/status')).toMatchObject({
+  const harness = await startOperatorHarness();
+  expect(await harness.get('/status')).toMatchObject({
     store: postgresUrl ? 'postgres' : 'sqlite',
     bots: [{ name: 'support', state: 'idle' }],
     channels: [{ name: 'care', provider: 'messagebird', bot: 'support', state: 'idle' }],
@@ -132,19 +135,19 @@ test('the status shows health, queues and reply times as they change', async () 
     nodes: [{ conversations: 0 }],
   });
 
-  desk.provider.fault = 'down';
-  await desk.open();
+  harness.provider.fault = 'down';
+  await harness.open();
   await expect
-    .poll(() => desk.get('/status'))
+    .poll(() => harness.get('/status'))
     .toMatchObject({
       bots: [{ state: 'ok' }],
       channels: [{ state: 'failing', cause: expect.any(String), queues: { in: { depth: 0 }, out: { depth: 1 } } }],
       queues: { out: { depth: 1, oldestSeconds: expect.toSatisfy((seconds) => seconds > 0) } },
     });
 
-  desk.provider.fault = undefined;
+  harness.provider.fault = undefined;
   await expect
-    .poll(() => desk.get('/status'))
+    .poll(() => harness.get('/status'))
     .toMatchObject({
       channels: [{ state: 'ok' }],
       queues: { out: { depth: 0, oldestSeconds: 0 } },
@@ -154,8 +157,8 @@ test('the status shows health, queues and reply times as they change', async () 
 });
 
 test('a card is previewed with its data and its findings', async () => {
-  const desk = await startOperatorDesk();
-  const preview = (request) => desk.call('POST', '/cards/preview', { channel: 'whatsapp', ...request });
+  const harness = await startOperatorHarness();
+  const preview = (request) => harness.call('POST', '/cards/preview', { channel: 'whatsapp', ...request });
   const card = {
     type: 'AdaptiveCard',
     version: '1.5',

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished } from 'vitest';
-import { ADA, startDesk } from '../../support/desk.js';
+import { ADA, startHarness } from '../../support/harness.js';
 
 const ajv = new Ajv2020({ strict: false, validateFormats: false });
 let published;
@@ -22,13 +22,13 @@ function expectDocumented(method, path, status, type, body) {
   expect(check.errors).toBeNull();
 }
 
-/** A desk with calls to the operator API. Every answer is checked against the OpenAPI document. */
-export async function startOperatorDesk(options) {
-  const desk = await startDesk({ timing: { fileDeadline: 20_000 }, ...options });
-  published ??= await (await desk.request('/api/v1/openapi.json')).json();
+/** A harness with calls to the operator API. Every answer is checked against the OpenAPI document. */
+export async function startOperatorHarness(options) {
+  const harness = await startHarness({ timing: { fileDeadline: 20_000 }, ...options });
+  published ??= await (await harness.request('/api/v1/openapi.json')).json();
 
   const call = async (method, path, json, init) => {
-    const response = await desk.request(`/api/v1${path}`, { method, json, ...init });
+    const response = await harness.request(`/api/v1${path}`, { method, json, ...init });
     const received = await response.text();
     const body = received ? JSON.parse(received) : undefined;
     expectDocumented(method, path, response.status, response.headers.get('content-type'), body);
@@ -43,7 +43,7 @@ export async function startOperatorDesk(options) {
   const conversationId = async (address = ADA) =>
     (await get(`/conversations?customer=${encodeURIComponent(address)}`)).items[0].id;
 
-  return Object.assign(desk, {
+  return Object.assign(harness, {
     published,
     call,
     get,
@@ -68,7 +68,7 @@ export async function startOperatorDesk(options) {
       while (pages.at(-1).next) pages.push(await get(`${path}&cursor=${pages.at(-1).next}`));
       return pages.map(({ items }) => items);
     },
-    events: (name, from) => desk.received(from).filter((activity) => activity.name === name),
+    events: (name, from) => harness.received(from).filter((activity) => activity.name === name),
   });
 }
 

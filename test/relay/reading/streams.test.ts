@@ -1,153 +1,153 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import WebSocket from 'ws';
-import { startDesk } from '../../support/desk.js';
-import { allThatCustomerGot, customers, logged, NO_POLLING, timesOf } from '../../support/reading.js';
+import { startHarness } from '../../support/harness.js';
+import { allThatCustomerGot, phoneNumbers, logged, NO_POLLING, recordCallTimes } from '../../support/helpers.js';
 
 const numbered = (count) => Array.from({ length: count }, (_, index) => `Step ${index}`);
-const closings = (desk) => logged(desk, 'no socket; polling until there is one').map(({ why }) => why);
+const closings = (harness) => logged(harness, 'no socket; polling until there is one').map(({ why }) => why);
 
 /** A conversation with its socket open, and none of the reads that follow a post still to come. */
 async function listening(options = {}) {
-  const desk = await startDesk({ bot: null, botSettings: NO_POLLING, ...options });
-  const conversation = await desk.open();
-  await expect.poll(() => desk.metric('relay_open_sockets')).toBe(1);
-  await expect.poll(() => desk.directLine.requests.read).toBeGreaterThanOrEqual(3);
-  return { desk, conversation };
+  const harness = await startHarness({ bot: null, botSettings: NO_POLLING, ...options });
+  const conversation = await harness.open();
+  await expect.poll(() => harness.metric('relay_open_sockets')).toBe(1);
+  await expect.poll(() => harness.directLine.requests.read).toBeGreaterThanOrEqual(3);
+  return { harness, conversation };
 }
 
 test("an agent's reply needs no poll, also after the socket was cut", async () => {
-  const { desk, conversation } = await listening();
+  const { harness, conversation } = await listening();
   conversation.say('First');
-  await expect.poll(() => desk.customerGot()).toEqual(['First']);
+  await expect.poll(() => harness.customerGot()).toEqual(['First']);
   conversation.cutSocket();
   conversation.say('During the cut');
-  await expect.poll(() => desk.customerGot()).toEqual(['First', 'During the cut']);
+  await expect.poll(() => harness.customerGot()).toEqual(['First', 'During the cut']);
 
-  expect(await allThatCustomerGot(desk, conversation)).toHaveLength(2);
-  expect(desk.directLine.requests).toMatchObject({ stream: 2, reconnect: 1 });
+  expect(await allThatCustomerGot(harness, conversation)).toHaveLength(2);
+  expect(harness.directLine.requests).toMatchObject({ stream: 2, reconnect: 1 });
 });
 
 test('a reply from between two sockets needs no poll, even if the new socket does not replay it', async () => {
-  const { desk, conversation } = await listening();
-  desk.directLine.streamMode = 'silent';
+  const { harness, conversation } = await listening();
+  harness.directLine.streamMode = 'silent';
   conversation.cutSocket();
   conversation.say('During the cut');
-  await expect.poll(() => desk.customerGot()).toEqual(['During the cut']);
+  await expect.poll(() => harness.customerGot()).toEqual(['During the cut']);
 });
 
 test.each(['refused', 'silent', 'reordering', 'replaying'])(
   'with sockets %s, every reply arrives once and in order',
   async (streamMode) => {
     const poll = { refused: { interval: '50ms' }, silent: { idleInterval: '100ms' } }[streamMode];
-    const desk = await startDesk({
+    const harness = await startHarness({
       botSettings: { poll: { ...NO_POLLING.poll, ...poll } },
       directLineOptions: { streamMode, pageSize: 2 },
     });
-    const conversation = await desk.open('one');
-    await expect.poll(() => desk.customerGot()).toHaveLength(1);
+    const conversation = await harness.open('one');
+    await expect.poll(() => harness.customerGot()).toHaveLength(1);
     for (const text of numbered(7)) conversation.say(text);
-    await desk.open('two');
-    await desk.restart();
+    await harness.open('two');
+    await harness.restart();
 
-    expect(await allThatCustomerGot(desk, conversation)).toEqual(['You said: one', ...numbered(7), 'You said: two']);
+    expect(await allThatCustomerGot(harness, conversation)).toEqual(['You said: one', ...numbered(7), 'You said: two']);
   },
 );
 
 test('a frame that comes before a read can show its activity is followed up', async () => {
-  const { desk, conversation } = await listening();
+  const { harness, conversation } = await listening();
   const early = conversation.stamp({ text: 'Early' }, conversation.botAccount);
-  timesOf(desk, 'read', (count) => void (count === 2 && conversation.log.push(early)));
+  recordCallTimes(harness, 'read', (count) => void (count === 2 && conversation.log.push(early)));
   conversation.sendFrame(JSON.stringify({ activities: [early] }));
-  await expect.poll(() => desk.customerGot()).toEqual(['Early']);
+  await expect.poll(() => harness.customerGot()).toEqual(['Early']);
 });
 
 test('a frame of more activities than are kept track of is still read to its end', async () => {
-  const { desk, conversation } = await listening();
+  const { harness, conversation } = await listening();
   const activities = numbered(350).map((name) => conversation.stamp({ type: 'event', name }, conversation.botAccount));
   activities.push(conversation.stamp({ text: 'The last' }, conversation.botAccount));
   conversation.log.push(...activities);
   conversation.sendFrame(JSON.stringify({ activities }));
-  await expect.poll(() => desk.customerGot()).toEqual(['The last']);
+  await expect.poll(() => harness.customerGot()).toEqual(['The last']);
 });
 
 test('empty, huge and unreadable frames are skipped, and no frame is sent on as it stands', async () => {
-  const { desk, conversation } = await listening();
+  const { harness, conversation } = await listening();
   const frameOnly = JSON.stringify({ activities: [{ type: 'message', id: 'x', text: 'Only in a frame' }] });
   const frames = ['', 'not json', 'null', '{"activities":7}', '{"activities":[null]}', '['.repeat(200_000), frameOnly];
   for (const frame of [...frames, Buffer.from([0xff, 0]), 'x'.repeat(3_000_000)]) conversation.sendFrame(frame);
 
-  expect(await allThatCustomerGot(desk, conversation)).toEqual([]);
-  expect(desk.directLine.requests.stream).toBe(1);
+  expect(await allThatCustomerGot(harness, conversation)).toEqual([]);
+  expect(harness.directLine.requests.stream).toBe(1);
 });
 
 test('a dead peer is noticed and replaced', async () => {
-  const { desk, conversation } = await listening({ timing: { ping: 250 } });
-  desk.directLine.streamMode = 'dead';
+  const { harness, conversation } = await listening({ timing: { ping: 250 } });
+  harness.directLine.streamMode = 'dead';
   conversation.say('Unheard');
-  await expect.poll(() => closings(desk)).toContain('dead');
-  desk.directLine.streamMode = 'normal';
-  expect(await allThatCustomerGot(desk, conversation)).toEqual(['Unheard']);
+  await expect.poll(() => closings(harness)).toContain('dead');
+  harness.directLine.streamMode = 'normal';
+  expect(await allThatCustomerGot(harness, conversation)).toEqual(['Unheard']);
 });
 
 test('after a collision the relay polls, and leaves the socket to the other client for a while', async () => {
-  const desk = await startDesk({ bot: null, directLineOptions: { collisionCloses: 'older' } });
-  const conversation = await desk.open();
-  await expect.poll(() => desk.metric('relay_open_sockets')).toBe(1);
-  const { url, secret } = desk.directLine;
+  const harness = await startHarness({ bot: null, directLineOptions: { collisionCloses: 'older' } });
+  const conversation = await harness.open();
+  await expect.poll(() => harness.metric('relay_open_sockets')).toBe(1);
+  const { url, secret } = harness.directLine;
   const answer = await fetch(`${url}/v3/directline/conversations/${conversation.id}`, {
     headers: { authorization: `Bearer ${secret}` },
   });
-  const reconnects = timesOf(desk, 'reconnect');
+  const reconnects = recordCallTimes(harness, 'reconnect');
   const collidedAt = Date.now();
   const rival = new WebSocket((await answer.json()).streamUrl);
   onTestFinished(() => rival.terminate());
   await once(rival, 'open');
-  await expect.poll(() => closings(desk)).toEqual(['collision']);
+  await expect.poll(() => closings(harness)).toEqual(['collision']);
 
-  const reads = timesOf(desk, 'read');
-  expect(await allThatCustomerGot(desk, conversation)).toEqual([]);
+  const reads = recordCallTimes(harness, 'read');
+  expect(await allThatCustomerGot(harness, conversation)).toEqual([]);
   await expect.poll(() => reads.length).toBeGreaterThan(24);
   expect(reconnects.filter((at) => at - collidedAt < 3000)).toEqual([]);
 });
 
 test('the socket closes when the conversation goes idle, and opens when the customer writes', async () => {
-  const desk = await startDesk({ botSettings: { poll: { ...NO_POLLING.poll, idleAfter: '700ms' } } });
-  await desk.write('one');
-  await expect.poll(() => desk.directLine.requests.stream).toBeGreaterThan(0);
-  await expect.poll(() => desk.directLine.openSockets).toBe(0);
-  expect(await desk.metric('relay_open_sockets')).toBe(0);
-  desk.directLine.resetCounters();
-  await desk.write('two');
+  const harness = await startHarness({ botSettings: { poll: { ...NO_POLLING.poll, idleAfter: '700ms' } } });
+  await harness.write('one');
+  await expect.poll(() => harness.directLine.requests.stream).toBeGreaterThan(0);
+  await expect.poll(() => harness.directLine.openSockets).toBe(0);
+  expect(await harness.metric('relay_open_sockets')).toBe(0);
+  harness.directLine.resetCounters();
+  await harness.write('two');
 
-  await expect.poll(() => desk.directLine.requests.stream).toBeGreaterThan(0);
-  await expect.poll(() => desk.customerGot()).toEqual(['You said: one', 'You said: two']);
+  await expect.poll(() => harness.directLine.requests.stream).toBeGreaterThan(0);
+  await expect.poll(() => harness.customerGot()).toEqual(['You said: one', 'You said: two']);
 });
 
 describe('many sockets', () => {
   test('beyond the cap conversations are polled, and take over a socket that comes free', async () => {
-    const desk = await startDesk({ bot: null, settings: { limits: { sockets: 2 } } });
+    const harness = await startHarness({ bot: null, settings: { limits: { sockets: 2 } } });
     const conversations = [];
-    for (const from of customers(4)) conversations.push(await desk.open('Hello', from));
+    for (const from of phoneNumbers(4)) conversations.push(await harness.open('Hello', from));
     for (const conversation of conversations) conversation.say('Hi');
-    await expect.poll(() => desk.provider.sent).toHaveLength(4);
-    await expect.poll(() => desk.directLine.requests.stream).toBe(2);
+    await expect.poll(() => harness.provider.sent).toHaveLength(4);
+    await expect.poll(() => harness.directLine.requests.stream).toBe(2);
 
     conversations[0].end();
-    await expect.poll(() => desk.directLine.requests.stream).toBe(3);
-    await expect.poll(() => desk.directLine.openSockets).toBe(2);
+    await expect.poll(() => harness.directLine.requests.stream).toBe(3);
+    await expect.poll(() => harness.directLine.openSockets).toBe(2);
   });
 
   test('after a restart they open gradually', async () => {
-    const desk = await startDesk({ botSettings: NO_POLLING });
-    await Promise.all(customers(25).map((from) => desk.write('Hello', from)));
-    await expect.poll(() => desk.provider.sent).toHaveLength(25);
-    await desk.stop();
-    const reconnects = timesOf(desk, 'reconnect');
+    const harness = await startHarness({ botSettings: NO_POLLING });
+    await Promise.all(phoneNumbers(25).map((from) => harness.write('Hello', from)));
+    await expect.poll(() => harness.provider.sent).toHaveLength(25);
+    await harness.stop();
+    const reconnects = recordCallTimes(harness, 'reconnect');
     const startedAt = Date.now();
-    await desk.restart();
+    await harness.restart();
 
-    await expect.poll(() => desk.metric('relay_open_sockets')).toBe(25);
+    await expect.poll(() => harness.metric('relay_open_sockets')).toBe(25);
     expect(reconnects.at(-1) - startedAt).toBeGreaterThanOrEqual(24 * 19);
   });
 });
@@ -157,12 +157,12 @@ test.each([
   ['line', 1],
   ['messagebird', 0],
 ])("the bot's typing is shown on %s %i times, however often it is sent", async (provider, times) => {
-  const { desk, conversation } = await listening({ provider });
+  const { harness, conversation } = await listening({ provider });
   const typing = [];
-  desk.provider.events$.subscribe((event) => event.type === 'typing' && typing.push(event));
+  harness.provider.events$.subscribe((event) => event.type === 'typing' && typing.push(event));
   for (let index = 0; index < 3; index++) conversation.say({ type: 'typing' });
   await expect.poll(() => typing).toHaveLength(times);
 
-  expect(await allThatCustomerGot(desk, conversation)).toEqual([]);
+  expect(await allThatCustomerGot(harness, conversation)).toEqual([]);
   expect(typing).toHaveLength(times);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { ADA, BEN, startDesk } from '../../support/desk.js';
-import { gate } from '../../support/reading.js';
+import { ADA, BEN, startHarness } from '../../support/harness.js';
+import { gate } from '../../support/helpers.js';
 import { postgresUrl, queryStore } from '../../support/stores.js';
 
 const texts = Array.from({ length: 14 }, (_, index) => `message ${index}`);
@@ -8,15 +8,15 @@ const texts = Array.from({ length: 14 }, (_, index) => `message ${index}`);
 test("a long inbox takes turns with another customer's", async () => {
   const turn = gate();
   const heard = [];
-  const desk = await startDesk({ settings: { limits: { posts: 1 } }, bot: null });
-  await desk.open('Hello', ADA);
-  await desk.open('Hello', BEN);
-  desk.directLine.bot = async ({ text }) => {
+  const harness = await startHarness({ settings: { limits: { posts: 1 } }, bot: null });
+  await harness.open('Hello', ADA);
+  await harness.open('Hello', BEN);
+  harness.directLine.bot = async ({ text }) => {
     heard.push(text);
     await turn.opened;
   };
-  for (const text of texts) await desk.write(text, ADA);
-  await desk.write('Me too', BEN);
+  for (const text of texts) await harness.write(text, ADA);
+  await harness.write('Me too', BEN);
   turn.open();
 
   await expect.poll(() => heard).toHaveLength(texts.length + 1);
@@ -25,9 +25,9 @@ test("a long inbox takes turns with another customer's", async () => {
 });
 
 test('a send that cannot be opened does not undo the record of the one before it', async () => {
-  const desk = await startDesk({ bot: null });
-  const conversation = await desk.open();
-  const { store } = desk.config;
+  const harness = await startHarness({ bot: null });
+  const conversation = await harness.open();
+  const { store } = harness.config;
   const refused = "new.status = 'sending' and new.body like '%second%'";
   await queryStore(
     store,
@@ -42,5 +42,5 @@ test('a send that cannot be opened does not undo the record of the one before it
   const statuses = () => queryStore(store, "select status from messages where direction = 'out' order by seq");
   await expect.poll(statuses).toEqual([{ status: 'sent' }, { status: 'queued' }]);
   await queryStore(store, `drop trigger refuse${postgresUrl ? ' on messages' : ''}`);
-  await expect.poll(() => desk.customerGot()).toEqual(['first', 'second']);
+  await expect.poll(() => harness.customerGot()).toEqual(['first', 'second']);
 });

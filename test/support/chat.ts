@@ -1,27 +1,28 @@
 import { expect } from 'vitest';
-import { ADA, startDesk } from './desk.js';
+import { ADA, startHarness } from './harness.js';
 
-/** Signs any body as the desk's provider, and gives the status of the relay's answer. */
+/** Signs any body as the harness's provider, and gives the status of the relay's answer. */
 export const deliver = ({ provider }, body) => provider.deliver(provider.sign(JSON.stringify(body)));
 
-/** A desk at which the test speaks for the bot, and Ada has said hello. */
-export async function openDesk({ transport, hello, timing, ...options } = {}) {
-  const desk = await startDesk({ bot: null, timing: { fileDeadline: 20_000, ...timing }, ...options });
-  const write = (inbound) => desk.write({ transport, ...(typeof inbound === 'string' ? { text: inbound } : inbound) });
-  const chat = await desk.open({ text: 'Hello', transport, ...hello });
-  const sent = () => desk.provider.sentTo(ADA);
+/** A harness at which the test speaks for the bot, and Ada has said hello. */
+export async function startChat({ transport, hello, timing, ...options } = {}) {
+  const harness = await startHarness({ bot: null, timing: { fileDeadline: 20_000, ...timing }, ...options });
+  const write = (inbound) =>
+    harness.write({ transport, ...(typeof inbound === 'string' ? { text: inbound } : inbound) });
+  const chat = await harness.open({ text: 'Hello', transport, ...hello });
+  const sent = () => harness.provider.sentTo(ADA);
 
   /** Does something, and gives the message that the customer gets next. */
   async function nextAfter(action) {
     const before = sent().length;
     await action();
     await expect.poll(() => sent().length).toBeGreaterThan(before);
-    await desk.drained();
+    await harness.drained();
     return sent()[before];
   }
 
   return {
-    ...desk,
+    ...harness,
     chat,
     write,
     sent,
@@ -34,18 +35,20 @@ export async function openDesk({ transport, hello, timing, ...options } = {}) {
     async tell(inbound) {
       const before = chat.received.length;
       await write(inbound);
-      await desk.drained();
+      await harness.drained();
       return chat.received.slice(before);
     },
     /** Resolves once all that the bot has said is in the store. An empty message is logged and never sent. */
     async read() {
       const { id } = chat.say('');
-      await expect.poll(() => desk.logs.some((line) => line.activityId === id)).toBe(true);
+      await expect.poll(() => harness.logs.some((line) => line.activityId === id)).toBe(true);
     },
     failures: () => chat.received.filter(({ name }) => name === 'deliveryFailed'),
     statuses: async () =>
-      (await desk.query("select status from messages where direction = 'out' order by seq")).map((row) => row.status),
-    reasons: async () => (await desk.deadLetters()).map((letter) => letter.reason),
+      (await harness.query("select status from messages where direction = 'out' order by seq")).map(
+        (row) => row.status,
+      ),
+    reasons: async () => (await harness.deadLetters()).map((letter) => letter.reason),
   };
 }
 

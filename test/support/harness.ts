@@ -48,10 +48,10 @@ export async function startNode(config, { timing, logs = [], port = 0 } = {}) {
 }
 
 /**
- * The usual fixture, a whole support desk: the real relay between a provider's mock and the sandbox Direct Line, with one bot, `support`,
+ * The real relay between a mock provider and a mock Direct Line, with one bot, `support`,
  * and one channel, `care`. When the test ends, its log is checked for leaks and unexpected errors.
  */
-export async function startDesk({
+export async function startHarness({
   provider: providerName = 'messagebird',
   providerOptions,
   bot = echoBot,
@@ -101,7 +101,7 @@ export async function startDesk({
       },
     });
 
-  const desk = {
+  const harness = {
     directLine,
     provider,
     logs,
@@ -120,7 +120,7 @@ export async function startDesk({
     async open(textOrMessage = 'Hello', from = ADA) {
       const { transport } = textOrMessage;
       const before = received(from, transport).length;
-      await desk.write(textOrMessage, from);
+      await harness.write(textOrMessage, from);
       await expect.poll(() => received(from, transport).length).toBeGreaterThan(before);
       return directLine.conversationOf(provider.addressOf(from, transport));
     },
@@ -142,10 +142,12 @@ export async function startDesk({
     },
     query: (text) => queryStore(config.store, text),
     deadLetters: () =>
-      desk.query("select id, direction, reason, cause from messages where status = 'failed' order by seq"),
+      harness.query("select id, direction, reason, cause from messages where status = 'failed' order by seq"),
     /** Resolves once nothing is queued, so that "nothing more came" can be asserted without a long sleep. */
     async drained() {
-      await expect.poll(() => desk.query("select id from messages where status in ('queued', 'sending')")).toEqual([]);
+      await expect
+        .poll(() => harness.query("select id from messages where status in ('queued', 'sending')"))
+        .toEqual([]);
     },
     stop: () => node.stop(),
     async restart() {
@@ -153,7 +155,7 @@ export async function startDesk({
       node = await startNode(config, { timing, logs, port: node.port });
     },
   };
-  return desk;
+  return harness;
 }
 
 function expectCleanLog(logs, { directLine, provider, allowUnexpectedErrors }) {
