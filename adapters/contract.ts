@@ -89,6 +89,13 @@ export interface Capabilities {
   typing?: boolean;
   /** SMS rules apply: opt-out keywords, billing by segment, and the relay adds no character outside GSM-7. */
   sms?: boolean;
+  /** Opt-out keywords apply, as they do with `sms`, and this is what the provider does about them. */
+  optOut?: {
+    /** The words that the provider itself takes as an opt-out, whatever the relay does. */
+    providerKeywords?: readonly string[];
+    /** The provider confirms those opt-outs to the customer, so the relay must not. */
+    providerConfirms?: boolean;
+  };
 }
 
 // Receiving
@@ -142,10 +149,23 @@ export interface InboundMessage {
   content: InboundContent;
   /** The provider's id of the message that this one quotes. */
   quotes?: string;
+  /** The advert, post or product that the customer was looking at when they wrote. */
+  about?: Subject;
   /** Set when the provider has itself recognised this message as an opt-out, an opt-in or a request for help. */
   consent?: 'stop' | 'start' | 'help';
   /** The provider's original payload, available as `raw.*` in the templates of the settings. */
   raw?: unknown;
+}
+
+/** What a message is about. The agent reads `kind`, `title`, `text` and `url`, and the bot also gets `value`. */
+export interface Subject {
+  /** A word or two, such as `advert` or `product`. */
+  kind: string;
+  title?: string;
+  text?: string;
+  url?: string;
+  /** The provider's own description of it. */
+  value: unknown;
 }
 
 export interface Customer {

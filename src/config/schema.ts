@@ -13,6 +13,7 @@ import {
   list,
   locale,
   numeric,
+  region,
   section,
   singleLine,
   size,
@@ -87,6 +88,9 @@ export const botSchema = section({
   }).prefault({}),
   endAfter: duration.prefault('7d').describe('The silence after which a conversation ends.'),
   startConversation: flag.default(false).describe("Send the event that starts Copilot Studio's greeting."),
+  setContext: flag
+    .optional()
+    .describe("Also send context.conversation as Copilot Studio's pvaSetContext event. On with tokenEndpoint."),
   agentPrefix: z.string().optional().describe('Put before an agent\'s text, such as "{name}: ".'),
 });
 
@@ -106,6 +110,8 @@ export const channelShape = {
   channelType: singleLine.optional().describe("The activity's channeltype."),
   locale: locale.prefault('en-US').describe('For dates shown and typed.'),
   timeZone: timeZone.prefault('UTC').describe('For dates shown and typed.'),
+  region: region.optional().describe('The country, such as GB, of numbers that are typed without a country code.'),
+  foldPunctuation: flag.default(true).describe('Replace look-alike punctuation where that keeps an SMS in GSM-7.'),
   sendRate: numeric(z.number().positive()).optional().describe('Messages a second for each business address.'),
   awaitReceipt: durationOrOff.optional().describe('How long to wait for "delivered" before the next part, or off.'),
   onUnknownSend: choice(['resend', 'hold']).default('resend').describe('What to do when a send gets no answer.'),

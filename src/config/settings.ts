@@ -50,6 +50,8 @@ export interface BotSettings {
   endAfter: number;
   startConversation: boolean;
   /** Put before an agent's text, such as `{name}: `. */
+  /** Unless it is set, it is on for a bot with a `tokenEndpoint`. */
+  setContext?: boolean;
   agentPrefix?: string;
 }
 
@@ -68,6 +70,8 @@ export interface ChannelSettings {
   channelType: string;
   locale: string;
   timeZone: string;
+  region?: string;
+  foldPunctuation: boolean;
   sendRate?: number;
   awaitReceipt?: number;
   onUnknownSend: 'resend' | 'hold';
@@ -133,6 +137,9 @@ export interface ChannelConfig {
   channelType?: string;
   locale?: string;
   timeZone?: string;
+  /** The country, such as `GB`, of numbers that are typed without a country code. */
+  region?: string;
+  foldPunctuation?: boolean;
   /** Messages a second for each business address. */
   sendRate?: number;
   awaitReceipt?: Duration | false;

@@ -1,3 +1,4 @@
+import { isSupportedCountry } from 'libphonenumber-js/min';
 import { z } from 'zod';
 import { unknownKey } from './suggest.js';
 import { isBlank, isMap, withoutBlanks } from './tree.js';
@@ -102,6 +103,11 @@ export const host = parsedString('must be a host name, such as files.example.com
 export const locale = parsedString('must be a language tag, such as en-GB or nl-NL.', (text) =>
   catchRangeError(() => Intl.DateTimeFormat.supportedLocalesOf(text.replaceAll('_', '-'))[0]),
 );
+
+export const region = parsedString('must be a two-letter country code, such as GB or US.', (text) => {
+  const code = text.toUpperCase();
+  return isSupportedCountry(code) ? code : undefined;
+});
 
 export const timeZone = parsedString('must be an IANA time zone, such as Europe/Amsterdam.', (text) =>
   catchRangeError(() => {

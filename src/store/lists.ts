@@ -38,12 +38,12 @@ export async function addToList(
 }
 
 /** Removes what applies at that business address, or, for `EVERY_BUSINESS`, all of the customer's entries. */
-export function removeFromList(tx: Sql, { channel, list, address, business }: ListKey): Promise<number> {
+export function removeFromList(tx: Sql, { channel, list, address, business }: ListKey, only?: Source): Promise<number> {
   const key = normalizeAddress(business);
   return tx.run`
     delete from listed
     where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
-      and (${key} = '' or business in ('', ${key}))`;
+      and (${key} = '' or business in ('', ${key})) and source = coalesce(${only}, source)`;
 }
 
 /** The sources of the entries that apply. None means that the address is not listed. */

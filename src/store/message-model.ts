@@ -1,4 +1,4 @@
-import type { Failure, InboundContent, OutboundContent } from '../../adapters/contract.js';
+import type { Failure, InboundContent, OutboundContent, Subject } from '../../adapters/contract.js';
 import type { BotInput } from '../directline/activity.js';
 
 export type Direction = 'in' | 'out';
@@ -55,8 +55,20 @@ interface Retries {
 }
 
 type InboundBody =
-  /** `quotes` is the provider's id of a quoted message. `consent` marks a keyword such as STOP, `secret` a password. */
-  | { from: 'customer'; content: InboundContent; quotes?: string; raw?: unknown; consent?: boolean; secret?: boolean }
+  | {
+      from: 'customer';
+      content: InboundContent;
+      /** When the customer wrote it, by the provider's clock, if the provider says. */
+      sentAt?: number;
+      /** The provider's id of a quoted message. */
+      quotes?: string;
+      about?: Subject;
+      raw?: unknown;
+      /** It is a keyword such as STOP. */
+      consent?: boolean;
+      /** It was a password. */
+      secret?: boolean;
+    }
   /** With `thread`, it is cancelled if that thread ends before it is posted. */
   | { from: 'relay'; input: BotInput; thread?: string };
 

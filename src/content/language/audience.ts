@@ -9,4 +9,8 @@ export interface Audience {
   phrases: Phrases;
   /** How an `Action.Execute` reaches the bot. Default `submit`. */
   executeAs?: 'submit' | 'invoke';
+  /** Whether look-alike punctuation is replaced where that keeps an SMS in GSM-7. Default true. */
+  foldPunctuation?: boolean;
+  /** Whether typing this text would opt the customer out even as an answer. Such a label is not offered bare. */
+  alwaysOptsOut?: (text: string) => boolean;
 }

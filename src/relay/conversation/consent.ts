@@ -1,8 +1,8 @@
 import type { InboundMessage } from '../../../adapters/contract.js';
 import { smsKeywordOf } from '../../content/to-bot/keywords.js';
-import { addToList, listSourcesOf, removeFromList, type ListKey } from '../../store/lists.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
+import { addOptOut, optOutSources, removeOptOut } from './customer-lists.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.consent`, and the opt-outs that customers and providers cause.
@@ -21,8 +21,7 @@ export async function applyKeyword(
       if (recordKeywordIfLatest(update, event)) await optOut(update, 'keyword');
       return true;
     case 'start': {
-      const wasOptedOut =
-        recordKeywordIfLatest(update, event) && (await removeFromList(update.tx, optOutEntry(update))) > 0;
+      const wasOptedOut = recordKeywordIfLatest(update, event) && (await removeOptOut(update));
       if (wasOptedOut) update.log('info', {}, 'customer opted in');
       return wasOptedOut;
     }
@@ -43,20 +42,13 @@ function recordKeywordIfLatest(update: ConversationUpdate, { sentAt = Infinity }
 }
 
 export async function optOut(update: ConversationUpdate, source: 'keyword' | 'provider'): Promise<void> {
-  if (!(await addToList(update.tx, optOutEntry(update), source))) return;
+  if (!(await addOptOut(update, source))) return;
   update.log('info', { source }, 'customer opted out');
   await update.notify('customer.opted_out', { business: update.conversation.business, source });
 }
 
 /** A STOP by SMS does not block WhatsApp, where no START could undo it. An operator's entry blocks both. */
 export async function hasOptedOut(update: ConversationUpdate, transport: string): Promise<boolean> {
-  const { address, phone } = update.conversation.contact;
-  const sources = await listSourcesOf(update.tx, optOutEntry(update));
-  if (phone && !address.endsWith(phone.slice(1)))
-    sources.push(...(await listSourcesOf(update.tx, { ...optOutEntry(update), address: phone })));
+  const sources = await optOutSources(update);
   return capabilitiesOf(update.channel, transport).sms ? sources.length > 0 : sources.includes('operator');
-}
-
-function optOutEntry({ conversation: { channel, business, contact } }: ConversationUpdate): ListKey {
-  return { channel, list: 'opt-outs', business, address: contact.address };
 }

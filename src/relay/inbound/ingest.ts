@@ -122,8 +122,9 @@ async function storeMessage(
   const { overCap } = countInboundMessage(update, now);
 
   const consent = (await applyKeyword(update, event, overCap)) || undefined;
-  const { content, quotes } = event;
-  const body = { from: 'customer', content, quotes, consent, raw: keepsRaw ? event.raw : undefined } as const;
+  const { content, sentAt, quotes, about } = event;
+  const raw = keepsRaw ? event.raw : undefined;
+  const body = { from: 'customer', content, sentAt, quotes, about, consent, raw } as const;
   const messageId = await insertMessage(tx, conversation, 'in', body, {
     origin: event.messageId ?? event.id,
     progress: overCap ? { overCap } : {},

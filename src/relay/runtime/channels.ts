@@ -51,6 +51,6 @@ export function capabilitiesOf({ adapter }: ChannelSettings, transport: string):
 }
 
 export function audienceOf(channel: ChannelSettings, transport: string): Audience {
-  const { locale, timeZone, phrases, executeAs } = channel;
-  return { capabilities: capabilitiesOf(channel, transport), locale, timeZone, phrases, executeAs };
+  const { locale, timeZone, phrases, executeAs, foldPunctuation } = channel;
+  return { capabilities: capabilitiesOf(channel, transport), locale, timeZone, phrases, executeAs, foldPunctuation };
 }
