@@ -52,6 +52,7 @@ describe('valid settings', () => {
           messagesPerMinute: 200,
           allowFirstContact: false,
           executeAs: 'submit',
+          foldPunctuation: true,
           phrases: defaultPhrases,
         },
       },
