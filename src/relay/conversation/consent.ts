@@ -1,5 +1,7 @@
 import type { InboundMessage } from '../../../adapters/contract.js';
+import type { ChannelSettings } from '../../config/settings.js';
 import { smsKeywordOf } from '../../content/to-bot/keywords.js';
+import type { Source } from '../../store/lists.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
 import { addOptOut, optOutSources, removeOptOut } from './customer-lists.js';
@@ -47,8 +49,11 @@ export async function optOut(update: ConversationUpdate, source: 'keyword' | 'pr
   await update.notify('customer.opted_out', { business: update.conversation.business, source });
 }
 
-/** A STOP by SMS does not block WhatsApp, where no START could undo it. An operator's entry blocks both. */
 export async function hasOptedOut(update: ConversationUpdate, transport: string): Promise<boolean> {
-  const sources = await optOutSources(update);
-  return capabilitiesOf(update.channel, transport).sms ? sources.length > 0 : sources.includes('operator');
+  return optOutApplies(update.channel, transport, await optOutSources(update));
+}
+
+/** A STOP by SMS does not block WhatsApp, where no START could undo it. An operator's entry blocks both. */
+export function optOutApplies(channel: ChannelSettings, transport: string, sources: Source[]): boolean {
+  return capabilitiesOf(channel, transport).sms ? sources.length > 0 : sources.includes('operator');
 }
