@@ -1,29 +1,16 @@
 import type { Capabilities } from '../../../adapters/contract.js';
+import { MARKS, withMark } from './marks.js';
 import type { RichText, Style } from './model.js';
 
-const WHATSAPP_MARKS: Record<Style, string> = { bold: '*', italic: '_', strike: '~', code: '`', pre: '```' };
-const ENDS_IN_LINK = /^(?:https?:\/\/|www\.)/i;
 /** Longer than any table heading that is worth repeating on every row. */
 const MAX_HEADING = 80;
 
 export function formatRichText(rich: RichText, markup: Capabilities['markup'], inside: readonly Style[] = []): string {
   if (typeof rich === 'string') return rich;
   if (Array.isArray(rich)) return rich.map((part) => formatRichText(part, markup, inside)).join('');
-  if (markup === 'plain' || inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
-  const text = formatRichText(rich.text, markup, [...inside, rich.style]);
-  const mark = WHATSAPP_MARKS[rich.style];
-  if (rich.style === 'pre') return mark + text + mark;
-  return text
-    .split('\n')
-    .map((line) => wrapInMark(line, mark))
-    .join('\n');
-}
-
-/** WhatsApp's marks must touch the words and end with the line, and one that touches a link becomes part of it. */
-function wrapInMark(line: string, mark: string): string {
-  const words = line.trim();
-  if (!words || words.includes(mark) || ENDS_IN_LINK.test(words.slice(words.lastIndexOf(' ') + 1))) return line;
-  return line.replace(words, () => mark + words + mark);
+  const mark = MARKS[markup][rich.style];
+  if (!mark || inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
+  return withMark(formatRichText(rich.text, markup, [...inside, rich.style]), mark);
 }
 
 export const plainText = (rich: RichText): string => formatRichText(rich, 'plain');

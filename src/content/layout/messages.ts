@@ -47,7 +47,7 @@ export function layoutMessages(
       ...(name && name.length <= MAX_FILE_NAME && { name }),
       ...(caption && caption.length <= captionLimit && { caption }),
     };
-    messages.push(isCaption ? [] : layoutText(text, capabilities), [file]);
+    messages.push(isCaption ? [] : layoutText(text, audience), [file]);
     text = '';
   }
 
@@ -57,7 +57,7 @@ export function layoutMessages(
     choices: request.choices.map(cleanChoice),
     hints: request.hints.map(clean),
   };
-  messages.push(cleanRequest ? layoutInputRequest(text, cleanRequest, audience) : layoutText(text, capabilities));
+  messages.push(cleanRequest ? layoutInputRequest(text, cleanRequest, audience) : layoutText(text, audience));
   return truncateMessages(messages.flat(), request ? MAX_ENDING : 0, audience);
 }
 
@@ -75,7 +75,7 @@ function captionLimitOf(file: FileBlock, { media = [] }: Capabilities, bytes = 0
 
 function truncateMessages(messages: OutboundContent[], ending: number, audience: Audience): OutboundContent[] {
   if (messages.length <= limits.messages) return messages;
-  const notice = layoutText(audience.phrases.shortened, audience.capabilities).slice(0, MAX_ENDING);
+  const notice = layoutText(audience.phrases.shortened, audience).slice(0, MAX_ENDING);
   const beginning = messages.slice(0, limits.messages - notice.length - ending);
   return [...beginning, ...notice, ...messages.slice(messages.length - ending)];
 }

@@ -1,14 +1,19 @@
+import { findLinks, OPAQUE_SCHEMES } from './find-links.js';
+
 const DATA_URL = /\bdata:(?:[\w.+-]{1,40}\/[\w.+-]{1,100})?(?:;[^\s;,]{1,200}){0,5},[^\s)>\]]+/gi;
+const OPENABLE = new RegExp(`^(?:[a-z][a-z\\d+.-]{0,31}://|(?:${OPAQUE_SCHEMES}):|www\\.)\\S`, 'i');
+/** These run code, or name something on the sender's side. */
+const LOCAL_SCHEME = /^(?:javascript|vbscript|data|file|blob|about|cite):/i;
 
 export const isWebLink = (url: string): boolean => /^https?:\/\/\S/i.test(url);
 
-/** A link as a phone can use it. Allows only the schemes that Web Chat opens, except `data:`. */
+/** A link as a phone can use it: to the web, to an app, to a number or to a mailbox. */
 export function usableLink(url: string | undefined): string | undefined {
   const link = url?.trim() ?? '';
-  if (/^(?:https?:\/\/|ftp:\/\/|sip:|www\.)\S/i.test(link)) return link.replace(/\s/g, encodeURIComponent);
   // Phones make a bare number or address tappable.
   if (/^tel:|^mailto:[^?]+$/i.test(link)) return link.replace(/^(?:tel:)+|^mailto:/i, '') || undefined;
-  return /^mailto:/i.test(link) ? link : undefined;
+  const isUsable = !LOCAL_SCHEME.test(link) && (OPENABLE.test(link) || findLinks(link)[0]?.start === 0);
+  return isUsable ? link.replace(/\s/g, encodeURIComponent) : undefined;
 }
 
 /** Whether a link's label says no more than the link. */
@@ -18,4 +23,12 @@ export function repeatsLink(label: string, link: string): boolean {
 }
 
 /** A file's bytes as text would be pages of noise, and billed as such. */
-export const withoutDataUrls = (text: string, notice: string): string => text.replace(DATA_URL, () => notice);
+export function withoutDataUrls(text: string, notice: string): string {
+  if (!/data:/i.test(text)) return text;
+  const links = findLinks(text);
+  let next = 0;
+  return text.replace(DATA_URL, (url, at: number) => {
+    while ((links[next]?.end ?? Infinity) <= at) next++;
+    return (links[next]?.start ?? Infinity) < at ? url : notice;
+  });
+}

@@ -1,7 +1,10 @@
+import { linkAround } from './find-links.js';
+
 const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
 /** White space, except the kinds that forbid a break. */
 const BREAK = /[^\S\u00a0\u2007\u202f\ufeff]/;
-const LINK = /(?:https?:\/\/|www\.)[!-~]*/gi;
+/** Enough to recognise a link that begins just before a cut. */
+const LINK_LOOKAHEAD = 320;
 
 /**
  * Where to end the first part of `text`: at or before `limit` UTF-16 units, between words, and inside a link or a
@@ -10,9 +13,9 @@ const LINK = /(?:https?:\/\/|www\.)[!-~]*/gi;
 export function cutPoint(text: string, limit: number): number {
   if (text.length <= limit) return text.length;
   const end = Math.max(1, Math.floor(limit));
-  // A little more than the limit, to see a link or a grapheme that begins just before it.
+  // A little more than the limit, to see a grapheme that begins just before it.
   const window = text.slice(0, end + 8);
-  const wanted = afterLine(window, end) || betweenWords(window, end) || outsideLink(window, end);
+  const wanted = afterLine(window, end) || betweenWords(window, end) || withinWord(text, end);
   return graphemes.segment(window).containing(wanted)?.index || betweenCodePoints(window, end);
 }
 
@@ -44,13 +47,15 @@ function betweenWords(window: string, end: number): number {
   return at;
 }
 
-/** For text without spaces, such as Japanese. */
-function outsideLink(window: string, end: number): number {
-  for (const { index, 0: link } of window.matchAll(LINK)) {
-    if (index > 0 && index < end && index + link.length > end) return index;
-  }
-  const sentence = window.lastIndexOf('。', end - 1) + 1;
-  return sentence > end * 0.7 ? sentence : end;
+/** For text without spaces, such as Japanese. A link stays whole, and so does a code or a word in Latin letters. */
+function withinWord(text: string, end: number): number {
+  const link = linkAround(text.slice(0, end + LINK_LOOKAHEAD), end);
+  if (link?.start) return link.start;
+  const sentence = text.lastIndexOf('。', end - 1) + 1;
+  if (sentence > end * 0.7) return sentence;
+  let at = end;
+  while (at > 0 && /^[!-~]{2}$/.test(text.slice(at - 1, at + 1))) at--;
+  return at || end;
 }
 
 function betweenCodePoints(window: string, end: number): number {

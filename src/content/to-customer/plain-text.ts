@@ -16,7 +16,7 @@ export function asPlainText(content: OutboundContent, audience: Audience): Outbo
       return layoutNumberedList(content.text, { choices, hints: [], gap: true }, audience);
     }
     case 'file':
-      return layoutText(`${content.caption ?? ''}\n${fileAsLine(content)}`, audience.capabilities);
+      return layoutText(`${content.caption ?? ''}\n${fileAsLine(content)}`, audience);
     default:
       return [content];
   }

@@ -6,6 +6,7 @@ import { paragraph } from '../document/blocks.js';
 import type { Block, Progress, Prompt } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { layoutMessages, type FileSizes } from '../layout/messages.js';
+import { foldToGsm } from '../text/fold.js';
 
 export interface Rendered {
   messages: OutboundContent[];
@@ -37,8 +38,8 @@ export function renderActivity(activity: Activity, audience: Audience, options: 
 /** Whether the activity exceeded a limit, and was truncated. */
 export function wasShortened({ messages }: Rendered, { phrases }: Audience): boolean {
   if (phrases.shortened === '') return false;
-  const isNotice = (message: OutboundContent) => message.type === 'text' && message.text.endsWith(phrases.shortened);
-  return messages.some(isNotice);
+  const notices = [phrases.shortened, foldToGsm(phrases.shortened)];
+  return messages.some((message) => message.type === 'text' && notices.some((notice) => message.text.endsWith(notice)));
 }
 
 function render(activity: Activity, audience: Audience, { promptId, prefix, fileSizes }: RenderOptions): Rendered {
