@@ -6,7 +6,7 @@ export interface ConversationState {
   /** `threads.ts` */
   readonly threads: Threads;
   /** `handoff.ts` */
-  readonly handoff: { readonly state: string; readonly at: number } | undefined;
+  readonly handoff: Handoff | undefined;
   /** `open-post.ts` */
   readonly post: {
     /** The latest post that may have reached Direct Line, and whether a read has returned it. */
@@ -45,9 +45,18 @@ export interface ConversationState {
   readonly unknownKeys: object;
 }
 
+interface Handoff {
+  readonly state: string;
+  readonly at: number;
+  /** The `value` of `handoff.initiate`. It can quote the customer. */
+  readonly value?: unknown;
+  /** Parts of the value were left out, for its size. */
+  readonly truncated?: boolean;
+}
+
 export interface Threads {
   readonly open?: Thread;
-  /** Ended threads that are still to be read one final time. Never empty. */
+  /** Ended threads that are still read, or whose question can still be answered. Oldest first, and never empty. */
   readonly ended?: readonly EndedThread[];
 }
 
@@ -68,6 +77,16 @@ export interface Thread {
   readonly ending?: boolean;
   /** Our own `endOfConversation` is in the inbox. */
   readonly endQueued?: boolean;
+  /** The ids of the bot's latest messages after the ending, such as a survey. Only an ending defines it. */
+  readonly lateIds?: readonly string[];
+  /** The latest values that were queued as `pvaSetContext`. */
+  readonly context?: {
+    readonly digest: string;
+    /** How many messages they have been queued ahead of. */
+    readonly tries: number;
+    /** They have been posted, or never can be. */
+    readonly settled?: boolean;
+  };
   /** A post has been read back with our `from.id`, so the service does not rewrite it. */
   readonly keepsUserId?: boolean;
   /** The activity ids of the first and the latest posts, to detect a counter that was reset. */
@@ -77,6 +96,8 @@ export interface Thread {
 export interface EndedThread extends Thread {
   /** When its final read is due. */
   readonly lastReadAt: number;
+  /** It has had its final read, and is kept until this time for the answer to its question. */
+  readonly answerBy?: number;
 }
 
 /** The JSON in the `state` column. Released versions read and write these keys, so they cannot be renamed. */

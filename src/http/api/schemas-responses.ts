@@ -39,6 +39,11 @@ export const messageStatus = z.object({
   cause,
 });
 
+const handoff = z.object({
+  state: z.string().describe('`initiated`, `accepted`, `failed`, `completed` or `unknown`.'),
+  at: time,
+});
+
 const conversation = z.object({
   id: z.string(),
   channel: z.string(),
@@ -53,9 +58,7 @@ const conversation = z.object({
   open: z.boolean().describe('A Direct Line conversation is open.'),
   directLineId: z.string().optional(),
   bot: z.string().optional(),
-  handoff: z
-    .object({ state: z.string().describe('`initiated`, `accepted`, `failed`, `completed` or `unknown`.'), at: time })
-    .optional(),
+  handoff: handoff.optional(),
   createdAt: time,
   lastHeardAt: time.optional().describe('When the customer last wrote.'),
 });
@@ -63,6 +66,12 @@ export type ConversationItem = z.infer<typeof conversation>;
 export const conversationPage = pageOf(conversation);
 
 export const conversationDetail = conversation.extend({
+  handoff: handoff
+    .extend({
+      value: z.unknown().optional().describe("The `value` of the bot's `handoff.initiate`."),
+      truncated: z.boolean().optional().describe('The value was over 16 KB, and its largest parts were left out.'),
+    })
+    .optional(),
   addresses: z.array(z.string()),
   optedOut: z.boolean(),
   blocked: z.boolean(),

@@ -3,7 +3,7 @@ import { messageText } from '../../relay/conversation/message-text.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
 import type { StoredInbound, Message } from '../../store/message-model.js';
-import type { Content, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
+import type { Content, ConversationDetail, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
 
 // Each field is named here, so that a message's `progress`, tokens and providers' payloads never reach a response.
 
@@ -32,6 +32,13 @@ export function viewConversation(conversation: Conversation): ConversationItem {
     createdAt: isoTime(createdAt),
     lastHeardAt: heardAt > 0 ? isoTime(heardAt) : undefined,
   };
+}
+
+/** With its value, which lists leave out. */
+export function viewHandoff({ state: { handoff } }: Conversation): ConversationDetail['handoff'] {
+  return (
+    handoff && { state: handoff.state, at: isoTime(handoff.at), value: handoff.value, truncated: handoff.truncated }
+  );
 }
 
 export function viewMessage(message: Message): MessageItem {

@@ -12,6 +12,7 @@ import type { ConversationUpdate } from './update.js';
 /** Direct Line forgets a thread within this time, so an ended one whose bot was removed is kept no longer. */
 const FORGOTTEN_AFTER = 20 * DAY;
 const REMEMBERED_POST_IDS = 3;
+const REMEMBERED_LATE_IDS = 20;
 const END_CODES = { idle: 'unknown', operator: 'completedSuccessfully' };
 
 type EndReason =
@@ -83,6 +84,16 @@ export async function forgetThread(update: ConversationUpdate, id: string): Prom
 /** Restarts the time after which a thread counts as idle, and later is ended. */
 export function markThreadActive(update: ConversationUpdate, id: string): void {
   changeThread(update, id, { activeAt: Date.now() });
+}
+
+/** An activity of the bot's has been read. */
+export function recordBotActivity(update: ConversationUpdate, id: string, activity: Activity): void {
+  const { open } = update.state.threads;
+  const ends = activity.type === 'endOfConversation';
+  let lateIds = findThread(update.state.threads, id)?.lateIds ?? (ends || open?.id !== id ? [] : undefined);
+  if (lateIds && activity.id !== undefined && (ends || activity.type.startsWith('message')))
+    lateIds = [...lateIds, activity.id].slice(-REMEMBERED_LATE_IDS);
+  changeThread(update, id, { activeAt: Date.now(), lateIds });
 }
 
 export function replaceToken(update: ConversationUpdate, id: string, token: Token): void {

@@ -32,13 +32,17 @@ export class Notifier {
   async store(
     tx: Sql,
     type: NotifyEvent,
-    data: object,
+    fields: object,
     about?: { conversationId: number; scope: TemplateScope },
   ): Promise<void> {
+    const { value, ...data }: { value?: unknown } = fields;
     const event = { type, timestamp: new Date().toISOString(), data };
+    // A hand-over's value can quote the customer. Only a template that names it gets it, which `{{data}}` does not.
+    Object.defineProperty(data, 'value', { value, enumerable: false });
+    const scope = { ...about?.scope, ...event, handoff: { value } };
     for (const [target, { events, body }] of this.#targets) {
       if (!events.includes(type)) continue;
-      const payload = JSON.stringify(body === undefined ? event : renderValue(body, { ...about?.scope, ...event }));
+      const payload = JSON.stringify(body === undefined ? event : renderValue(body, scope));
       await insertJob(tx, { kind: 'notify', target, event: type, payload }, about?.conversationId);
     }
   }
