@@ -21,6 +21,7 @@ export const activitySchema = z.object({
   text,
   textFormat: text,
   summary: text,
+  inputHint: text,
   locale: text,
   name: text,
   code: text,

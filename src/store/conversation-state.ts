@@ -29,6 +29,8 @@ export interface ConversationState {
   readonly consent: {
     /** When the customer sent their latest opt-out or opt-in keyword, in seconds since 1970. */
     readonly keywordSecond?: number;
+    /** Whether the customer follows the account, as of their latest event, whose own time is `at`. */
+    readonly following?: { readonly active: boolean; readonly at: number };
   };
   /** `failure-reports.ts` */
   readonly failureReports: {
@@ -112,6 +114,7 @@ interface StoredState {
   reopenSent?: boolean;
   holding?: boolean;
   consentSecond?: number;
+  following?: ConversationState['consent']['following'];
   toldUndelivered?: boolean;
   reported?: readonly string[];
   awaitedReceipt?: ConversationState['awaitedReceipt'];
@@ -130,6 +133,7 @@ export function parseState(json: string): ConversationState {
     reopenSent,
     holding,
     consentSecond,
+    following,
     toldUndelivered,
     reported,
     awaitedReceipt,
@@ -142,7 +146,7 @@ export function parseState(json: string): ConversationState {
     post: { latest: post, customerMessageId: answering },
     window: { openedAt: wroteAt, closed: windowShut, templateSent: reopenSent },
     hasHeldMessages: holding,
-    consent: { keywordSecond: consentSecond },
+    consent: { keywordSecond: consentSecond, following },
     failureReports: { customerTold: toldUndelivered, causesToldToBot: reported },
     awaitedReceipt,
     inboundRate: burst,
@@ -163,6 +167,7 @@ export function serializeState(state: ConversationState): string {
     reopenSent: window.templateSent,
     holding: state.hasHeldMessages,
     consentSecond: state.consent.keywordSecond,
+    following: state.consent.following,
     toldUndelivered: failureReports.customerTold,
     reported: failureReports.causesToldToBot,
     awaitedReceipt: state.awaitedReceipt,
