@@ -4,12 +4,21 @@ import { parse } from './parse.js';
 import { settings } from './settings.js';
 import { verify } from './verify.js';
 
+/** Bird's compliance keywords, on which it blocks the number and sends its own acknowledgement. */
+const optOut = {
+  providerKeywords: [
+    ...['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT'],
+    ...['ARRET', 'HALT', 'DETENER', 'PARAR', 'FERMA', 'ОСТАНОВИТЬ', 'ZATRZYMAJ'],
+  ],
+  providerConfirms: true,
+};
+
 /** Bird's Channels API. */
 export const bird = defineAdapter({
   name: 'bird',
   settings,
   transports: {
-    sms: smsCapabilities(1600),
+    sms: { ...smsCapabilities(1600), optOut },
     // A row of a list is a postback, which has no description.
     whatsapp: { ...whatsappCapabilities, list: { ...whatsappCapabilities.list, descriptionLimit: 0 } },
   },

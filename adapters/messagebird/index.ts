@@ -4,11 +4,14 @@ import { parse } from './parse.js';
 import { settings } from './settings.js';
 import { verify } from './verify.js';
 
+/** MessageBird blocks the number on these. An acknowledgement takes a flow of the account's own. */
+const optOut = { providerKeywords: ['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT', 'ARRET'] };
+
 /** MessageBird's Conversations API. */
 export const messagebird = defineAdapter({
   name: 'messagebird',
   settings,
-  transports: { sms: smsCapabilities(1600), whatsapp: whatsappCapabilities },
+  transports: { sms: { ...smsCapabilities(1600), optOut }, whatsapp: whatsappCapabilities },
   defaults: { channelType: 'messageBird' },
   verify,
   parse,

@@ -8,6 +8,12 @@ import { verify } from './verify.js';
 const TEXT_LIMIT = 1600;
 const SMALL_MMS_TYPES = ['application/pdf', 'text/vcard', 'text/calendar', 'audio/mpeg', 'video/mp4'];
 
+/** Twilio blocks the number and replies by itself, and shares its block list between SMS and RCS. */
+const optOut = {
+  providerKeywords: ['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT', 'REVOKE', 'OPTOUT'],
+  providerConfirms: true,
+};
+
 /** Twilio Programmable Messaging. Its buttons need content stored in advance, so choices go as numbered text. */
 export const twilio = defineAdapter({
   name: 'twilio',
@@ -15,11 +21,13 @@ export const twilio = defineAdapter({
   transports: {
     sms: {
       ...smsCapabilities(TEXT_LIMIT),
+      optOut,
       media: [
         { types: ['image/jpeg', 'image/png', 'image/gif'], maxBytes: 5 * MEGABYTE, captionLimit: TEXT_LIMIT },
         { types: SMALL_MMS_TYPES, maxBytes: MEGABYTE / 2, captionLimit: TEXT_LIMIT },
       ],
     },
+    rcs: { textLimit: TEXT_LIMIT, markup: 'plain', receipts: true, optOut },
     whatsapp: {
       textLimit: TEXT_LIMIT,
       markup: 'whatsapp',

@@ -8,7 +8,12 @@ import { verify } from './verify.js';
 export const vonage = defineAdapter({
   name: 'vonage',
   settings,
-  transports: { sms: smsCapabilities(1000), whatsapp: { ...whatsappCapabilities, typing: true } },
+  transports: {
+    // Vonage leaves keywords to the sender, unless Opt-Out Assist has been turned on for the account.
+    sms: smsCapabilities(1000),
+    rcs: { textLimit: 3072, markup: 'plain', receipts: true, optOut: {} },
+    whatsapp: { ...whatsappCapabilities, typing: true },
+  },
   verify,
   parse,
   send,

@@ -17,6 +17,7 @@ import {
   section,
   singleLine,
   size,
+  textOrOff,
   timeZone,
   url,
 } from './values.js';
@@ -94,6 +95,12 @@ export const botSchema = section({
   agentPrefix: z.string().optional().describe('Put before an agent\'s text, such as "{name}: ".'),
 });
 
+const keyword = singleLine
+  .max(40)
+  .regex(/[\p{L}\p{N}]/u, 'must hold a letter or a digit.')
+  .refine((word) => !word.includes(','), 'must be one keyword. Give several as a list: [STOP, BAJA].')
+  .refine((word) => !/^start$|^unstop$/i.test(word), 'opts in again, so it cannot also opt out.');
+
 const template = z.preprocess((value) => value ?? '', z.string());
 const templates = z.record(z.string(), template).prefault({});
 const phraseShape = Object.fromEntries(Object.keys(defaultPhrases).map((key) => [key, z.string().optional()]));
@@ -127,6 +134,14 @@ export const channelShape = {
   maxFileSize: size.prefault('25MB').describe('The largest file that is relayed.'),
   mediaExpiry: duration.prefault('7d').describe('How long a /media link is valid.'),
   reportFailures: choice(['event', 'message']).default('event').describe('How the bot is told of a failed delivery.'),
+  optOut: section({
+    keywords: list(keyword)
+      .optional()
+      .describe("Opt-out words, in place of the defaults. STOP and the provider's own always count."),
+    confirmation: textOrOff
+      .prefault('You have opted out and will get no more messages. Reply START to opt back in.')
+      .describe('Sent once after an opt-out that the provider does not confirm, or off.'),
+  }).prefault({}),
   helpReply: z.string().optional().describe('The answer to HELP on SMS.'),
   messagesPerMinute: count.default(200).describe('The cap for each customer, which stops loops.'),
   allowFirstContact: flag.default(false).describe('Whether the API may send to someone who has never sent a message.'),

@@ -49,9 +49,9 @@ export interface BotSettings {
   poll: { interval: number; idleAfter: number; idleInterval: number };
   endAfter: number;
   startConversation: boolean;
-  /** Put before an agent's text, such as `{name}: `. */
   /** Unless it is set, it is on for a bot with a `tokenEndpoint`. */
   setContext?: boolean;
+  /** Put before an agent's text, such as `{name}: `. */
   agentPrefix?: string;
 }
 
@@ -81,6 +81,7 @@ export interface ChannelSettings {
   maxFileSize: number;
   mediaExpiry: number;
   reportFailures: 'event' | 'message';
+  optOut: { keywords?: string[]; confirmation: string | false };
   helpReply?: string;
   messagesPerMinute: number;
   allowFirstContact: boolean;
@@ -150,6 +151,8 @@ export interface ChannelConfig {
   maxFileSize?: number | string;
   mediaExpiry?: Duration;
   reportFailures?: ChannelSettings['reportFailures'];
+  /** `keywords` replace the defaults, but for STOP. `confirmation` is a text, or `false` for none. */
+  optOut?: { keywords?: readonly string[]; confirmation?: string | false };
   helpReply?: string;
   messagesPerMinute?: number;
   allowFirstContact?: boolean;

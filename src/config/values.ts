@@ -72,6 +72,11 @@ export const durationOrOff = z.preprocess(
   ).optional(),
 );
 
+export const textOrOff = z.preprocess(
+  (value) => (typeof toBoolean(value) === 'boolean' ? toBoolean(value) : value),
+  z.union([z.string().trim(), z.literal(false)], { error: 'must be a text, or off.' }),
+);
+
 export const size = z.preprocess(
   (value) => (typeof value === 'number' ? String(value) : value),
   parsedString('must be a size, such as 500KB or 25MB.', (text) => parseQuantity(text.toLowerCase(), sizeUnits)),

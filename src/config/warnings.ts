@@ -1,4 +1,6 @@
-import type { Settings } from './settings.js';
+import { optOutIn, optOutWords } from '../content/to-bot/keywords.js';
+import { withoutOptOutWords } from '../content/to-bot/offered-words.js';
+import type { ChannelSettings, Settings } from './settings.js';
 import { suggest } from './suggest.js';
 import { pathsIn } from './template.js';
 
@@ -33,10 +35,21 @@ export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Setting
       ...unknownPathWarnings(`channels.${name}.reopenTemplate`, reopenTemplate?.parameters, messagePaths),
     );
   }
+  warnings.push(...Object.values(channels).flatMap(optOutWordWarnings));
   notify.forEach(({ body }, index) =>
     warnings.push(...unknownPathWarnings(`notify[${index}].body`, body, notifyPaths)),
   );
   return warnings;
+}
+
+function optOutWordWarnings({ name, adapter, phrases, optOut }: ChannelSettings): string[] {
+  const transport = Object.values(adapter.transports).find((each) => each.optOut ?? each.sms);
+  if (!transport) return [];
+  const words = optOutWords(optOut.keywords, transport.optOut?.providerKeywords);
+  const safe: Record<string, string> = withoutOptOutWords(phrases, (text) => optOutIn(text, words) === 'always');
+  return Object.entries(phrases)
+    .filter(([key, phrase]) => safe[key] !== phrase)
+    .map(([key]) => `channels.${name}.phrases.${key} offers a word that opts out, so SMS uses "${safe[key] ?? ''}".`);
 }
 
 function unknownPathWarnings(key: string, templates: unknown, known: string[]): string[] {

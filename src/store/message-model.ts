@@ -1,4 +1,5 @@
 import type { Failure, InboundContent, OutboundContent, Subject } from '../../adapters/contract.js';
+import type { Position } from '../content/document/model.js';
 import type { BotInput } from '../directline/activity.js';
 
 export type Direction = 'in' | 'out';
@@ -103,14 +104,19 @@ export interface OutboundBody {
   content: OutboundContent;
   /** The menu or form whose question this message holds. Of a split reply, only the last part has it. */
   promptId?: string;
+  /** On every part of a prompt's later menus and questions: which one it is, for a reply that quotes it. */
+  question?: { promptId: string; position: Position };
+  /** The bot has said that it waits for an answer to this, by `inputHint`. */
+  expectsAnswer?: boolean;
   /** The customer's message that it follows, for the log. */
   answers?: string;
   /** It was sent with `when: idle`. */
   whenIdle?: boolean;
   /** The `proactiveMessage` event that the bot gets once this has been sent. */
   announce?: BotInput;
-  /** An answer to HELP, which even a customer who has opted out gets. */
+  /** Even a customer who has opted out gets it: the answer to HELP, or a confirmation. */
   help?: boolean;
+  confirmsOptOut?: boolean;
 }
 
 interface OutboundProgress extends Retries {

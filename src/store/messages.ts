@@ -6,6 +6,7 @@ import {
   type Message,
   type MessageOf,
   type MessageRow,
+  type StoredInbound,
   type StoredOutbound,
 } from './message-model.js';
 import type { Sql, Transaction } from './sql.js';
@@ -107,6 +108,29 @@ export async function partsOf(sql: Sql, conversationId: number, origin: string):
     select * from messages where conversation_id = ${conversationId} and direction = 'out' and origin = ${origin}
     order by seq`;
   return rows.map(toMessage) as StoredOutbound[];
+}
+
+/** Outgoing messages that were tried, and have changed since a time. The newest come first. */
+export async function triedSince(
+  sql: Sql,
+  conversationId: number,
+  since: number,
+  limit: number,
+): Promise<StoredOutbound[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = 'out' and attempts > 0 and updated_at >= ${since}
+    order by seq desc limit ${limit}`;
+  return rows.map(toMessage) as StoredOutbound[];
+}
+
+/** The inbox, in the order in which it is posted. */
+export async function inboxOf(sql: Sql, conversationId: number, limit: number): Promise<StoredInbound[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = 'in' and status in ('queued', 'sending')
+    order by turn, seq limit ${limit}`;
+  return rows.map(toMessage) as StoredInbound[];
 }
 
 export async function lastSeq(sql: Sql, conversationId: number): Promise<number> {

@@ -30,7 +30,9 @@ export function readActivity(activity: Activity, audience: Audience): Document {
     else hasUnreadable = true;
   }
   const suggested = activity.suggestedActions?.actions;
+  const cardOptions = draft.options.length;
   if (!exceededLimit(suggested, budget)) parts.push(readButtons(suggested, draft));
+  for (const option of draft.options.slice(cardOptions)) option.suggested = true;
 
   const substitute = textOf(activity.summary) ?? (textOf(activity.text) ? undefined : audience.phrases.cardUnavailable);
   if (hasUnreadable && substitute !== activity.text) parts.push(paragraph(substitute));

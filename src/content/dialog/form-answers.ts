@@ -2,10 +2,13 @@ import { paragraph } from '../document/blocks.js';
 import type { FormProgress, Progress } from '../document/model.js';
 import { matchesKeyword } from '../language/phrase-syntax.js';
 import type { Tap } from '../layout/choice-ids.js';
+import type { Accepts } from './answer-rules.js';
 import { choicesOf, pageOrSearch } from './answers/choice.js';
 import { matchChoiceValue, parseTypedAnswer, validateAnswer, type ParsedAnswer } from './answers/field.js';
 import { continueForm, currentQuestion, questionsOf, unfinishedFormMessages, type InForm } from './form.js';
+import { namesLabel } from './labels.js';
 import { showMenu } from './menu.js';
+import { asksForPerson } from './person-request.js';
 import { isSecret } from './question.js';
 import type { DialogContext, Turn } from './turn.js';
 
@@ -38,26 +41,45 @@ function recordAnswer(
   );
 }
 
-export function answerQuestion(text: string, progress: InForm, context: DialogContext, now: Date): Turn | undefined {
+/** Returns undefined for a text that leaves the form, and `unclear` for one that may be meant for something else. */
+export function answerQuestion(
+  text: string,
+  progress: InForm,
+  context: DialogContext,
+  now: Date,
+  accepts: Accepts,
+): Turn | 'unclear' | undefined {
   const { prompt, audience } = context;
   const { phrases } = audience;
   const question = currentQuestion(prompt, progress);
   if (!question) return undefined;
   const { field, index } = question;
-  const record = (answer: ParsedAnswer, typed = '') => recordAnswer(index, answer, typed, progress, context);
-
-  // A choice that is itself called "Skip" or "Back" comes first.
-  const picked = matchChoiceValue(field, text, audience);
-  if (picked !== undefined) return record(validateAnswer(field, picked, audience));
-  if (matchesKeyword(text, phrases.skip)) return record(validateAnswer(field, field.value, audience));
-  if (matchesKeyword(text, phrases.back)) return goBack(question.number, progress, context);
-  if (matchesKeyword(text, phrases.exit)) {
-    return { blocks: paragraph(phrases.formLeft), toBot: unfinishedFormMessages(progress.form, context) };
-  }
   const labels = choicesOf(field, audience).map(({ label }) => label);
+  const record = (answer: ParsedAnswer, typed = '') => recordAnswer(index, answer, typed, progress, context);
+  const offered = (turn: Turn): Turn => ({ ...turn, match: 'offered' });
+
+  // A choice that is itself called "Skip", "Back" or "Agent" comes first.
+  const picked = matchChoiceValue(field, text, audience);
+  if (picked !== undefined) {
+    // "Yes" fits any question.
+    if (accepts === 'labels' && (field.kind === 'toggle' || !namesLabel(text, labels, accepts))) return 'unclear';
+    return offered(record(validateAnswer(field, picked, audience)));
+  }
+  if (matchesKeyword(text, phrases.skip)) return offered(record(validateAnswer(field, field.value, audience)));
+  if (matchesKeyword(text, phrases.back)) return offered(goBack(question.number, progress, context));
+  if (matchesKeyword(text, phrases.exit)) {
+    return offered({ blocks: paragraph(phrases.formLeft), toBot: unfinishedFormMessages(progress.form, context) });
+  }
+  if (asksForPerson(text, phrases)) return undefined;
+  if (accepts === 'labels') return 'unclear';
+
   const paging = pageOrSearch(labels, text, progress, phrases);
-  if (paging) return continueForm({ ...withAnswers(progress, progress.form.answers), ...paging }, context);
-  return record(parseTypedAnswer(field, text, audience, now), isSecret(field) ? '' : text);
+  if (paging) {
+    const turn = continueForm({ ...withAnswers(progress, progress.form.answers), ...paging }, context);
+    return matchesKeyword(text, phrases.more) ? offered(turn) : turn;
+  }
+  const answer = parseTypedAnswer(field, text, audience, now);
+  return { ...record(answer, isSecret(field) ? '' : text), ...('value' in answer && { match: 'value' }) };
 }
 
 /** Going back from the first question shows the menu, if there was one. */

@@ -3,8 +3,10 @@ import type { Block, Progress, Prompt } from '../document/model.js';
 import { plainText } from '../document/rich-text.js';
 import { fillPhrase, keywordForHint, keywordLabel, matchesKeyword } from '../language/phrase-syntax.js';
 import { choiceId } from '../layout/choice-ids.js';
+import type { Accepts } from './answer-rules.js';
 import { labelFinder, matchChoice, pageOrSearch } from './answers/choice.js';
 import { continueForm, questionsOf } from './form.js';
+import { namesLabel } from './labels.js';
 import type { DialogContext, Turn } from './turn.js';
 
 /** The indexes of the options in some sections. */
@@ -83,21 +85,37 @@ export function previousMenu({ trail = [], shown }: Progress, context: DialogCon
   return showMenu([], { trail: trail.slice(0, -1), shown }, context);
 }
 
+/** The option of the current menu that a text names, by its number or its label. */
+export function optionNamed(text: string, progress: Progress, { prompt }: DialogContext): number | undefined {
+  const menu = currentMenu(prompt, progress);
+  return menu[matchChoice(labelsOf(prompt, menu), text) ?? -1];
+}
+
 /** Returns undefined for a text that is not meant for the menu. */
-export function answerMenu(text: string, progress: Progress, context: DialogContext): Turn | undefined {
+export function answerMenu(text: string, progress: Progress, context: DialogContext, accepts: Accepts): Turn | undefined {
   const { prompt, audience } = context;
   const menu = currentMenu(prompt, progress);
   const labels = labelsOf(prompt, menu);
-  const picked = menu[matchChoice(labels, text) ?? -1];
-  if (picked !== undefined) return chooseOption(picked, progress, context);
+  const offered = (turn: Turn | undefined): Turn | undefined => turn && { ...turn, match: 'offered' };
+  const needsLabel = (option: number) =>
+    accepts === 'labels' || (accepts === 'cards' && prompt.options[option]?.suggested === true);
+  const counts = (option: number | undefined, among: string[]): option is number =>
+    option !== undefined && (!needsLabel(option) || namesLabel(text, among, accepts));
+
+  const picked = optionNamed(text, progress, context);
+  if (counts(picked, labels)) return offered(chooseOption(picked, progress, context));
 
   if (progress.trail?.length) {
-    if (matchesKeyword(text, audience.phrases.back)) return previousMenu(progress, context);
+    if (matchesKeyword(text, audience.phrases.back)) return offered(previousMenu(progress, context));
     // The first menu is still on the customer's screen.
     const first = optionsIn(prompt, [0]);
-    const named = first[labelFinder(labelsOf(prompt, first))(text) ?? -1];
-    if (named !== undefined) return chooseOption(named, { shown: progress.shown }, context);
+    const firstLabels = labelsOf(prompt, first);
+    const named = first[labelFinder(firstLabels)(text) ?? -1];
+    if (counts(named, firstLabels)) return offered(chooseOption(named, { shown: progress.shown }, context));
   }
+  const wantsMore = matchesKeyword(text, audience.phrases.more);
+  if (!wantsMore && menu.every(needsLabel)) return undefined;
   const paging = pageOrSearch(labels, text, progress, audience.phrases);
-  return paging && showMenu([], { trail: progress.trail, shown: progress.shown, ...paging }, context);
+  const turn = paging && showMenu([], { trail: progress.trail, shown: progress.shown, ...paging }, context);
+  return wantsMore ? offered(turn) : turn;
 }

@@ -1,13 +1,16 @@
 import type { OutboundContent } from '../../../adapters/contract.js';
 import type { BotInput } from '../../directline/activity.js';
 import type { Progress, Prompt } from '../document/model.js';
+import { plainText } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { parseChoiceId, promptIdOf } from '../layout/choice-ids.js';
 import { layoutMessages } from '../layout/messages.js';
+import type { Accepts } from './answer-rules.js';
 import { continueForm, currentQuestion, unfinishedFormMessages } from './form.js';
 import { answerByTap, answerQuestion } from './form-answers.js';
 import { answerMenu, chooseOption, previousMenu } from './menu.js';
 import { isSecret } from './question.js';
+import { readTextReaction } from './text-reaction.js';
 import type { DialogContext, Turn } from './turn.js';
 
 export type { Progress, Prompt };
@@ -27,6 +30,8 @@ export interface Answered {
   secret?: boolean;
 }
 
+export type Step = Answered & Pick<Turn, 'match'>;
+
 /** Handles a customer's text or tap. For a tap on a prompt that is no longer open, leave `progress` out. */
 export function answerPrompt(
   prompt: Prompt,
@@ -36,19 +41,48 @@ export function answerPrompt(
   now: Date,
 ): Answered {
   const context = { prompt, audience };
+  if ('text' in input && reactsToQuestion(input.text, progress, context))
+    return { taken: false, toBot: [], messages: [], open: true, ...(progress && { progress }) };
+  const answered = stepPrompt(context, progress, input, now, 'anything');
+  delete answered.match;
+  return answered;
+}
+
+/** The relay compares a reaction with the messages that it has sent. Here only the current question is known. */
+function reactsToQuestion(text: string, progress: Progress | undefined, context: DialogContext): boolean {
+  const turn = progress?.form && continueForm({ ...progress, form: progress.form }, context);
+  const lines = turn?.blocks.flatMap((block) => (block.type === 'text' ? plainText(block.text) : [])) ?? [];
+  const whole = turn ? layoutMessages(turn.blocks, turn.request, context.audience) : [];
+  const shown = [...lines, ...whole.flatMap((message) => ('text' in message ? message.text : []))];
+  return typeof readTextReaction(text, shown) === 'object';
+}
+
+/** `answerPrompt`, for a caller that has applied the rules of `answer-rules.ts`. */
+export function stepPrompt(
+  context: DialogContext,
+  progress: Progress | undefined,
+  input: CustomerInput,
+  now: Date,
+  accepts: Accepts,
+): Step {
+  const { prompt, audience } = context;
   const state = progress ?? {};
   const inForm = state.form && { ...state, form: state.form };
-  let turn: Turn | undefined;
-  if ('choiceId' in input) turn = handleTap(input.choiceId, state, context);
-  else turn = inForm ? answerQuestion(input.text, inForm, context, now) : answerMenu(input.text, state, context);
+  let result: Turn | 'unclear' | undefined;
+  if ('choiceId' in input) result = handleTap(input.choiceId, state, context);
+  else if (inForm) result = answerQuestion(input.text, inForm, context, now, accepts);
+  else result = answerMenu(input.text, state, context, accepts);
+  // The text goes to the bot, and the form asks again.
+  const turn = result === 'unclear' ? inForm && continueForm(inForm, context) : result;
   if (!turn) return { taken: false, toBot: abandonPrompt(prompt, progress, audience), messages: [], open: false };
 
   const asked = 'text' in input && inForm && currentQuestion(prompt, inForm);
   return {
-    taken: true,
+    taken: result !== 'unclear',
     toBot: (turn.toBot ?? []).map((sent) => (prompt.activityId ? { ...sent, replyToId: prompt.activityId } : sent)),
     messages: layoutMessages(turn.blocks, turn.request, audience),
     open: turn.progress !== undefined,
+    match: turn.match,
     ...(turn.progress && { progress: turn.progress }),
     ...(asked && isSecret(asked.field) && { secret: true }),
   };

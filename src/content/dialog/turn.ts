@@ -15,4 +15,6 @@ export interface Turn {
   toBot?: BotInput[];
   /** Absent when the prompt is closed. */
   progress?: Progress;
+  /** What a text was understood as: a choice or a command that was offered, or a valid value. */
+  match?: 'offered' | 'value';
 }

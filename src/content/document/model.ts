@@ -44,6 +44,8 @@ export interface Option {
   label: string;
   section: number;
   action: Action;
+  /** It is a suggested action, not a card's button. */
+  suggested?: boolean;
 }
 
 export type Action = { type: 'send'; input: BotInput } | { type: 'show'; sections: number[] } | Submit;
@@ -95,7 +97,12 @@ export interface Progress {
   page?: number;
   search?: string;
   form?: FormProgress;
+  /** When the customer wrote the message that led here. What they wrote before that answers nothing. */
+  writtenAt?: number;
 }
+
+/** One of a prompt's menus, or one of its forms' questions. */
+export type Position = { trail?: number[] } | { option: number; field: number };
 
 export interface FormProgress {
   /** The option that the form submits. */

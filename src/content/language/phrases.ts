@@ -10,10 +10,12 @@ export const defaultPhrases = {
   shortened: 'The rest of this message was too long to send.',
 
   // Keywords that a customer types, in any letter case. Commas separate alternatives, and the first is the one shown.
-  // SMS carriers take STOP, CANCEL, END and QUIT as an opt-out, so none of those may be used here.
+  // An alternative that always opts out, such as STOP, is left out on SMS.
   skip: 'Skip',
   back: 'Back',
   exit: 'Exit',
+  /** Leaves a form and goes to the bot, as other short requests for a person do. */
+  person: 'Agent',
   more: 'More',
   none: 'None',
   yes: 'Yes, y, yeah, yep, ok, true',

@@ -1,30 +1,82 @@
-type SmsKeyword = 'stop' | 'start' | 'help';
+import { normalizeText, normalizeWords } from '../language/normalize.js';
 
-const keywords: Record<SmsKeyword, string[]> = {
-  stop: [
-    'STOP',
-    'STOPALL',
-    'UNSUBSCRIBE',
-    'CANCEL',
-    'END',
-    'QUIT',
-    'REVOKE',
-    'OPTOUT',
-    'REMOVE',
-    'ARRET',
-    'ARRÊT',
-    'TD',
-  ],
-  // These undo an opt-out, and otherwise are ordinary words.
-  start: ['START', 'UNSTOP', 'YES'],
-  help: ['HELP', 'INFO'],
-};
-const consentByWord = new Map(
-  Object.entries(keywords).flatMap(([consent, words]) => words.map((word) => [word, consent as SmsKeyword] as const)),
+// The words by which a customer opts out of SMS or RCS, opts in again, or asks for help.
+
+/** These mean nothing else. */
+const PLAIN_WORDS = ['STOP', 'STOPALL', 'UNSUBSCRIBE', 'OPTOUT', 'REVOKE', 'ARRET'];
+/** These could as well be about an order or a booking. */
+const AMBIGUOUS_WORDS = ['CANCEL', 'END', 'QUIT', 'REMOVE', 'TD'];
+const MAX_LENGTH = 300;
+
+const keyOf = (text: string) => normalizeWords(text).replaceAll(' ', '');
+const PLAIN = new Set(PLAIN_WORDS.map(keyOf));
+const AMBIGUOUS = new Set(AMBIGUOUS_WORDS.map(keyOf));
+
+export interface OptOutWords {
+  all: Set<string>;
+  /** Those that opt out even where a menu or a form would take them. */
+  always: Set<string>;
+}
+
+/** `own` are a channel's words, in place of the defaults. STOP and the provider's words cannot be removed. */
+export function optOutWords(own: readonly string[] | undefined, provider: readonly string[] = []): OptOutWords {
+  const all = ['STOP', ...provider, ...(own ?? [...PLAIN_WORDS, ...AMBIGUOUS_WORDS])].map(keyOf).filter(Boolean);
+  return { all: new Set(all), always: new Set([...all.filter((word) => PLAIN.has(word)), ...provider.map(keyOf)]) };
+}
+
+/** A text opts out always, or unless it is a label or a command that was offered, or unless it is any valid answer. */
+export type OptOutStrength = 'always' | 'unless offered' | 'unless an answer';
+
+export function optOutIn(text: string, words: OptOutWords): OptOutStrength | undefined {
+  const key = text.length > MAX_LENGTH ? '' : keyOf(text);
+  if (words.all.has(key)) {
+    if (AMBIGUOUS.has(key) && /[?？]/.test(text)) return undefined;
+    return words.always.has(key) ? 'always' : 'unless an answer';
+  }
+  return isWordedOptOut(text.slice(0, MAX_LENGTH), words) ? 'unless offered' : undefined;
+}
+
+const COURTESY = /\b(?:please|pls|plz|kindly|thanks|thank you|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
+/** What may go with a keyword without making it a sentence about something else. */
+const ASIDE = /^(?:no|nope|yes|sorry|enough|i said|(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone|sent from my .*)?$/;
+
+const MESSAGES = '(?:(?:all|any|more|further|of|the|these|those|this|your) ){0,3}(?:texts?|(?:text |sms )?messages?|sms|spam)';
+const CONTACTING = '(?:texting|txting|messaging|contacting|spamming)(?: (?:me|us|this number|my (?:number|phone)))?';
+const LIST = '(?:(?:all|your|this|the) ){0,2}(?:(?:mailing|texting|text|sms|contact|marketing) )?lists?';
+const REQUEST = new RegExp(
+  `^(?:(?:can|could|will|would) you |i (?:want|would like|wish) (?:you )?to )?(?:${[
+    `(?:stop|quit) (?:${CONTACTING}|(?:sending (?:me |us )?)?${MESSAGES}(?: to (?:me|this number))?)`,
+    `(?:do not|dont|never) (?:(?:text|message|contact) (?:me|us|this number)|send (?:me |us )?${MESSAGES})`,
+    `no more ${MESSAGES}`,
+    `unsubscribe (?:me|us|(?:me )?from (?:${LIST}|${MESSAGES}))`,
+    'opt (?:me|us) out',
+    `(?:remove|take) (?:me|my number) (?:from|off|off of) ${LIST}`,
+  ].join('|')})(?: (?:again|anymore|any more))?$`,
 );
 
-/** The SMS keyword that a text is, whatever its case, spacing or final punctuation. It must be the whole message. */
-export function smsKeywordOf(text: string): SmsKeyword | undefined {
-  const word = text.trim();
-  return word.length > 20 ? undefined : consentByWord.get(word.toUpperCase().replace(/[\s-]|[.!]+$/g, ''));
+/** A keyword with a courtesy, or a whole clause that asks for no more messages. Any other sentence is not one. */
+function isWordedOptOut(text: string, { all }: OptOutWords): boolean {
+  const clauses = text
+    .normalize('NFKC')
+    .split(/[.,;!?\n]| [-–—] /)
+    .filter((clause) => normalizeWords(clause));
+  const bare = clauses.map((clause) => normalizeWords(clause).replace(COURTESY, '').replace(/ +/g, ' ').trim());
+  const isWord = (word: string) => all.has(word) && !AMBIGUOUS.has(word);
+  const isKeyword = (clause: string) => {
+    const request = clause.replace(/^(?:i said|i (?:want|would like|wish) to(?! stop)) /, '');
+    return isWord(request.replaceAll(' ', '')) || request.split(' ').every(isWord);
+  };
+  if (bare.some((clause) => REQUEST.test(clause))) return true;
+  if (bare.some(isKeyword) && bare.every((clause) => isKeyword(clause) || ASIDE.test(clause))) return true;
+  // A keyword that opens the message in capitals, or on a line of its own as above a signature, is meant as one.
+  const [first = ''] = clauses;
+  const standsOut = /^[^\p{Ll}]*$/u.test(first) || keyOf(text.trim().split('\n')[0] ?? '') === keyOf(first);
+  return isWord(keyOf(first)) && standsOut;
+}
+
+/** These count only as the whole message. START, UNSTOP and YES undo an opt-out, and otherwise are ordinary words. */
+export function otherKeywordOf(text: string): 'start' | 'help' | undefined {
+  const word = text.trim().length > 20 ? '' : normalizeText(text).replace(/[\s-]|[.!]+$/g, '');
+  if (['start', 'unstop', 'yes'].includes(word)) return 'start';
+  return ['help', 'info'].includes(word) ? 'help' : undefined;
 }

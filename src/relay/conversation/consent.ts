@@ -1,32 +1,41 @@
 import type { InboundMessage } from '../../../adapters/contract.js';
 import type { ChannelSettings } from '../../config/settings.js';
-import { smsKeywordOf } from '../../content/to-bot/keywords.js';
+import { optOutIn, otherKeywordOf, type OptOutWords } from '../../content/to-bot/keywords.js';
 import type { Source } from '../../store/lists.js';
-import { capabilitiesOf } from '../runtime/channels.js';
+import { capabilitiesOf, takesKeywords, wordingOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
+import { previewAnswer } from './answers.js';
 import { addOptOut, optOutSources, removeOptOut } from './customer-lists.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.consent`, and the opt-outs that customers and providers cause.
 
-/** Acts on an SMS keyword. True if no form may read it: STOP, a START that opted in, or HELP with a reply set. */
+/**
+ * Acts on a keyword, a follow or an unfollow. Call it before the message is stored. True if no form may read it: an
+ * opt-out, a START that opted in, or HELP with a reply set.
+ */
 export async function applyKeyword(
   update: ConversationUpdate,
   event: InboundMessage,
   overCap: boolean,
 ): Promise<boolean> {
-  if (!capabilitiesOf(update.channel, event.transport).sms) return false;
+  const words = wordingOf(update.channel, event.transport)?.words;
+  if (!words) {
+    await applyFollowing(update, event);
+    return false;
+  }
   const { helpReply } = update.channel;
-  switch (event.consent ?? (event.content.type === 'text' ? smsKeywordOf(event.content.text) : undefined)) {
-    case 'stop':
-      // The provider confirms it, so a confirmation of ours would be a second one.
-      if (recordKeywordIfLatest(update, event)) await optOut(update, 'keyword');
+  switch (event.consent ?? (await keywordIn(update, event, words))) {
+    case 'stop': {
+      if (!recordKeywordIfLatest(update, event)) return true;
+      // Only a change is confirmed, so an auto-responder that answers with STOP cannot start a loop.
+      const wasOptedOut = await hasOptedOut(update, event.transport);
+      await optOut(update, 'keyword');
+      if (!wasOptedOut && !overCap) await confirmOptOut(update, event);
       return true;
-    case 'start': {
-      const wasOptedOut = recordKeywordIfLatest(update, event) && (await removeOptOut(update));
-      if (wasOptedOut) update.log('info', {}, 'customer opted in');
-      return wasOptedOut;
     }
+    case 'start':
+      return recordKeywordIfLatest(update, event) && optIn(update);
     case 'help':
       if (helpReply && !overCap) await update.queueTextForCustomer(helpReply, { help: true });
       return helpReply !== undefined;
@@ -35,18 +44,67 @@ export async function applyKeyword(
   }
 }
 
+async function keywordIn(
+  update: ConversationUpdate,
+  { content, sentAt, quotes }: InboundMessage,
+  words: OptOutWords,
+): Promise<InboundMessage['consent']> {
+  // A button was offered, so only a word that always counts does so here.
+  if (content.type === 'tap') return optOutIn(content.label ?? content.id, words) === 'always' ? 'stop' : undefined;
+  if (content.type === 'files') return optOutIn(content.caption ?? '', words) && 'stop';
+  if (content.type !== 'text') return undefined;
+
+  const strength = optOutIn(content.text, words);
+  if (!strength) return otherKeywordOf(content.text);
+  if (strength === 'always') return 'stop';
+  const match = await previewAnswer(update, { content, sentAt, quotes });
+  return match === 'offered' || (match === 'value' && strength === 'unless an answer') ? undefined : 'stop';
+}
+
 /** False if a newer keyword has come already, as when a webhook is retried. Providers' times are in whole seconds. */
 function recordKeywordIfLatest(update: ConversationUpdate, { sentAt = Infinity }: InboundMessage): boolean {
   const second = Math.floor(Math.min(sentAt, Date.now()) / SECOND);
   const keywordSecond = Math.max(update.state.consent.keywordSecond ?? 0, second);
-  update.setState('consent', { keywordSecond });
+  update.setState('consent', { ...update.state.consent, keywordSecond });
   return keywordSecond === second;
 }
+
+async function confirmOptOut(update: ConversationUpdate, { transport, content, consent }: InboundMessage) {
+  const { confirmation } = update.channel.optOut;
+  const provider = capabilitiesOf(update.channel, transport).optOut;
+  // A provider acts on its bare word alone. One that reports an opt-out and declares nothing is taken to confirm it.
+  const typed = content.type === 'text' ? content.text : content.type === 'tap' ? content.label : undefined;
+  const isProviders = provider?.providerKeywords?.some((word) => word.toUpperCase() === typed?.trim().toUpperCase());
+  const isConfirmed = provider ? provider.providerConfirms && (consent ?? isProviders) : consent;
+  if (confirmation && !isConfirmed) await update.queueTextForCustomer(confirmation, { help: true, confirmsOptOut: true });
+}
+
+/** An unfollow opts out, and anything that the customer does after it undoes that. Webhooks may come in any order. */
+async function applyFollowing(update: ConversationUpdate, { content, sentAt, transport }: InboundMessage) {
+  // WhatsApp reports no unfollows.
+  if (!countsUnfollows(update.channel) || transport === 'whatsapp') return;
+  const { following } = update.state.consent;
+  const at = sentAt ?? Date.now();
+  if (following && at < following.at) return;
+  const active = content.type !== 'unfollow';
+  update.setState('consent', { ...update.state.consent, following: { active, at } });
+  if (!active) await optOut(update, 'provider');
+  else if (!following?.active) await optIn(update, 'provider');
+}
+
+/** On a channel with SMS, an entry from the provider is an SMS opt-out, so an unfollow could not be told from it. */
+const countsUnfollows = ({ adapter }: ChannelSettings) => !Object.values(adapter.transports).some(takesKeywords);
 
 export async function optOut(update: ConversationUpdate, source: 'keyword' | 'provider'): Promise<void> {
   if (!(await addOptOut(update, source))) return;
   update.log('info', { source }, 'customer opted out');
   await update.notify('customer.opted_out', { business: update.conversation.business, source });
+}
+
+async function optIn(update: ConversationUpdate, only?: Source): Promise<boolean> {
+  const wasOptedOut = await removeOptOut(update, only);
+  if (wasOptedOut) update.log('info', {}, 'customer opted in');
+  return wasOptedOut;
 }
 
 export async function hasOptedOut(update: ConversationUpdate, transport: string): Promise<boolean> {
@@ -55,5 +113,6 @@ export async function hasOptedOut(update: ConversationUpdate, transport: string)
 
 /** A STOP by SMS does not block WhatsApp, where no START could undo it. An operator's entry blocks both. */
 export function optOutApplies(channel: ChannelSettings, transport: string, sources: Source[]): boolean {
-  return capabilitiesOf(channel, transport).sms ? sources.length > 0 : sources.includes('operator');
+  if (takesKeywords(capabilitiesOf(channel, transport))) return sources.length > 0;
+  return sources.includes('operator') || (sources.includes('provider') && countsUnfollows(channel));
 }

@@ -1,4 +1,5 @@
-import { abandonPrompt, answerPrompt, promptIdOf, type Answered } from '../../content/dialog/prompt.js';
+import { abandonPrompt, type Answered } from '../../content/dialog/prompt.js';
+import { positionOf } from '../../content/dialog/quoted-question.js';
 import type { BotInput } from '../../directline/activity.js';
 import { anyUninterpreted, lastSeq, recheckWhenIdleMessages } from '../../store/messages.js';
 import { findPrompt, openPrompts, promptBefore, savePrompt, type StoredPrompt } from '../../store/prompts.js';
@@ -6,9 +7,10 @@ import { queueForBotOrHold } from './held-messages.js';
 import { queueParts } from './outbox.js';
 import type { ConversationUpdate } from './update.js';
 
-// A prompt is a menu or a form. This tracks which one is open; `content/dialog/` decides what an answer means.
+// A prompt is a menu or a form. This tracks which one is open; `answers.ts` reads messages against it.
 
-const LATEST = Number.MAX_SAFE_INTEGER;
+/** The `seq` of a message that has yet to be stored. */
+export const LATEST = Number.MAX_SAFE_INTEGER;
 
 /** Call as the send of a question begins: later messages answer its prompt. False if the prompt has closed. */
 export async function markPromptAsked(update: ConversationUpdate, promptId: string): Promise<boolean> {
@@ -47,69 +49,32 @@ export async function closeOpenPrompts(
   }
 }
 
-export type AnswerResult = Pick<Answered, 'taken' | 'toBot' | 'secret'>;
-
-/** Reads typed text as an answer to the prompt that was open when it arrived. A keyword such as STOP closes it. */
-export async function readAsAnswer(
-  update: ConversationUpdate,
-  seq: number,
-  text: string,
-  isKeyword: boolean,
-): Promise<AnswerResult> {
-  const { tx, conversation } = update;
-  const open = await openPrompts(tx, conversation.id);
-  if (open.length === 0) return { taken: false, toBot: [] };
-
-  const current = await promptBefore(tx, conversation.id, seq);
-  const unfinished = await abandonEarlier(update, open, seq, isKeyword ? undefined : current?.id);
-  if (!current?.open || isKeyword) return { taken: false, toBot: unfinished };
-  const answered = answerPrompt(current.prompt, current.progress, { text }, update.audience, new Date());
-  await saveAnswer(update, current, answered);
-  return { ...answered, toBot: [...unfinished, ...answered.toBot] };
-}
-
-/** A tap names its own prompt, so one on an old message gives that button's value, whatever is open now. */
-export async function readAsTap(
-  update: ConversationUpdate,
-  seq: number,
-  choiceId: string,
-  label: string | undefined,
-): Promise<AnswerResult> {
-  const { tx, conversation } = update;
-  const promptId = promptIdOf(choiceId);
-  const stored = promptId && (await findPrompt(tx, conversation.id, promptId));
-  if (!stored) return { taken: false, toBot: [] };
-
-  const answered = answerPrompt(stored.prompt, stored.progress, { choiceId, label }, update.audience, new Date());
-  let unfinished: BotInput[] = [];
-  if (answered.open && !stored.open) {
-    // The old button began a form, which takes over.
-    unfinished = await abandonEarlier(update, await openPrompts(tx, conversation.id), seq);
-    Object.assign(stored, { askedAfter: seq, askedAt: Date.now() });
-  }
-  await saveAnswer(update, stored, answered);
-  return { ...answered, toBot: [...unfinished, ...answered.toBot] };
-}
-
-async function saveAnswer(
+/** Stores what a message, written at that time, has done to a prompt, and queues the next question. */
+export async function saveStep(
   update: ConversationUpdate,
   stored: StoredPrompt,
   { open, progress, messages }: Answered,
+  writtenAt: number,
 ): Promise<void> {
-  await savePrompt(update.tx, { ...stored, open, progress: open ? progress : undefined });
-  await queueParts(update, messages, { promptId: open ? stored.id : undefined });
+  const { id: promptId, prompt } = stored;
+  const latest = Math.max(writtenAt, stored.progress?.writtenAt ?? 0);
+  await savePrompt(update.tx, { ...stored, open, progress: open ? { ...progress, writtenAt: latest } : undefined });
+  const question = { promptId, position: positionOf(prompt, progress) };
+  await queueParts(update, messages, open ? { promptId, question } : {});
   if (!open) await recheckWhenIdleMessages(update.tx, update.conversation.id);
 }
 
-async function abandonEarlier(
+/** Closes the prompts that were sent before a message came, and gives what had been typed into them. */
+export async function abandonEarlier(
   update: ConversationUpdate,
   open: StoredPrompt[],
   seq: number,
-  except?: string,
+  except: (string | undefined)[],
 ): Promise<BotInput[]> {
   const typed: BotInput[] = [];
   for (const stored of open) {
-    if (stored.id !== except && (stored.askedAfter ?? LATEST) < seq) typed.push(...(await abandon(update, stored)));
+    if (!except.includes(stored.id) && (stored.askedAfter ?? LATEST) < seq)
+      typed.push(...(await abandon(update, stored)));
   }
   return typed;
 }

@@ -1,11 +1,12 @@
 import type { InboundContent } from '../../../adapters/contract.js';
 import { excerpt } from '../../content/text/excerpt.js';
 import { toBotInput, missingFileNotice, plainMessage } from '../../content/to-bot/input.js';
-import type { FetchedFile, StoredInbound, Message, Post } from '../../store/message-model.js';
+import { subjectNote, withSubject } from '../../content/to-bot/subject.js';
+import type { FetchedFile, StoredInbound, Post } from '../../store/message-model.js';
 import { findQuoted, saveBody } from '../../store/messages.js';
+import { applyAnswer } from '../conversation/answers.js';
 import { mediaUrl } from '../conversation/files.js';
 import { messageText } from '../conversation/message-text.js';
-import { readAsAnswer, readAsTap, type AnswerResult } from '../conversation/prompts.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { MAX_UPLOAD_BYTES } from './fetch.js';
 
@@ -13,24 +14,30 @@ const HIDDEN_ANSWER = '[hidden]';
 
 /** Decides, once, what a message means: what goes to the bot, and what a menu or form does with it. */
 export async function interpret(update: ConversationUpdate, message: StoredInbound): Promise<Post[]> {
-  const { body, seq, progress } = message;
+  const { body, seq, createdAt, progress } = message;
   if (body.from === 'relay') return [body.input];
-  const { content } = body;
+  const { about } = body;
+  let { content } = body;
 
   const referredId = 'messageId' in content ? content.messageId : body.quotes;
   const referred =
     referredId === undefined ? undefined : await findQuoted(update.tx, update.conversation.id, referredId);
   if (content.type === 'edit' && referred && 'secret' in referred.body) {
-    await redactPassword(update, message);
+    await redactPassword(update, message, body.sentAt);
     return [toBotInput({ ...content, text: HIDDEN_ANSWER })];
   }
 
-  const tap = body.consent ? undefined : tapIn(content, referred);
-  let answer: AnswerResult = { taken: false, toBot: [] };
-  if (tap) answer = await readAsTap(update, seq, tap.id, tap.label);
-  else if (content.type === 'text') answer = await readAsAnswer(update, seq, content.text, body.consent ?? false);
-  if (answer.secret) await redactPassword(update, message);
-  if (answer.taken) return answer.toBot;
+  const answer = await applyAnswer(update, { seq, createdAt, body }, referred);
+  if (answer.secret) {
+    await redactPassword(update, message, body.sentAt);
+    content = { type: 'text', text: HIDDEN_ANSWER };
+  }
+  const note = about ? [subjectNote(about)] : [];
+  if (answer.taken) return [...note, ...answer.toBot];
+  if (answer.reaction) {
+    const { emoji, quoted } = answer.reaction;
+    return [...answer.toBot, ...note, toBotInput({ type: 'reaction', messageId: '', emoji }, quoted)];
+  }
 
   const referredText = referred && messageText(referred);
   const [first, ...rest] =
@@ -44,19 +51,14 @@ export async function interpret(update: ConversationUpdate, message: StoredInbou
       quoted: { id: body.quotes, text: referredText && excerpt(referredText) },
     };
   }
-  return [...answer.toBot, first, ...rest];
-}
-
-/** Bird reports a tap as the text of its label. If that quotes the message with the button, it is as good as an id. */
-function tapIn(content: InboundContent, quoted: Message | undefined): { id: string; label?: string } | undefined {
-  if (content.type === 'tap') return content;
-  if (content.type !== 'text' || quoted?.direction !== 'out' || !('choices' in quoted.body.content)) return undefined;
-  return quoted.body.content.choices.find(({ label }) => label === content.text);
+  // A bot matches a keyword or a button by its exact text, and an event has none.
+  const takesNote = about && first.type === 'message' && !body.consent && content.type !== 'tap';
+  return [...answer.toBot, ...(takesNote ? [withSubject(first, about)] : [...note, first]), ...rest];
 }
 
 /** Takes a password out of the stored message. */
-function redactPassword(update: ConversationUpdate, message: StoredInbound): Promise<void> {
-  message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, secret: true };
+function redactPassword(update: ConversationUpdate, message: StoredInbound, sentAt: number | undefined): Promise<void> {
+  message.body = { from: 'customer', content: { type: 'text', text: HIDDEN_ANSWER }, sentAt, secret: true };
   return saveBody(update.tx, message);
 }
 

@@ -12,7 +12,7 @@ import { markPromptNotAsked } from '../conversation/prompts.js';
 import { requeue, retryLater } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { closeWindow, customerWroteSince, holdUntilWindowOpens } from '../conversation/window.js';
-import { audienceOf, capabilitiesOf } from '../runtime/channels.js';
+import { audienceOf, capabilitiesOf, takesKeywords } from '../runtime/channels.js';
 
 // What follows from a send's success or failure, whether the provider's response or a receipt reports it.
 
@@ -72,7 +72,12 @@ export async function handleSendFailure(
       return holdUntilWindowOpens(update, message);
     }
   }
-  if (reason === 'opted_out' && !wroteSince && capabilitiesOf(update.channel, transport).sms)
+  // The provider has acted on the opt-out after all, so nothing has failed.
+  if (reason === 'opted_out' && message.body.confirmsOptOut) {
+    Object.assign(message, { status: 'cancelled', reason, cause });
+    return saveMessage(update.tx, message);
+  }
+  if (reason === 'opted_out' && !wroteSince && takesKeywords(capabilitiesOf(update.channel, transport)))
     await optOut(update, 'provider');
   if (PLAIN_TEXT_MAY_PASS.has(reason) && content.type !== 'text' && content.type !== 'template') {
     return replaceWithText(update, message, reason, cause);

@@ -23,10 +23,14 @@ export interface SendAttempt {
 /** Opens an attempt on the outbox's first message, unless it must not be sent. */
 export async function beginSend(update: ConversationUpdate, message: StoredOutbound): Promise<SendAttempt | undefined> {
   const { tx, conversation } = update;
-  const { transport, content, promptId, from, help } = message.body;
+  const { transport, content, promptId, from, help, confirmsOptOut } = message.body;
 
   if (!help && (await hasOptedOut(update, transport))) {
     await deadLetter(update, message, 'opted_out', 'The customer has opted out.');
+    return undefined;
+  }
+  if (confirmsOptOut && !(await hasOptedOut(update, transport))) {
+    await saveMessage(tx, { ...message, status: 'cancelled' });
     return undefined;
   }
   if (mustWaitForWindow(update, message)) {

@@ -101,7 +101,7 @@ async function queueReply(
   const messageIds = await queueRendered(
     update,
     rendered,
-    { from: 'bot', promptId, author, answers },
+    { from: 'bot', promptId, author, answers, expectsAnswer: activity.inputHint === 'expectingInput' || undefined },
     { origin: activity.id },
   );
   update.log('info', { activityId: activity.id, messageIds, answers }, 'reply stored');

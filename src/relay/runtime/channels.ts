@@ -2,6 +2,8 @@ import type { Capabilities, Channel as AdapterView } from '../../../adapters/con
 import type { ChannelSettings } from '../../config/settings.js';
 import { usesPath } from '../../config/template.js';
 import type { Audience } from '../../content/language/audience.js';
+import { optOutIn, optOutWords, type OptOutWords } from '../../content/to-bot/keywords.js';
+import { withoutOptOutWords } from '../../content/to-bot/offered-words.js';
 import { Semaphore } from '../scheduling/semaphore.js';
 import { adapterView } from './adapter-view.js';
 import type { Bot } from './bots.js';
@@ -46,11 +48,37 @@ export function capabilitiesOf({ adapter }: ChannelSettings, transport: string):
   const isListed = Object.hasOwn(transports, transport);
   const capabilities = isListed ? transports[transport] : Object.values(transports)[0];
   if (!capabilities) throw new Error(`The adapter ${adapter.name} lists no transport`);
-  // SMS opt-out keywords must not apply to it: on Telegram, say, "cancel" is an ordinary word.
-  return isListed ? capabilities : { ...capabilities, sms: false };
+  if (isListed) return capabilities;
+  // Keywords must not apply to it, unless it is RCS: on Telegram, say, "cancel" is an ordinary word.
+  return { ...capabilities, sms: false, optOut: transport.startsWith('rcs') ? {} : undefined };
+}
+
+export const takesKeywords = ({ sms, optOut }: Capabilities): boolean => sms === true || optOut !== undefined;
+
+interface Wording extends Pick<Audience, 'phrases' | 'alwaysOptsOut'> {
+  words: OptOutWords;
+}
+
+const wordings = new WeakMap<ChannelSettings, Map<string, Wording>>();
+
+/** The opt-out words of a transport that takes keywords, and the phrases that avoid them. */
+export function wordingOf(channel: ChannelSettings, transport: string): Wording | undefined {
+  const capabilities = capabilitiesOf(channel, transport);
+  if (!takesKeywords(capabilities)) return undefined;
+  const known = wordings.get(channel) ?? new Map<string, Wording>();
+  let wording = known.get(transport);
+  if (!wording) {
+    const words = optOutWords(channel.optOut.keywords, capabilities.optOut?.providerKeywords);
+    const alwaysOptsOut = (text: string) => optOutIn(text, words) === 'always';
+    wording = { words, alwaysOptsOut, phrases: withoutOptOutWords(channel.phrases, alwaysOptsOut) };
+    wordings.set(channel, known.set(transport, wording));
+  }
+  return wording;
 }
 
 export function audienceOf(channel: ChannelSettings, transport: string): Audience {
-  const { locale, timeZone, phrases, executeAs, foldPunctuation } = channel;
-  return { capabilities: capabilitiesOf(channel, transport), locale, timeZone, phrases, executeAs, foldPunctuation };
+  const { locale, timeZone, executeAs, foldPunctuation } = channel;
+  const { phrases = channel.phrases, alwaysOptsOut } = wordingOf(channel, transport) ?? {};
+  const capabilities = capabilitiesOf(channel, transport);
+  return { capabilities, locale, timeZone, phrases, executeAs, foldPunctuation, alwaysOptsOut };
 }
