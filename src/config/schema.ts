@@ -121,6 +121,9 @@ export const channelShape = {
   foldPunctuation: flag.default(true).describe('Replace look-alike punctuation where that keeps an SMS in GSM-7.'),
   sendRate: numeric(z.number().positive()).optional().describe('Messages a second for each business address.'),
   awaitReceipt: durationOrOff.optional().describe('How long to wait for "delivered" before the next part, or off.'),
+  delayNoteAfter: durationOrOff
+    .prefault('1h')
+    .describe('The delay from which a message says when it was written, or off.'),
   onUnknownSend: choice(['resend', 'hold']).default('resend').describe('What to do when a send gets no answer.'),
   reopenTemplate: section({
     name: singleLine.describe("The template's name, Twilio's content SID or Bird's project id."),

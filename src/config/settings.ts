@@ -74,6 +74,7 @@ export interface ChannelSettings {
   foldPunctuation: boolean;
   sendRate?: number;
   awaitReceipt?: number;
+  delayNoteAfter?: number;
   onUnknownSend: 'resend' | 'hold';
   /** Its parameters are templates. */
   reopenTemplate?: Template;
@@ -144,6 +145,7 @@ export interface ChannelConfig {
   /** Messages a second for each business address. */
   sendRate?: number;
   awaitReceipt?: Duration | false;
+  delayNoteAfter?: Duration | false;
   onUnknownSend?: ChannelSettings['onUnknownSend'];
   reopenTemplate?: Omit<Template, 'parameters'> & { parameters?: readonly string[] };
   holdFor?: Duration;

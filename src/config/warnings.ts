@@ -14,7 +14,7 @@ const commonPaths = [
   'channel.transport',
 ];
 const messagePaths = [...commonPaths, 'message.text'];
-const notifyPaths = [...commonPaths, 'type', 'timestamp', 'data'];
+const notifyPaths = [...commonPaths, 'type', 'timestamp', 'data', 'handoff.value'];
 
 /** Settings that are valid, but probably a mistake. */
 export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Settings, 'warnings'>): string[] {

@@ -86,6 +86,10 @@ export interface InboundProgress extends Retries {
   moved?: boolean;
   /** A thread has been started for it, with the bot's greeting if there is one. */
   greeted?: boolean;
+  /** Its posts answer a prompt. `origin` is the activity that the prompt came from. */
+  answered?: { origin?: string };
+  /** The attempt and the threads for which `pvaSetContext` was last queued ahead of it. */
+  contextQueued?: { attempt: number; threads: string[] };
   /** It was over `messagesPerMinute` when it came. */
   overCap?: boolean;
   /** Set once all that the message needs from the provider has been fetched. */

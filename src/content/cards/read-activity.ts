@@ -4,22 +4,21 @@ import { exceededLimit, fullBudget, limits, type SizeBudget } from '../document/
 import type { Block, Document, Option } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { normalizeText } from '../language/normalize.js';
-import { parseMarkdown } from '../markdown/blocks.js';
 import { cutPoint } from '../text/split.js';
 import { readAdaptiveCard } from './adaptive/card.js';
 import { Draft, type DraftOption } from './draft.js';
 import { isObject, objectOf, parseIfJson, textOf, type Json } from './json.js';
+import { readText } from './read-text.js';
 import { readBasicCard, readButtons, readFileConsent, readMessageCard, readReceipt } from './rich-cards.js';
 
 const CARD_TYPE = /^application\/vnd\.microsoft\.(?:teams\.)?(?:card\.)?(.+)$/;
-const PICTURE_LINE = /^!\[([^[\]\n]*)\]\((https?:\/\/[^\s()]+)\)[ \t]*$/im;
 const MAX_CONTEXT = 40;
 
 /** Converts an activity to a document: its text, its files and cards, and its suggested actions. */
 export function readActivity(activity: Activity, audience: Audience): Document {
   const draft = new Draft(audience);
   const budget = fullBudget();
-  const parts = [readText(activity, draft)];
+  const parts = [limitPictures(readText(activity, draft))];
   let hasUnreadable = false;
 
   for (const attachment of activity.attachments ?? []) {
@@ -40,19 +39,6 @@ export function readActivity(activity: Activity, audience: Audience): Document {
     if (section.parent !== undefined) section.blocks = limitPictures(section.blocks);
   for (const block of parts.flatMap(withGap)) draft.blocks.push(block);
   return { sections: draft.sections, options: deduplicateOptions(draft.options), fields: draft.fields };
-}
-
-function readText({ text = '', textFormat }: Activity, draft: Draft): Block[] {
-  const kept = text.slice(0, cutPoint(text, limits.characters));
-  const notice = paragraph(kept === text ? undefined : draft.audience.phrases.shortened);
-  if (textFormat?.toLowerCase() === 'plain') return [...paragraph(kept), ...notice];
-  // A picture on a line of its own is sent as one. `split` gives each text, then a picture's description and link.
-  const pieces = kept.includes('```') ? [kept] : kept.split(PICTURE_LINE);
-  const blocks = pieces.flatMap((piece, index) => {
-    if (index % 3 === 0) return paragraph(parseMarkdown(piece, draft.audience));
-    return index % 3 === 1 ? draft.picture(pieces[index + 1], textOf(piece)) : [];
-  });
-  return [...limitPictures(blocks), ...notice];
 }
 
 /** Returns undefined for an attachment that has no content and no options. */

@@ -92,7 +92,12 @@ export function optionNamed(text: string, progress: Progress, { prompt }: Dialog
 }
 
 /** Returns undefined for a text that is not meant for the menu. */
-export function answerMenu(text: string, progress: Progress, context: DialogContext, accepts: Accepts): Turn | undefined {
+export function answerMenu(
+  text: string,
+  progress: Progress,
+  context: DialogContext,
+  accepts: Accepts,
+): Turn | undefined {
   const { prompt, audience } = context;
   const menu = currentMenu(prompt, progress);
   const labels = labelsOf(prompt, menu);

@@ -17,8 +17,7 @@ export function positionOf(prompt: Prompt, progress: Progress = {}): Position {
 /** The progress at which a quoted position is the current one. A form's answered question is opened again. */
 export function progressAt(position: Position, prompt: Prompt, progress: Progress = {}): Progress | undefined {
   const { form } = progress;
-  if (!('field' in position))
-    return !form && position.trail?.at(-1) === progress.trail?.at(-1) ? progress : undefined;
+  if (!('field' in position)) return !form && position.trail?.at(-1) === progress.trail?.at(-1) ? progress : undefined;
   if (form?.option !== position.option) return undefined;
   if (currentQuestion(prompt, { ...progress, form })?.index === position.field) return progress;
   if (!(position.field in form.answers)) return undefined;

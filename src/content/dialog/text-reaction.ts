@@ -22,7 +22,10 @@ const EMOJI =
 const REMOVED =
   /removed|elimin|quit[óo]|ya no|dejó de|retir|supprim|entfern|rimoss|remov|verwijder|удал|убра|收回|移除|削除|제거|삭제/iu;
 const MEANINGS: [emoji: string, wording: RegExp][] = [
-  ['👎', /disliked|no le gust|pas aimé|aime pas|gefällt.*nicht|non (?:mi |gli )?piace|não |niet leuk|не понрав|不喜|踩|よくない|싫어/iu],
+  [
+    '👎',
+    /disliked|no le gust|pas aimé|aime pas|gefällt.*nicht|non (?:mi |gli )?piace|não |niet leuk|не понрав|不喜|踩|よくない|싫어/iu,
+  ],
   ['❤️', /loved|encant|ador|herz|cuore|amou|hartje|geweldig|очень понрав|比心|喜[爱愛]|ハート|하트/iu],
   ['😂', /laughed at|risa|gracia|\ba ri\b|haha|lach|lustig|divertente|\briu\b|посмея|笑|웃음/iu],
   ['‼️', /emphasi[sz]ed|exclam|sorprende|enfati[sz]|soulign|hervor|betont|benadruk|отмечено|[强強][调調]|!!|강조/iu],
@@ -31,7 +34,8 @@ const MEANINGS: [emoji: string, wording: RegExp][] = [
 ];
 
 /** Wording that nobody types as an answer, so that it counts even if the message is not one of ours. */
-const UNMISTAKABLE = /^(?:Reacted (?:with )?(?:\p{So}|a sticker )|Removed (?:\p{So}|an? (?:like|heart|dislike|laugh|exclamation|emphasis|question|sticker)))/u;
+const UNMISTAKABLE =
+  /^(?:Reacted (?:with )?(?:\p{So}|a sticker )|Removed (?:\p{So}|an? (?:like|heart|dislike|laugh|exclamation|emphasis|question|sticker)))/u;
 /** Google Messages puts hair spaces around its quote. */
 const GOOGLE = /^\p{So}[^\p{L}]{0,12} to $|\u200a/u;
 
@@ -74,7 +78,11 @@ function quotationsIn(text: string): { before: string; quoted: string; after: st
   return starts.flatMap((start) =>
     [...(text[start - 1] === '：' ? [text.length] : []), ...ends.toReversed()]
       .filter((end) => end > start)
-      .map((end) => ({ before: text.slice(0, start), quoted: visible(text.slice(start, end)), after: text.slice(end) })),
+      .map((end) => ({
+        before: text.slice(0, start),
+        quoted: visible(text.slice(start, end)),
+        after: text.slice(end),
+      })),
   );
 }
 

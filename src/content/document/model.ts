@@ -85,6 +85,8 @@ export interface Prompt extends Document {
   version: 1;
   id: string;
   activityId?: string;
+  /** The rules by which its lists are marked. Absent in prompts that were stored under the first rules. */
+  markers?: 2;
 }
 
 /** A customer's position in a prompt, and their answers so far. */

@@ -37,6 +37,8 @@ export const defaultPhrases = {
   pageHint: 'Showing {from}-{to} of {total}. Reply {more} for more, or type a word to search.',
   matches: 'Matches for "{search}":',
   backToMenuHint: 'Reply {back} for the earlier options.',
+  /** In place of a label or a keyword that would opt the customer out if it were typed alone. */
+  safeLabel: 'Choose {label}',
 
   // Forms
   question: '({number}/{total}) {question}',
@@ -61,7 +63,10 @@ export const defaultPhrases = {
   required: 'This question needs an answer.',
   mustAccept: 'This needs a yes to go on.',
   notAChoice: 'That is not one of the options.',
-  notANumber: 'That is not a number.',
+  notANumber: 'That is not a number. Please use digits only, like {example}.',
+  unclearNumber: 'That number can be read in two ways. Please write {first} or {second}.',
+  wrongWeekday: '{date} is a {weekday}. Please check the date.',
+  unclearTime: 'That time can be read in two ways. Please write {first} or {second}.',
   notADate: 'That is not a full date.',
   unclearDate: 'That date can be read in two ways. Please write the month as a word.',
   notATime: 'That is not a clear time of day.',

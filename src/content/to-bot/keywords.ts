@@ -36,11 +36,14 @@ export function optOutIn(text: string, words: OptOutWords): OptOutStrength | und
   return isWordedOptOut(text.slice(0, MAX_LENGTH), words) ? 'unless offered' : undefined;
 }
 
-const COURTESY = /\b(?:please|pls|plz|kindly|thanks|thank you|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
+const COURTESY =
+  /\b(?:please|pls|plz|kindly|thanks|thank you|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
 /** What may go with a keyword without making it a sentence about something else. */
-const ASIDE = /^(?:no|nope|yes|sorry|enough|i said|(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone|sent from my .*)?$/;
+const ASIDE =
+  /^(?:no|nope|yes|sorry|enough|i said|(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone|sent from my .*)?$/;
 
-const MESSAGES = '(?:(?:all|any|more|further|of|the|these|those|this|your) ){0,3}(?:texts?|(?:text |sms )?messages?|sms|spam)';
+const MESSAGES =
+  '(?:(?:all|any|more|further|of|the|these|those|this|your) ){0,3}(?:texts?|(?:text |sms )?messages?|sms|spam)';
 const CONTACTING = '(?:texting|txting|messaging|contacting|spamming)(?: (?:me|us|this number|my (?:number|phone)))?';
 const LIST = '(?:(?:all|your|this|the) ){0,2}(?:(?:mailing|texting|text|sms|contact|marketing) )?lists?';
 const REQUEST = new RegExp(

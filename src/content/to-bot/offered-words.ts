@@ -25,7 +25,9 @@ export function withoutOptOutWords(phrases: Phrases, optsOut: (text: string) => 
     const dropped = words.filter(optsOut).map(keywordForHint);
     for (const hint of COMMANDS[command]) {
       if (safe[hint].includes(`{${command}}`)) continue;
-      safe[hint] = safe[hint].replace(/\p{L}+/gu, (word) => (dropped.includes(word.toUpperCase()) ? `{${command}}` : word));
+      safe[hint] = safe[hint].replace(/\p{L}+/gu, (word) =>
+        dropped.includes(word.toUpperCase()) ? `{${command}}` : word,
+      );
     }
   }
   return safe;

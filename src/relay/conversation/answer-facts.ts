@@ -74,7 +74,8 @@ export async function questionIn(
 
   const { prompt } = stored;
   if (body.question) return { stored, position: body.question.position };
-  if (body.from !== 'relay') return { stored, position: positionOf(prompt, openingTurn([], { prompt, audience }).progress) };
+  if (body.from !== 'relay')
+    return { stored, position: positionOf(prompt, openingTurn([], { prompt, audience }).progress) };
   // A later question that was stored without its position is known only while it is the latest.
   const isLatest = stored.open && (await latestQuestion(update, stored)).question?.id === message.id;
   return isLatest ? { stored, position: positionOf(prompt, stored.progress) } : undefined;

@@ -30,7 +30,9 @@ interface Reading {
   closes?: boolean;
 }
 
-export type AnswerResult = Pick<Step, 'taken' | 'toBot' | 'secret'> & Pick<Reading, 'reaction'>;
+export type AnswerResult = Pick<Step, 'taken' | 'toBot' | 'secret'> &
+  Pick<Reading, 'reaction'> &
+  Partial<Pick<StoredPrompt, 'origin'>>;
 
 /** Reads a message, and stores what it does to the prompts. `quoted` is the message that it quotes, if that is known. */
 export async function applyAnswer(
@@ -54,7 +56,7 @@ export async function applyAnswer(
   const { stored, step } = answer;
   if (takesOver) Object.assign(stored, { askedAfter: seq, askedAt: Date.now() });
   await saveStep(update, stored, step, Math.min(body.sentAt ?? createdAt, createdAt));
-  return { taken: step.taken, secret: step.secret, toBot: [...unfinished, ...step.toBot] };
+  return { taken: step.taken, secret: step.secret, origin: stored.origin, toBot: [...unfinished, ...step.toBot] };
 }
 
 /**

@@ -76,7 +76,8 @@ async function confirmOptOut(update: ConversationUpdate, { transport, content, c
   const typed = content.type === 'text' ? content.text : content.type === 'tap' ? content.label : undefined;
   const isProviders = provider?.providerKeywords?.some((word) => word.toUpperCase() === typed?.trim().toUpperCase());
   const isConfirmed = provider ? provider.providerConfirms && (consent ?? isProviders) : consent;
-  if (confirmation && !isConfirmed) await update.queueTextForCustomer(confirmation, { help: true, confirmsOptOut: true });
+  if (confirmation && !isConfirmed)
+    await update.queueTextForCustomer(confirmation, { help: true, confirmsOptOut: true });
 }
 
 /** An unfollow opts out, and anything that the customer does after it undoes that. Webhooks may come in any order. */

@@ -33,7 +33,10 @@ export async function interpret(update: ConversationUpdate, message: StoredInbou
     content = { type: 'text', text: HIDDEN_ANSWER };
   }
   const note = about ? [subjectNote(about)] : [];
-  if (answer.taken) return [...note, ...answer.toBot];
+  if (answer.taken) {
+    progress.answered = { origin: answer.origin };
+    return [...note, ...answer.toBot];
+  }
   if (answer.reaction) {
     const { emoji, quoted } = answer.reaction;
     return [...answer.toBot, ...note, toBotInput({ type: 'reaction', messageId: '', emoji }, quoted)];

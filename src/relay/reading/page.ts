@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { BotSettings } from '../../config/settings.js';
 import { renderActivity, wasShortened } from '../../content/to-customer/render.js';
 import { replyPrefix } from '../../content/to-customer/reply-prefix.js';
@@ -7,7 +6,7 @@ import { isEcho, markerOf } from '../../directline/echo.js';
 import type { Thread } from '../../store/conversation-state.js';
 import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
-import { recordHandoff } from '../conversation/handoff.js';
+import { applyHandoffEvent } from '../conversation/handoff.js';
 import { markEchoed } from '../conversation/open-post.js';
 import { queueRendered } from '../conversation/outbox.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
@@ -16,13 +15,11 @@ import {
   closeIfEnded,
   findThread,
   markEndedByBot,
-  markThreadActive,
+  recordBotActivity,
   recordEcho,
   recordRead,
 } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
-
-const handoffStatus = z.object({ state: z.enum(['accepted', 'failed', 'completed']) });
 
 export interface Page extends ActivitySet {
   /** The thread as it was when the page was asked for. */
@@ -50,7 +47,7 @@ export async function storePage(update: ConversationUpdate, page: Page): Promise
       recordEcho(update, id, activity);
       markEchoed(update, markerOf(activity));
     } else {
-      markThreadActive(update, id);
+      recordBotActivity(update, id, activity);
       await handleBotActivity(update, activity, page);
     }
   }
@@ -73,22 +70,22 @@ async function handleBotActivity(update: ConversationUpdate, activity: Activity,
       markEndedByBot(update, page.thread.id);
       return activity.text ? queueReply(update, activity, page) : undefined;
     case 'event':
-      if (activity.name === 'handoff.initiate') return recordHandoff(update, 'initiated');
-      if (activity.name === 'handoff.status')
-        return recordHandoff(update, handoffStatus.safeParse(activity.value).data?.state ?? 'unknown');
+      return applyHandoffEvent(update, page.thread.id, activity);
   }
 }
 
 async function queueReply(
   update: ConversationUpdate,
   activity: Activity,
-  { bot, fileSizes }: Page,
+  { bot, fileSizes, thread }: Page,
   isCorrection = false,
 ): Promise<void> {
   const { id = '', name = '' } = activity.from ?? {};
   const author = `${id} ${name}`;
   // A new author, usually a human agent, should not have to wait until the bot's form is filled in.
-  await closeOpenPrompts(update, (prompt) => prompt.author !== undefined && prompt.author !== author);
+  // A late reply in an ended thread leaves the open thread's form alone.
+  if ((update.state.threads.open?.id ?? thread.id) === thread.id)
+    await closeOpenPrompts(update, (prompt) => prompt.author !== undefined && prompt.author !== author);
 
   const prefix = replyPrefix(activity, bot, update.channel.phrases, isCorrection);
   const promptId = newId();
