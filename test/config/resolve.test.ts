@@ -44,6 +44,8 @@ describe('valid settings', () => {
           channelType: 'messageBird',
           locale: 'en-US',
           timeZone: 'UTC',
+          delayNoteAfter: 3_600_000,
+          optOut: { confirmation: 'You have opted out and will get no more messages. Reply START to opt back in.' },
           onUnknownSend: 'resend',
           holdFor: 3 * day,
           maxFileSize: 25 * 2 ** 20,

@@ -79,8 +79,8 @@ describe('a form', () => {
   it('offers EXIT at the second invalid answer, and passes on what was typed', () => {
     const chat = phone(form(input('ChoiceSet', 'Colour', { choices: choices('Red') }), input('Date', 'Day'))).type('1');
     expect(chat.type('what?').shown).not.toContain('EXIT');
-    expect(chat.type('I want a person').shown).toContain('Reply EXIT to leave this form.');
-    expect(chat.type('exit').toBot).toMatchObject([{ text: 'Unfinished form:\nColour: Red\nwhat?\nI want a person' }]);
+    expect(chat.type('I am lost').shown).toContain('Reply EXIT to leave this form.');
+    expect(chat.type('exit').toBot).toMatchObject([{ text: 'Unfinished form:\nColour: Red\nwhat?\nI am lost' }]);
     expect(chat.last.open).toBe(false);
   });
 

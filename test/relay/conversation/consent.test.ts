@@ -21,7 +21,7 @@ test('STOP reaches the agent and blocks replies for good, and START does not sen
   await expectRefused({ ...harness, chat }, 'Still barred');
   await harness.write('start');
   await harness.nextAfter(() => chat.say('Welcome back'));
-  expect(harness.customerGot()).toEqual(['Welcome back']);
+  expect(harness.customerGot()).toEqual([expect.stringContaining('You have opted out'), 'Welcome back']);
 });
 
 test('an opt-out holds for one customer at one number', async () => {
@@ -70,7 +70,7 @@ test('HELP gets its answer, even after STOP, and reaches the agent', async () =>
   const harness = await startChat({ transport: 'sms', channelSettings: { helpReply: 'Call 0100.' } });
   await harness.tell('STOP');
   expect(await harness.tell('help')).toMatchObject([{ text: 'help' }]);
-  expect(harness.customerGot()).toEqual(['Call 0100.']);
+  expect(harness.customerGot()).toEqual([expect.stringContaining('You have opted out'), 'Call 0100.']);
 });
 
 test('segments are counted, and nothing that the relay adds forces UCS-2', async () => {

@@ -80,7 +80,8 @@ describe('a menu', () => {
   test('whose buttons are refused goes as numbered text, in its place', async () => {
     const harness = await startChat({ provider: 'whatsapp' });
     harness.provider.failNext('content');
-    harness.chat.say(menu('Size?', 'Small', 'Large'));
+    const actions = ['Small', 'Large'].map((title) => ({ type: 'Action.Submit', title, data: { picked: title } }));
+    harness.chat.say(card({ type: 'AdaptiveCard', body: [], actions }, { text: 'Size?' }));
     harness.chat.say('Take your time');
     await expect.poll(() => harness.customerGot()).toEqual([expect.stringContaining('2. Large'), 'Take your time']);
     expect(await harness.tell('2')).toMatchObject(picked('Large'));
@@ -122,7 +123,7 @@ describe('a form', () => {
     await harness.say(booking);
     await harness.answer('Ada');
     expect(await harness.tell('STOP')).toMatchObject([{ text: 'Unfinished form:\nYour name: Ada' }, { text: 'STOP' }]);
-    expect(harness.sent()).toHaveLength(2);
+    expect(harness.customerGot().slice(2)).toEqual([expect.stringContaining('You have opted out')]);
   });
 
   test('gives a password to the bot alone, and keeps no copy', async () => {
