@@ -28,7 +28,7 @@ function fenced(code: string): string {
 
 /** WhatsApp's marks must touch the words and end with the line, and one that touches a link becomes part of it. */
 function markedLine(line: string, mark: string): string {
-  const words = line.trim();
+  const words = line.trim().replace(/^(?:> ){1,9}/, '');
   if (!words) return line;
   const touchesLink = endsInLink(words) || (findLinks(words)[0]?.start === 0 && !/^https?:/i.test(words));
   if (mark === '~') return line.replace(words, () => (touchesLink ? `~ ${words} ~` : `~${words}~`));

@@ -1,86 +1,73 @@
 import { limits } from '../document/limits.js';
 import type { RichText } from '../document/model.js';
-import { bold, joinNonBlank, tableText } from '../document/rich-text.js';
+import { bold, isBlank, tableText } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { expandDates } from '../language/dates.js';
-import { usableLink } from '../text/links.js';
-import { parseInline } from './inline.js';
+import { ADJACENT_MARKS } from './citation-marks.js';
+import { findTags, pairTags } from './html-tags.js';
+import { parseInline, parsePicture, type Context } from './inline.js';
+import { References } from './references.js';
+import { scanBlocks, type SourceBlock } from './scan.js';
 
-// A CommonMark parser does not fit here. It reads the stars of `n***r@m***.example` as emphasis, renumbers lists,
-// and can be kept busy for seconds. This parser takes linear time and changes only what is clearly markup.
+// A CommonMark parser does not fit here. It reads the stars of `n***r@m***.example` and of a link's query as emphasis,
+// and `+ 44 20` as a list. This one takes linear time and changes only what is clearly markup. The tests compare it
+// with markdown-it.
 
-const MAY_HOLD_MARKUP = /[*_~`<&[\\|#\r]|\{\{|^ {0,3}(?:\+ |---|===)/m;
-const FENCE = /^ {0,3}(`{3,9}(?!.*`)|~~~(?=[a-z]*$))/;
-const HEADING = /^ {0,3}#{1,6}[ \t]+(?=\S)/;
-const RULE = /^ {0,3}([-*_=])(?: ?\1){2,200} *$/;
-const BULLET = /^([ \t>]{0,40})[*+-][ \t]+(?=\S)/;
-const STARTS_ITEM = /^[ \t]{0,40}(?:>|\d{1,9}[.)] )/;
-const DEFINITION = /^ {0,3}(\[[^[\]]+\]): +<?([a-z]+:[^\s>]+)>?(?: +"(.*)")? *$/i;
+const MAY_HOLD_MARKUP = /[*_~`<&[\\|#\r]|\{\{|^[ \t>]{0,40}(?:\+ |1[.)] |---|===)/m;
 
-/** Parses markdown as Omnichannel and cards write it. Line breaks, list numbers and quotes stay as they are. */
-export function parseMarkdown(source: string, localeOptions: Pick<Audience, 'locale' | 'timeZone'>): RichText {
-  if (source.length > limits.markdownCharacters || !MAY_HOLD_MARKUP.test(source)) return source;
-  const lines = expandDates(source, localeOptions).split(/\r\n?|\n/);
-  const parsed: RichText[] = [];
-  let paragraph: string[] = [];
-  const endParagraph = () => {
-    if (paragraph.length > 0) parsed.push(parseInline(paragraph.join('\n')));
-    paragraph = [];
-  };
+type LocaleOptions = Pick<Audience, 'locale' | 'timeZone'>;
+type MessagePart = { text: RichText } | { url: string; alt: string };
 
-  for (let at = 0; at < lines.length;) {
-    const block = parseCode(lines, at) ?? parseTable(lines, at) ?? parseLine(lines, at);
-    const line = lines[at] ?? '';
-    if (block || BULLET.test(line) || STARTS_ITEM.test(line)) endParagraph();
-    if (!block) paragraph.push(line.replace(BULLET, '$1- '));
-    else if (block.text !== '' || parsed.at(-1) !== '') parsed.push(block.text);
-    at = block?.next ?? at + 1;
+/** Parses markdown as bots, agents and cards write it. Line breaks, indents and quotes stay as they are. */
+export function parseMarkdown(source: string, localeOptions: LocaleOptions): RichText {
+  if (isLeftAlone(source)) return source;
+  const references = new References();
+  const { blocks, context } = scan(source, localeOptions, references);
+  const text = textOf(blocks, context);
+  const footnotes = references.footnotes();
+  return isBlank(footnotes) ? text : [text, isBlank(text) ? '' : '\n\n', footnotes];
+}
+
+/** The same for a message's own text, in which a picture on a line of its own is a part. Footnotes are left to the caller. */
+export function parseMessage(source: string, localeOptions: LocaleOptions, references: References): MessagePart[] {
+  if (isLeftAlone(source)) return [{ text: source }];
+  const { blocks, context } = scan(source, localeOptions, references);
+  const parts: MessagePart[] = [];
+  let start = 0;
+  for (const [index, block] of blocks.entries()) {
+    const picture = block.type === 'picture' ? parsePicture(block.source, context) : undefined;
+    if (!picture) continue;
+    parts.push({ text: textOf(blocks.slice(start, index), context) }, picture);
+    start = index + 1;
   }
-  endParagraph();
-  return parsed.flatMap((line, index) => (index ? ['\n', line] : [line]));
+  return [...parts, { text: textOf(blocks.slice(start), context) }];
 }
 
-type ParsedBlock = { text: RichText; next: number } | undefined;
+const isLeftAlone = (source: string) => source.length > limits.markdownCharacters || !MAY_HOLD_MARKUP.test(source);
 
-function parseCode(lines: string[], at: number): ParsedBlock {
-  const fence = FENCE.exec(lines[at] ?? '')?.[1];
-  if (!fence) return undefined;
-  let end = at + 1;
-  while (end < lines.length && !lines[end]?.trimEnd().endsWith(fence)) end++;
-  // A fence may name a language. Agents also begin and end their text on the fence's own line.
-  const first = (lines[at] ?? '').trim().slice(fence.length);
-  const last = (lines[end] ?? '').trimEnd().slice(0, -fence.length);
-  const isLanguage = /^ ?[a-z+#-]*$/.test(first) && end > at + 1;
-  const code = [...(isLanguage || !first ? [] : [first]), ...lines.slice(at + 1, end), ...(last.trim() ? [last] : [])];
-  return { text: code.length > 0 ? { style: 'pre', text: code.join('\n') } : '', next: end + 1 };
+function scan(source: string, localeOptions: LocaleOptions, references: References) {
+  if (ADJACENT_MARKS.test(source)) references.expectCitations();
+  const elements = new Set([...pairTags(findTags(source)).values()].map(({ name }) => name));
+  const blocks = scanBlocks(expandDates(source, localeOptions).split(/\r\n?|\n/), references, elements);
+  return { blocks, context: { references, elements } };
 }
 
-function parseTable(lines: string[], at: number): ParsedBlock {
-  const [head, rule] = [lines[at], lines[at + 1]];
-  if (!head?.includes('|') || !rule?.includes('|')) return undefined;
-  if (!cellsOf(rule).every((cell) => /^:?-+:?$/.test(cell))) return undefined;
-  let next = at + 2;
-  while (lines[next]?.includes('|')) next++;
-  const parseRow = (line: string) => cellsOf(line).map((cell) => parseInline(cell));
-  return { text: tableText(parseRow(head), lines.slice(at + 2, next).map(parseRow)), next };
+function textOf(blocks: SourceBlock[], context: Context): RichText {
+  const lines: RichText[] = [];
+  for (const block of blocks) {
+    const text = blockText(block, context);
+    const isEmpty = text === '' || (Array.isArray(text) && text.length === 0);
+    if (!isEmpty) lines.push(text);
+    else if (lines.at(-1)) lines.push('');
+  }
+  if (lines.at(-1) === '') lines.pop();
+  return lines.flatMap((line, index) => (index ? ['\n', line] : [line]));
 }
 
-function cellsOf(line: string): string[] {
-  return line
-    .trim()
-    .replace(/^\||(?<!\\)\|$/g, '')
-    .split(/(?<!\\)\|/)
-    .map((cell) => cell.trim());
-}
-
-function parseLine(lines: string[], at: number): ParsedBlock {
-  const line = lines[at] ?? '';
-  const next = at + 1;
-  // Among words, three stars may be a rating or a masked code.
-  const isRule = RULE.test(line) && (!line.includes('*') || (lines.length > 2 && !lines[at - 1] && !lines[next]));
-  if (!line.trim() || (isRule && lines.length > 1)) return { text: '', next };
-  if (HEADING.test(line)) return { text: bold(parseInline(line.replace(HEADING, '').replace(/ #{1,6}$/, ''))), next };
-  // Copilot Studio lists its sources this way, so they are kept as footnotes.
-  const [, label, url, title] = DEFINITION.exec(line) ?? [];
-  return label ? { text: joinNonBlank([label, title, usableLink(url)], ' '), next } : undefined;
+function blockText(block: SourceBlock, context: Context): RichText {
+  if (block.type === 'verbatim') return block.text;
+  if (block.type === 'heading') return [block.prefix, bold(parseInline(block.source, context))];
+  if (block.type !== 'table') return parseInline(block.source, context);
+  const [headings, ...rows] = block.rows.map((row) => row.map((cell) => parseInline(cell, context)));
+  return tableText(headings, rows);
 }

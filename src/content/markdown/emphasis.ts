@@ -1,4 +1,5 @@
 import type { RichText, Style } from '../document/model.js';
+import { UNSPACED_SCRIPTS } from '../text/scripts.js';
 
 /** A run of `*`, `_` or `~`, or an HTML tag, that may turn out to be emphasis. */
 export interface Delimiter {
@@ -13,9 +14,11 @@ export type Piece = RichText | Delimiter;
 
 const MAX_OPEN = 16;
 const EMPHASIS: Style[][] = [[], ['italic'], ['bold'], ['bold', 'italic']];
-/** Scripts that put no space beside emphasis. */
-const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}ー]/u;
-const isInWord = (character: string) => /[\p{L}\p{N}]/u.test(character) && !UNSPACED.test(character);
+const UNSPACED = new RegExp(`[${UNSPACED_SCRIPTS}]`, 'u');
+/** These write "and", "in" and "the" as the first letters of the next word. */
+const PREFIXING = /[\p{sc=Arabic}\p{sc=Hebrew}]/u;
+const isAlphanumeric = (character: string) => /[\p{L}\p{M}\p{N}]/u.test(character) && !/[\ufe0f\u20e3]/.test(character);
+const isInWord = (character: string) => isAlphanumeric(character) && !UNSPACED.test(character);
 
 /** Emphasis begins and ends at the edge of a word. Inside one, stars mask characters or mean multiplication. */
 export function delimiterOfRun(source: string, at: number, raw: string): Delimiter {
@@ -24,16 +27,34 @@ export function delimiterOfRun(source: string, at: number, raw: string): Delimit
   const family = raw.charAt(0);
   const strike: Style[] = raw.length <= 2 ? ['strike'] : [];
   const styles = family === '~' ? strike : (EMPHASIS[raw.length] ?? []);
-  // `**Note:**text` is a common typo. `n***@example.com` and `__init__.py` are names.
-  const wordContinues = (isInWord(after.charAt(0)) && !(raw === '**' && before === ':')) || /^[.@-][a-z\d]/.test(after);
-  const isMask = /^[.@-][\d*]|^@/.test(after) && raw !== '**';
+  const isStyle = styles.length > 0;
   return {
     raw,
     family,
     styles,
-    opens: styles.length > 0 && /^\S/.test(after) && !isInWord(before) && !isMask,
-    closes: styles.length > 0 && /\S/.test(before) && (!wordContinues || (raw === '**' && after.startsWith('-'))),
+    opens: isStyle && opens(raw, before, after),
+    closes: isStyle && closes(raw, before, after),
   };
+}
+
+function opens(raw: string, before: string, after: string): boolean {
+  if (!/^[^\s，。、；：）」』]/.test(after)) return false;
+  if (raw.startsWith('_') && (isAlphanumeric(before) || before === '=')) return false;
+  if (raw === '**' && (UNSPACED.test(after.charAt(0)) || PREFIXING.test(before))) return true;
+  const isMask = /^[.@-][\d*]|^@/.test(after) && raw !== '**';
+  const isOperator = raw === '*' && /[)\]%]/.test(before);
+  const isPath = before === '/' && after.startsWith('/');
+  return !isInWord(before) && !isMask && !isOperator && !isPath;
+}
+
+function closes(raw: string, before: string, after: string): boolean {
+  if (!/\S/.test(before)) return false;
+  const next = after.charAt(0);
+  // `**Note:**text` and `**API**s` are bold. `y**2` is a power, and `n**@example.com` and `__init__.py` are names.
+  if (raw === '**') return !(/[a-z\d]/i.test(before) && /\d/.test(next)) && !/^@[a-z\d]/.test(after);
+  if (raw === '~~' && !isAlphanumeric(before)) return true;
+  const wordGoesOn = raw.startsWith('_') ? isAlphanumeric(next) : isInWord(next);
+  return !wordGoesOn && (raw === '~~' || !/^[.@-][a-z\d]/.test(after));
 }
 
 interface OpenSpan {

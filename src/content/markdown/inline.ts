@@ -1,32 +1,50 @@
-import { decodeHTMLStrict } from 'entities/decode';
-import type { RichText, Style } from '../document/model.js';
-import { plainText } from '../document/rich-text.js';
-import { repeatsLink, usableLink } from '../text/links.js';
-import { delimiterOfRun, resolveEmphasis, type Delimiter, type Piece } from './emphasis.js';
+import type { RichText } from '../document/model.js';
+import { bold, plainText } from '../document/rich-text.js';
+import { mayHoldLink, nextLinkHead, type LinkHead } from '../text/find-links.js';
+import { isWebLink, repeatsLink, usableLink } from '../text/links.js';
+import { MARK, readMark } from './citation-marks.js';
+import { delimiterOfRun } from './emphasis.js';
+import { readList, readPreformatted, readScript, readTable } from './html-elements.js';
+import {
+  decodeEntities,
+  findTags,
+  isBlockTag,
+  isStrayMarkup,
+  pairTags,
+  rawAttribute,
+  TAG,
+  TAG_STYLES,
+  tagOf,
+  type Tag,
+} from './html-tags.js';
+import { CODE, endOfBareLink, starsAround, unescapeLink } from './literals.js';
+import { Pieces } from './pieces.js';
+import type { References } from './references.js';
 
-const TAG_STYLES: Record<string, Style> = {
-  b: 'bold',
-  strong: 'bold',
-  i: 'italic',
-  em: 'italic',
-  s: 'strike',
-  del: 'strike',
-  strike: 'strike',
-  code: 'code',
-};
-const TAGS = [...Object.keys(TAG_STYLES), 'br|hr|p|div|h[1-6]|ul|ol|li|blockquote|pre|a|at|u|span|font|sup|sub'];
+/** What a paragraph needs to know of the text around it. */
+export interface Context {
+  references: References;
+  /** The names of the HTML elements that the text both opens and closes. */
+  elements: ReadonlySet<string>;
+  depth?: number;
+  indent?: string;
+  inLink?: boolean;
+}
 
-/** One pass finds everything. What is matched whole, such as code or a link, is never searched for emphasis. */
+const MAX_DEPTH = 8;
+
+/** What is matched whole, such as code or a link, is never searched for emphasis. */
 const TOKEN = new RegExp(
   [
     /(?<!`)(?<ticks>`{1,3})(?!`)(?<code>[^]+?)(?<!`)\k<ticks>(?!`)/,
-    /(?<share>(?<!\S)\\\\[\w.-]+\\\S*)/,
+    CODE,
     /\\(?<escaped>[!-/:-@[-`{-~\n])/,
-    /!?\[(?<label>(?:[^[\]]|\[[^[\]]*\])*)\]\( ?(?<target><[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*)(?: "[^"\n]{0,300}")? ?\)/,
-    /<a\s[^<>]{0,200}?href=["'](?<href>[^"'<>]*)["'][^<>]{0,200}>(?<anchor>(?:[^<]|<(?!\/?a\b))*)<\/a>/,
-    /<(?<auto>(?:https?:\/\/|mailto:|tel:)[^\s<>]+|[\w.+-]+@[\w.-]+)>/,
-    /(?<url>(?:https?:\/\/|www\.)[!#-;=?-_a-~]+)/,
-    new RegExp(`<(?<slash>/?)(?<tag>${TAGS.join('|')})(?:\\s+[\\w-]+=(?:"[^"<>]*"|'[^'<>]*'))*\\s*/?>`),
+    MARK,
+    /!?\[(?<label>(?:[^[\]]|\[[^[\]]*\])*)\]\( ?(?<target><[^<>\n]*>|(?:[^\s()\\]|\\\S|\((?:[^\s()]|\([^\s()]*\))*\))*)(?: +(?:"[^\n]{0,300}?"|'[^'\n]{0,300}'|\([^()\n]{0,300}\)))? ?\)/,
+    /!?\[(?<reference>[^[\]\n]{1,300})\](?:\[(?<id>[^[\]\n]{0,100})\])?/,
+    /<(?<auto>(?:[a-z][a-z\d+.-]{1,31}:\/\/|mailto:|tel:|sms:|www\.)[^\s<>]+|[\w.+-]+@[\w.-]+)>/,
+    TAG,
+    /(?<comment><!--[^<>]{0,1000}-->)/,
     /(?<entity>&#?\w{1,32};)/,
     /(?<run>\*+|_+|~+)/,
   ]
@@ -35,61 +53,173 @@ const TOKEN = new RegExp(
   'gi',
 );
 
+function nextToken(source: string, from: number): RegExpExecArray | null {
+  TOKEN.lastIndex = from;
+  return TOKEN.exec(source);
+}
+
 /** Parses the markup within a paragraph. */
-export function parseInline(source: string, inLink = false): RichText {
-  if (!/[`\\[<&*_~]/.test(source)) return source;
-  const pieces: Piece[] = [];
-  const tokens = new RegExp(TOKEN);
-  const opened = new Set<string>();
-  let at = 0;
-  for (let match = tokens.exec(source); match; match = tokens.exec(source)) {
-    const { url, run } = match.groups ?? {};
-    pieces.push(source.slice(at, match.index));
-    if (url) {
-      const link = withoutClosingDelimiters(url, opened);
-      tokens.lastIndex = match.index + link.length;
-      pieces.push(link.replaceAll('&amp;', '&'));
-    } else if (run) {
-      const delimiter = delimiterOfRun(source, match.index, run);
-      if (delimiter.opens) opened.add(run.charAt(0));
-      else if (delimiter.closes) opened.delete(run.charAt(0));
-      pieces.push(delimiter);
-    } else {
-      pieces.push(parseToken(match, inLink));
+export function parseInline(source: string, context: Context): RichText {
+  return /[`\\[<&*_~]/.test(source) ? new InlineParser(source, context).parse() : source;
+}
+
+/** The picture that is all there is on a line. */
+export function parsePicture(line: string, { references }: Context): { url: string; alt: string } | undefined {
+  const source = line.trimEnd().replace(/^ {0,3}(?:<p>)?|<\/p>$/gi, '');
+  const match = /^(?:!\[|<img\s)/i.test(source) ? nextToken(source, 0) : null;
+  if (match?.[0] !== source) return undefined;
+  const { label, target, reference, id, tag } = match.groups ?? {};
+  const written = tag ? rawAttribute(tagOf(match), 'src') : (target ?? references.inline(id || (reference ?? '')));
+  const url = unescapeLink(written ?? '').replace(/^<|>$/g, '');
+  const alt = label ?? reference ?? rawAttribute(tagOf(match), 'alt') ?? '';
+  return isWebLink(url) ? { url, alt: decodeEntities(alt) } : undefined;
+}
+
+class InlineParser {
+  readonly #out = new Pieces();
+  #at = 0;
+  #pairs: Map<number, Tag> | undefined;
+
+  constructor(
+    readonly source: string,
+    readonly context: Context,
+  ) {}
+
+  parse(): RichText {
+    const { source } = this;
+    let token = nextToken(source, 0);
+    let head = mayHoldLink(source) ? nextLinkHead(source, 0) : undefined;
+    for (;;) {
+      if (token && token.index < this.#at) token = nextToken(source, this.#at);
+      if (head && head.start < this.#at) head = nextLinkHead(source, this.#at);
+      const start = Math.min(token?.index ?? source.length, head?.start ?? source.length);
+      const followsMarkup = start === this.#at;
+      this.#out.text(source.slice(this.#at, start));
+      if (token?.index === start) this.#token(token);
+      else if (head) this.#bareLink(head, followsMarkup);
+      else return this.#out.resolve();
     }
-    at = tokens.lastIndex;
   }
-  pieces.push(source.slice(at));
-  return resolveEmphasis(pieces);
-}
 
-/** A link may end in `_` or `~`. Those belong to the link, unless they can close an open emphasis. */
-function withoutClosingDelimiters(url: string, opened: ReadonlySet<string>): string {
-  const [, delimiters = '', punctuation = ''] = /([*_~]{1,6})([.,:;!?)]{0,3})$/.exec(url) ?? [];
-  return opened.has(delimiters.slice(-1)) ? url.slice(0, -(delimiters.length + punctuation.length)) : url;
-}
+  #inner(source: string, more: Partial<Context> = {}): RichText {
+    return parseInline(source, { ...this.context, depth: (this.context.depth ?? 0) + 1, ...more });
+  }
 
-function parseToken(match: RegExpExecArray, inLink: boolean): Piece {
-  const { ticks, code, escaped, label, target, href, anchor, auto, slash, tag, entity } = match.groups ?? {};
-  if (code) return { style: ticks === '```' ? 'pre' : 'code', text: code };
-  if (escaped) return escaped;
-  if (auto) return usableLink(auto) ?? auto;
-  if (tag) return parseTag(match[0], tag.toLowerCase(), slash === '/');
-  // A no-break space is not in GSM-7, and a phone wraps lines as it likes.
-  if (entity) return decodeHTMLStrict(entity).replace('\u00a0', ' ');
-  const destination = (target ?? href)?.replace(/^<|>$/g, '').replaceAll('&amp;', '&');
-  // `items[0](x)` only looks like a link.
-  if (destination === undefined || !/^(?:[a-z]+:|www\.|[/#]|$)|\.[a-z]{2}/i.test(destination)) return match[0];
-  if (inLink) return label ?? anchor ?? '';
-  const text = parseInline(label ?? anchor ?? '', true);
-  const link = /^[a-z]+:|^[/#]|^$/i.test(destination) ? usableLink(destination) : destination;
-  if (!link) return text;
-  return repeatsLink(plainText(text), link) ? link : [text, ` (${link})`];
-}
+  #bareLink(head: LinkHead, followsMarkup: boolean): void {
+    this.#at = endOfBareLink(this.source, head, this.#out.open, this.context.references);
+    const meetsMarkup = /^[.,;:!?]?[*_~<[&`!]/.test(this.source.slice(this.#at, this.#at + 2));
+    this.#out.link(unescapeLink(this.source.slice(head.start, this.#at)), !meetsMarkup && !followsMarkup);
+  }
 
-function parseTag(raw: string, tag: string, closing: boolean): RichText | Delimiter {
-  const style = TAG_STYLES[tag];
-  if (style) return { raw, family: tag, styles: [style], opens: !closing, closes: closing };
-  if (tag === 'li') return closing ? '\n' : '- ';
-  return /^[bh]r$/.test(tag) || (closing && /^(?:p|div|h\d|blockquote|pre)$/.test(tag)) ? '\n' : '';
+  #token(match: RegExpExecArray): void {
+    const { 0: raw, index, groups = {} } = match;
+    const { ticks, code, keypad, path, escaped, numbers, label, target, reference, auto, tag, entity, run } = groups;
+    const out = this.#out;
+    this.#at = index + raw.length;
+    if (run) out.delimiter(delimiterOfRun(this.source, index, run));
+    else if (code) {
+      const text = /^ .*\S.* $/s.test(code.slice(0, 40) + code.slice(-1)) ? code.slice(1, -1) : code;
+      out.rich({ style: ticks === '```' ? 'pre' : 'code', text }, text);
+    } else if (keypad) this.#keypadCode(match);
+    else if (path ?? escaped) out.text(path ?? escaped ?? '');
+    else if (numbers) this.#mark(match);
+    else if (target !== undefined) this.#inlineLink(match, label ?? '', target);
+    else if (reference) this.#reference(match, reference);
+    else if (auto) out.link(usableLink(unescapeLink(auto)) ?? auto);
+    else if (tag) this.#tag(tagOf(match), raw);
+    else if (entity) out.text(decodeEntities(entity));
+  }
+
+  /** The token's first character is text, and the rest is read again. */
+  #retreat({ index }: RegExpExecArray): void {
+    this.#out.text(this.source.charAt(index));
+    this.#at = index + 1;
+  }
+
+  #keypadCode(match: RegExpExecArray): void {
+    const stars = starsAround(match, this.#out.open);
+    if (stars > 0) this.#out.delimiter({ ...delimiterOfRun(this.source, match.index, '*'.repeat(stars)), opens: true });
+    this.#out.text(match[0].slice(stars));
+  }
+
+  #mark(match: RegExpExecArray): void {
+    const mark = readMark(match, this.context.references);
+    if (mark === undefined) this.#retreat(match);
+    else if (mark) this.#out.text(mark);
+    else this.#out.omit(!/[[\p{L}\p{N}]/u.test(this.source.charAt(this.#at)));
+  }
+
+  #inlineLink(match: RegExpExecArray, label: string, target: string): void {
+    const destination = target.replace(/^<|>$/g, '');
+    // `items[0](x)` only looks like a link.
+    const isLink = /^(?:[a-z][a-z\d+.-]*:|[/#]|$)|\.[a-z]{2}/i.test(destination) || usableLink(destination);
+    if (isLink) this.#link(label, destination);
+    else this.#retreat(match);
+  }
+
+  #reference(match: RegExpExecArray, label: string): void {
+    const { references } = this.context;
+    const id = match.groups?.id || label;
+    // `[^1]` is a footnote's mark, and `[x]` may be a ticked box.
+    const destination = /^(?:\^|[ x]$)/i.test(id) ? undefined : references.inline(id);
+    if (destination !== undefined) this.#link(label, destination);
+    else if (id !== label && references.isDefined(id)) {
+      this.#out.rich(this.#inner(label));
+      if (references.mark(id)) this.#out.text(` [${id}]`);
+    } else this.#retreat(match);
+  }
+
+  #link(label: string, written: string): void {
+    const { inLink, depth = 0 } = this.context;
+    const text = depth < MAX_DEPTH ? this.#inner(label, { inLink: true }) : label;
+    const destination = unescapeLink(written.trim());
+    const isRelative = !/^[a-z][a-z\d+.-]*:|^[/#]|^$/i.test(destination);
+    const link = inLink ? undefined : (usableLink(destination) ?? (isRelative ? destination : undefined));
+    if (!link) this.#out.rich(text);
+    else if (repeatsLink(label, link) || repeatsLink(plainText(text), link)) this.#out.link(link);
+    else this.#out.rich([text, ` (${link})`]);
+  }
+
+  #tag(tag: Tag, raw: string): void {
+    const { name, closing } = tag;
+    const out = this.#out;
+    const style = TAG_STYLES[name];
+    const picture = name === 'img' ? rawAttribute(tag, 'src') : undefined;
+    if (style) out.delimiter({ raw, family: name, styles: [style], opens: !closing, closes: closing });
+    else if (name === 'br') out.rich('\n', '\n');
+    else if (name === 'hr') out.endLine();
+    else if (picture !== undefined) this.#link(rawAttribute(tag, 'alt') ?? '', picture);
+    else if (!closing && this.#element(tag)) return;
+    else if (!this.context.elements.has(name) && !this.#isPart(tag) && !isStrayMarkup(tag, this.source)) out.text(raw);
+    else if (isBlockTag(name)) {
+      out.endLine(closing && name === 'p' && this.source.charAt(tag.end) === '\n');
+      if (name === 'li' && !closing) out.text('- ');
+    } else if (name === 'a' && !closing) this.#link('', rawAttribute(tag, 'href') ?? '');
+  }
+
+  #isPart({ name }: Tag): boolean {
+    return Boolean(this.context.depth) && /^(?:li|t[rdh]|tbody|thead|col)$/.test(name);
+  }
+
+  /** Reads an element up to its closing tag. False if it has none, or if its tags can be read one by one. */
+  #element(tag: Tag): boolean {
+    const { depth = 0, indent = '' } = this.context;
+    if (!/^(?:a|[ou]l|table|pre|su[pb]|h\d)$/.test(tag.name) || depth >= MAX_DEPTH) return false;
+    const closing = (this.#pairs ??= pairTags(findTags(this.source))).get(tag.start);
+    if (!closing) return false;
+    const inside = this.source.slice(tag.end, closing.start);
+    const parse = (source: string, more = '') => this.#inner(source, { indent: indent + more });
+    const out = this.#out;
+    this.#at = closing.end;
+    if (tag.name === 'a') this.#link(inside.trim(), rawAttribute(tag, 'href') ?? '');
+    else if (tag.name.startsWith('su')) out.rich(readScript(tag, parse(inside), out.last));
+    else {
+      out.endLine();
+      if (tag.name === 'table') out.rich(readTable(inside, parse));
+      else if (tag.name === 'pre') out.rich(readPreformatted(inside));
+      else out.rich(tag.name.startsWith('h') ? bold(parse(inside.trim())) : readList(tag, inside, indent, parse));
+      out.endLine();
+    }
+    return true;
+  }
 }

@@ -20,7 +20,7 @@ const FIRST_LABEL = `(?:(?<!${LETTER})${LETTER}[${LETTER}\\-]{0,62}|[${UNSPACED_
 const HOST = `(?:${FIRST_LABEL}\\.(?:${LABEL}\\.){0,6}${TOP_LEVEL}|(?<!\\d)\\d{1,3}(?:\\.\\d{1,3}){3})(?::\\d{1,5})?`;
 const MAILBOX = `(?<!${LETTER})${LETTER}[${LETTER}_.+'’%=*~\\&\\#\\-]{0,63}@(?:${LABEL}\\.){1,6}(?:[a-z]{2,24}|\\p{L}{2,24})`;
 const START = new RegExp(`${SCHEME}|(?<mailbox>${MAILBOX})|${HOST}(?=/|[?#][\\p{L}\\d_])`, 'giv');
-const MAY_HOLD_LINK = /[@/]|www\.|[:?#]\S/i;
+const MAY_HOLD_LINK = /[@/]|www\.|[:?#][\p{L}\d+?_]/iu;
 
 const ENDS_LINK = /[\s<>"`“”«»\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069。、，！？；：「」『』【】]/;
 /** After a closing bracket that the link has not opened. */
@@ -28,24 +28,36 @@ const LINK_GOES_ON = /^[!-~]*[a-z\d]/i;
 const SENTENCE_PUNCTUATION = /[.,;:!?'…）،؛؟।]/;
 const OPENERS: Record<string, string> = { ')': '(', ']': '[' };
 
+/** The part of a link that tells that it is one. A mailbox has nothing after it. */
+export type LinkHead = Range & { isWhole: boolean };
+
+export const mayHoldLink = (text: string): boolean => MAY_HOLD_LINK.test(text);
+
+export function nextLinkHead(text: string, from: number): LinkHead | undefined {
+  START.lastIndex = from;
+  const match = START.exec(text);
+  return match ? { start: match.index, end: START.lastIndex, isWhole: Boolean(match.groups?.mailbox) } : undefined;
+}
+
 /** The links of a text, in order. The punctuation of the sentence around one is no part of it. */
 export function findLinks(text: string): Range[] {
   const links: Range[] = [];
-  if (!MAY_HOLD_LINK.test(text)) return links;
-  START.lastIndex = 0;
-  for (let match = START.exec(text); match; match = START.exec(text)) {
-    const end = match.groups?.mailbox ? START.lastIndex : endOfLink(text, match.index, START.lastIndex);
-    links.push({ start: match.index, end });
-    START.lastIndex = end;
+  for (let head = mayHoldLink(text) ? nextLinkHead(text, 0) : undefined; head;) {
+    const end = endOfLink(text, head);
+    links.push({ start: head.start, end });
+    head = nextLinkHead(text, end);
   }
   return links;
 }
 
-function endOfLink(text: string, start: number, from: number): number {
+/** `isMarkup` ends the link early, at a position. */
+export function endOfLink(text: string, head: LinkHead, isMarkup?: (at: number) => boolean): number {
+  const { start, end: from, isWhole } = head;
+  if (isWhole) return from;
   const before = text.charAt(start - 1);
   const depth: Record<string, number> = { '(': 0, '[': 0 };
   let end = from;
-  for (; end < text.length && !ENDS_LINK.test(text.charAt(end)); end++) {
+  for (; end < text.length && !ENDS_LINK.test(text.charAt(end)) && !isMarkup?.(end); end++) {
     const character = text.charAt(end);
     const opener = OPENERS[character];
     if (character === '(' || character === '[') depth[character] = (depth[character] ?? 0) + 1;
