@@ -6,7 +6,7 @@ import type { Audience } from '../language/audience.js';
 import { parseChoiceId, promptIdOf } from '../layout/choice-ids.js';
 import { layoutMessages } from '../layout/messages.js';
 import type { Accepts } from './answer-rules.js';
-import { continueForm, currentQuestion, unfinishedFormMessages } from './form.js';
+import { continueForm, currentQuestion, unfinishedFormMessages, type InForm } from './form.js';
 import { answerByTap, answerQuestion } from './form-answers.js';
 import { answerMenu, chooseOption, previousMenu } from './menu.js';
 import { isSecret } from './question.js';
@@ -72,11 +72,13 @@ export function stepPrompt(
   if ('choiceId' in input) result = handleTap(input.choiceId, state, context);
   else if (inForm) result = answerQuestion(input.text, inForm, context, now, accepts);
   else result = answerMenu(input.text, state, context, accepts);
-  // The text goes to the bot, and the form asks again.
-  const turn = result === 'unclear' ? inForm && continueForm(inForm, context) : result;
-  if (!turn) return { taken: false, toBot: abandonPrompt(prompt, progress, audience), messages: [], open: false };
-
   const asked = 'text' in input && inForm && currentQuestion(prompt, inForm);
+  // A request for a person is no password.
+  const secret = asked && isSecret(asked.field) && result !== undefined && { secret: true };
+  const turn = result === 'unclear' ? inForm && askAgain(inForm, context) : result;
+  if (!turn)
+    return { taken: false, toBot: abandonPrompt(prompt, progress, audience), messages: [], open: false, ...secret };
+
   return {
     taken: result !== 'unclear',
     toBot: (turn.toBot ?? []).map((sent) => (prompt.activityId ? { ...sent, replyToId: prompt.activityId } : sent)),
@@ -84,8 +86,14 @@ export function stepPrompt(
     open: turn.progress !== undefined,
     match: turn.match,
     ...(turn.progress && { progress: turn.progress }),
-    ...(asked && isSecret(asked.field) && { secret: true }),
+    ...secret,
   };
+}
+
+/** Once. At a second such text the customer is talking about something else, and the form gives way. */
+function askAgain(progress: InForm, context: DialogContext): Turn | undefined {
+  const { form } = progress;
+  return form.interrupted ? undefined : continueForm({ ...progress, form: { ...form, interrupted: true } }, context);
 }
 
 function handleTap(id: string, progress: Progress, context: DialogContext): Turn | undefined {

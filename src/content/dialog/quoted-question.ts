@@ -3,6 +3,7 @@ import { choiceId } from '../layout/choice-ids.js';
 import { choicesOf, matchChoice } from './answers/choice.js';
 import { currentQuestion } from './form.js';
 import { optionNamed } from './menu.js';
+import { isSecret } from './question.js';
 import type { DialogContext } from './turn.js';
 
 // A text that quotes a menu or a form's question is read against that one, whatever has been asked since.
@@ -37,4 +38,9 @@ export function choiceAt(position: Position, text: string, { prompt, audience }:
   const labels = field ? choicesOf(field, audience).map(({ label }) => label) : [];
   const choice = matchChoice(labels, text);
   return choice === undefined ? undefined : choiceId(prompt.id, { type: 'answer', ...position, choice });
+}
+
+export function isSecretAt(position: Position, { fields }: Prompt): boolean {
+  const field = 'field' in position ? fields[position.field] : undefined;
+  return field !== undefined && isSecret(field);
 }

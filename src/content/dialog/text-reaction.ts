@@ -33,11 +33,14 @@ const MEANINGS: [emoji: string, wording: RegExp][] = [
   ['👍', /liked|gust[aó]|aim[eé]|gefällt|piace|curtiu|gostou|leuk|понрав|[赞讚]|喜[欢歡]|いいね|좋아/iu],
 ];
 
-/** Wording that nobody types as an answer, so that it counts even if the message is not one of ours. */
-const UNMISTAKABLE =
-  /^(?:Reacted (?:with )?(?:\p{So}|a sticker )|Removed (?:\p{So}|an? (?:like|heart|dislike|laugh|exclamation|emphasis|question|sticker)))/u;
-/** Google Messages puts hair spaces around its quote. */
-const GOOGLE = /^\p{So}[^\p{L}]{0,12} to $|\u200a/u;
+/**
+ * Wording that nobody types as an answer, so that it counts even if the message is not one of ours. So do the hair
+ * spaces that Google Messages puts around its own.
+ */
+const UNMISTAKABLE = [
+  /^(?:Reacted (?:with )?)?\p{Extended_Pictographic}[^\p{L}]* to .$|^Reacted with a sticker to .$/u,
+  /^Removed (?:[^\p{L}]+|an? (?:like|heart|dislike|laugh|exclamation|emphasis|question|sticker)(?: mark)?) from .$/u,
+];
 
 const MEDIA = [
   /^(?:Liked|Loved|Disliked|Laughed at|Emphasi[sz]ed|Questioned|Reacted (?:with )?(?:[^\p{L}]+|a sticker) to|Removed (?:[^\p{L}]+|an? \w+(?: mark)?) from|[^\p{L}\d]+ to) an? (?:image|photo|picture|movie|video|attachment|audio message|contact|location|link|sticker|GIF)$/u,
@@ -63,7 +66,7 @@ export function readTextReaction(text: string, recent: string[]): TextReaction |
   for (const { before, quoted, after } of quotationsIn(text.trimEnd())) {
     const reaction = reactionIn(visible(`${before} ${after}`));
     const isOurs = repeatsOneOf(messages, quoted);
-    const isPhoneWording = UNMISTAKABLE.test(visible(before)) || GOOGLE.test(before.slice(0, -1));
+    const isPhoneWording = UNMISTAKABLE.some((form) => form.test(visible(before))) || before.includes('\u200a');
     if (reaction && (isOurs || (isPhoneWording && visible(after).length <= 1))) return { ...reaction, quoted };
     alludes ||= isOurs && /\p{L}/u.test(before + after);
   }

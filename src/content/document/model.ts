@@ -113,4 +113,6 @@ export interface FormProgress {
   answers: Record<number, string | null>;
   /** The latest invalid answers to the current question. Those to a password question are kept as empty. */
   misses?: string[];
+  /** The last text may have been meant for another question, so this one was asked again. */
+  interrupted?: boolean;
 }

@@ -59,8 +59,10 @@ const REQUEST = new RegExp(
 
 /** A keyword with a courtesy, or a whole clause that asks for no more messages. Any other sentence is not one. */
 function isWordedOptOut(text: string, { all }: OptOutWords): boolean {
+  // Words that are quoted after others, as in a reaction, are not the customer's own.
   const clauses = text
     .normalize('NFKC')
+    .replace(/(?<=\S\s)[“"„«].*/s, ' quoted')
     .split(/[.,;!?\n]| [-–—] /)
     .filter((clause) => normalizeWords(clause));
   const bare = clauses.map((clause) => normalizeWords(clause).replace(COURTESY, '').replace(/ +/g, ' ').trim());

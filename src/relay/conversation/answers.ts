@@ -1,7 +1,7 @@
 import type { InboundContent } from '../../../adapters/contract.js';
 import { whatItAnswers, type Accepts } from '../../content/dialog/answer-rules.js';
 import { promptIdOf, stepPrompt, type CustomerInput, type Step } from '../../content/dialog/prompt.js';
-import { choiceAt, progressAt } from '../../content/dialog/quoted-question.js';
+import { choiceAt, isSecretAt, positionOf, progressAt } from '../../content/dialog/quoted-question.js';
 import type { TextReaction } from '../../content/dialog/text-reaction.js';
 import type { BotInput } from '../../directline/activity.js';
 import type { Message } from '../../store/message-model.js';
@@ -28,6 +28,8 @@ interface Reading {
   answer?: { stored: StoredPrompt; step: Step };
   /** It closes the open prompt unread. */
   closes?: boolean;
+  /** It is no answer, but may be a password all the same. */
+  secret?: boolean;
 }
 
 export type AnswerResult = Pick<Step, 'taken' | 'toBot' | 'secret'> &
@@ -45,13 +47,13 @@ export async function applyAnswer(
   if (body.content.type !== 'text' && body.content.type !== 'tap' && !body.consent) return { taken: false, toBot: [] };
   const open = await openPrompts(tx, conversation.id);
   const current = open.length > 0 ? await promptBefore(tx, conversation.id, seq) : undefined;
-  const { reaction, answer, closes } = await read(update, message, quoted, current);
+  const { reaction, answer, closes, secret } = await read(update, message, quoted, current);
 
   // An old button that begins a form takes over.
   const takesOver = answer?.step.open && answer.stored.id !== current?.id;
   const kept = closes ? undefined : takesOver ? answer.stored : current;
   const unfinished: BotInput[] = await abandonEarlier(update, open, seq, [kept?.id, answer?.stored.id]);
-  if (!answer) return { taken: false, toBot: unfinished, reaction };
+  if (!answer) return { taken: false, toBot: unfinished, reaction, secret };
 
   const { stored, step } = answer;
   if (takesOver) Object.assign(stored, { askedAfter: seq, askedAt: Date.now() });
@@ -131,11 +133,15 @@ async function read(
     const at = stored.open ? progressAt(question.position, stored.prompt, stored.progress) : undefined;
     if (at) return { answer: step(stored, { text }, 'anything', at) };
     const choiceId = choiceAt(question.position, text, { prompt: stored.prompt, audience: update.audience });
-    if (choiceId === undefined) return {};
+    if (choiceId === undefined) return { secret: isSecretAt(question.position, stored.prompt) };
     const answer = step(stored, { choiceId });
     return { answer: { stored, step: { ...answer.step, match: 'offered' } } };
   }
-  return { closes: 'closes' in verdict || undefined, reaction: typeof reaction === 'object' ? reaction : undefined };
+  if ('closes' in verdict) return { closes: true };
+  if (typeof reaction === 'object') return { reaction };
+  return {
+    secret: quoted && current?.open && isSecretAt(positionOf(current.prompt, current.progress), current.prompt),
+  };
 }
 
 /** Bird reports a tap as the text of its label. If that quotes the message with the button, it is as good as an id. */
