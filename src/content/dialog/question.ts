@@ -2,12 +2,12 @@ import { paragraph } from '../document/blocks.js';
 import type { Block, Field, Progress, RichText } from '../document/model.js';
 import { isBlank, oneLine } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
-import { formatDate } from '../language/dates.js';
 import { normalizeWords } from '../language/normalize.js';
 import { fillPhrase, keywordForHint, keywordLabel } from '../language/phrase-syntax.js';
 import { choiceId } from '../layout/choice-ids.js';
 import type { InputRequest } from '../layout/input-request.js';
 import { choicesOf } from './answers/choice.js';
+import { exampleOf, formatValue } from './answers/format.js';
 import type { DialogContext } from './turn.js';
 
 /** A field and its position in a form. */
@@ -21,16 +21,13 @@ export interface Question {
   total: number;
 }
 
-/** The day is above 12, so the example also shows which number is the month. */
-const EXAMPLES = { date: '2027-03-25', time: '14:30' };
-
 export const isSecret = (field: Field): boolean => field.kind === 'text' && field.secret === true;
 
 /** A submitted value, formatted for a person. */
 export function displayValue(field: Field, value: string, audience: Audience): string {
-  const localeOptions = { locale: audience.locale, timeZone: 'UTC' };
-  if (field.kind === 'date') return formatDate(new Date(`${value}T00:00Z`), 'DAY', localeOptions);
-  if (field.kind === 'time') return formatDate(new Date(`2000-01-01T${value}Z`), 'TIME', localeOptions);
+  if (field.kind === 'number' || field.kind === 'date' || field.kind === 'time') {
+    return formatValue(field.kind, value, audience.locale);
+  }
   const values = field.kind === 'choice' && field.multiple ? [value, ...value.split(',')] : [value];
   const chosen = choicesOf(field, audience).filter((choice) => values.includes(choice.value));
   return chosen.map(({ label }) => label).join(', ') || value;
@@ -110,6 +107,6 @@ function formatHints(field: Field, audience: Audience): string[] {
     field.kind === 'number' ? [phrases.atLeast, phrases.atMost] : [phrases.notBefore, phrases.notAfter];
   const range = min || max ? [fillPhrase(min && max ? phrases.between : min ? lower : upper, { min, max })] : [];
   if (field.kind === 'number') return [phrases.numberHint, ...range];
-  const example = shown(field.min ?? field.max ?? EXAMPLES[field.kind]);
+  const example = exampleOf(field, audience.locale);
   return [fillPhrase(phrases[`${field.kind}Hint`], { example }), ...range];
 }

@@ -13,4 +13,6 @@ export interface Audience {
   foldPunctuation?: boolean;
   /** Whether typing this text would opt the customer out even as an answer. Such a label is not offered bare. */
   alwaysOptsOut?: (text: string) => boolean;
+  /** Set while a prompt without `markers` is answered, whose lists keep the markers that they were sent with. */
+  legacyMarkers?: boolean;
 }

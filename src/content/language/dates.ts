@@ -11,6 +11,7 @@ const STYLES = {
   LONG: { weekday: 'long', year: 'numeric', month: 'long', day: 'numeric' },
   TIME: { hour: 'numeric', minute: '2-digit' },
   MONTH: { month: 'long' },
+  WEEKDAY: { weekday: 'long' },
   TIME_12: { hour: 'numeric', hour12: true },
   DAY: { year: 'numeric', month: 'short', day: 'numeric' },
 } satisfies Record<string, Intl.DateTimeFormatOptions>;

@@ -1,8 +1,10 @@
 import type { Capabilities, Choice, OutboundContent } from '../../../adapters/contract.js';
 import type { Audience } from '../language/audience.js';
-import { cutPoint, splitText } from '../text/split.js';
-import { isPaged, markersOf, numberedList, type Paging } from './numbered-list.js';
-import { layoutText } from './text.js';
+import { cutPoint } from '../text/split.js';
+import { isShortcut } from './choice-ids.js';
+import { markChoices } from './markers.js';
+import { isPaged, numberedList, type Paging } from './numbered-list.js';
+import { layoutText, splitOffEnding } from './text.js';
 
 /** The choices and hints that follow the text of a menu or a question. */
 export interface InputRequest extends Paging {
@@ -27,31 +29,29 @@ export function layoutInputRequest(text: string, request: InputRequest, audience
 
   const asButtons = buttons && withShortcut.find((choices) => fitButtons(choices, buttons));
   if (asButtons) {
-    const [before, last] = splitOffEnding(body, buttons.textLimit);
-    return [...layoutText(before, capabilities), { type: 'buttons', text: last, choices: asButtons }];
+    const [before, last] = splitOffEnding(body, buttons.textLimit, audience);
+    return [...layoutText(before, audience), { type: 'buttons', text: last, choices: asButtons }];
   }
-  const rows = list && request.choices.length > 0 && withShortcut.map((choices) => asRows(choices, list)).find(Boolean);
+  const rows =
+    list && request.choices.length > 0 && withShortcut.map((choices) => asRows(choices, list, audience)).find(Boolean);
   if (rows) {
-    const [before, last] = splitOffEnding(body, list.textLimit);
+    const [before, last] = splitOffEnding(body, list.textLimit, audience);
     const opener = phrases.listOpener.slice(0, cutPoint(phrases.listOpener, list.openerLimit)).trim();
-    return [...layoutText(before, capabilities), { type: 'list', text: last, opener, choices: rows }];
+    return [...layoutText(before, audience), { type: 'list', text: last, opener, choices: rows }];
   }
   return layoutNumberedList(text, request, audience);
 }
 
-export function layoutNumberedList(
-  text: string,
-  request: InputRequest,
-  { capabilities, phrases }: Audience,
-): OutboundContent[] {
-  if (request.choices.length === 0) return layoutText(lines(text, ...request.hints), capabilities);
-  const listed = numberedList(request.choices, request, phrases);
+export function layoutNumberedList(text: string, request: InputRequest, audience: Audience): OutboundContent[] {
+  const { capabilities, phrases } = audience;
+  if (request.choices.length === 0) return layoutText(lines(text, ...request.hints), audience);
+  const listed = numberedList(request.choices, request, audience);
   const menu = lines(...listed.lines, ...listed.hints, ...request.hints);
   const lead = text.trim();
   const whole = lead ? lead + (request.gap ? '\n\n' : '\n') + menu : lines(phrases.choose, menu);
   // A menu that fits one message is not cut in two.
   const isCut = lead !== '' && whole.length > capabilities.textLimit && menu.length <= capabilities.textLimit;
-  return (isCut ? [lead, menu] : [whole]).flatMap((part) => layoutText(part, capabilities));
+  return (isCut ? [lead, menu] : [whole]).flatMap((part) => layoutText(part, audience));
 }
 
 const areDistinct = (choices: Choice[]) =>
@@ -63,27 +63,20 @@ function fitButtons(choices: Choice[], { max, labelLimit }: NonNullable<Capabili
 }
 
 /** A label that is too long for a row is shortened there, and given in full as the row's description. */
-function asRows(choices: Choice[], list: NonNullable<Capabilities['list']>): Choice[] | undefined {
+function asRows(choices: Choice[], list: NonNullable<Capabilities['list']>, audience: Audience): Choice[] | undefined {
   if (choices.length > list.max) return undefined;
   const row = (choice: Choice, title: string): Choice => {
     const cut = `${title.slice(0, cutPoint(title, list.labelLimit - 3)).trimEnd()}...`;
     const label = title.length <= list.labelLimit ? title : cut;
     return label === choice.label ? choice : { id: choice.id, label, description: choice.label };
   };
-  const markers = markersOf(choices.map(({ label }) => label));
+  // A shortcut comes last, and would change how the choices before it are marked.
+  const labels = choices.filter(({ id }) => !isShortcut(id)).map(({ label }) => label);
+  const marked = markChoices(labels, audience);
   const fits = ({ label, description = '' }: Choice) =>
     label !== '' && label.length <= list.labelLimit && description.length <= list.descriptionLimit;
   return [
     choices.map((choice) => row(choice, choice.label)),
-    choices.map((choice, index) => row(choice, `${markers[index] ?? ''}. ${choice.label}`)),
+    choices.map((choice, index) => row(choice, marked[index]?.line ?? choice.label)),
   ].find((rows) => rows.every(fits) && areDistinct(rows));
-}
-
-/** The text above buttons has a lower limit. If it is too long, only its last paragraph or line stays with them. */
-function splitOffEnding(text: string, limit: number): [before: string, last: string] {
-  if (text.length <= limit) return ['', text];
-  const starts = [text.lastIndexOf('\n\n'), text.lastIndexOf('\n')];
-  const start = starts.find((at) => at > 0 && text.length - at <= limit);
-  const last = start ? text.slice(start) : (splitText(text, limit).at(-1) ?? '');
-  return [text.slice(0, text.lastIndexOf(last)), last.trim()];
 }

@@ -1,29 +1,14 @@
 import type { Choice } from '../../../adapters/contract.js';
 import { limits } from '../document/limits.js';
 import type { Progress } from '../document/model.js';
+import type { Audience } from '../language/audience.js';
 import { normalizeWords } from '../language/normalize.js';
 import { fillPhrase, keywordForHint } from '../language/phrase-syntax.js';
-import type { Phrases } from '../language/phrases.js';
+import { isNumeric, markChoices } from './markers.js';
 
 // A list of choices as numbered lines, in pages if it is long.
 
 export type Paging = Pick<Progress, 'page' | 'search'>;
-
-/** Under `1. 2`, `2. 4` the answer `2` could mean either, so such a list is marked with letters. */
-function usesLetters(labels: string[]): boolean {
-  return labels.some((label, index) => {
-    const number = Number(/^\d+$/.exec(normalizeWords(label))?.[0]);
-    return number >= 1 && number <= labels.length && number !== index + 1;
-  });
-}
-
-const letters = (index: number): string =>
-  (index >= 26 ? letters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
-
-export function markersOf(labels: string[]): string[] {
-  const lettered = usesLetters(labels);
-  return labels.map((_, index) => (lettered ? letters(index) : String(index + 1)));
-}
 
 export const isPaged = (choices: unknown[]): boolean => choices.length > limits.unpagedChoices;
 
@@ -31,14 +16,14 @@ export const isPaged = (choices: unknown[]): boolean => choices.length > limits.
 export function numberedList(
   choices: Choice[],
   { page = 0, search, multiple }: Paging & { multiple?: boolean },
-  phrases: Phrases,
+  audience: Audience,
 ): { lines: string[]; hints: string[] } {
   const labels = choices.map(({ label }) => label);
-  const markers = markersOf(labels);
-  const [one, several] =
-    markers[0] === 'A'
-      ? [phrases.replyWithLetter, phrases.replyWithLetters]
-      : [phrases.replyWithNumber, phrases.replyWithNumbers];
+  const { phrases } = audience;
+  const marked = markChoices(labels, audience);
+  const [one, several] = marked.some(({ marker }) => isNumeric(marker))
+    ? [phrases.replyWithNumber, phrases.replyWithNumbers]
+    : [phrases.replyWithLetter, phrases.replyWithLetters];
   const hints = [multiple && labels.length > 1 ? several : one];
   let shown = search ? searchLabels(labels, search) : [...labels.keys()];
   if (isPaged(shown)) {
@@ -48,7 +33,7 @@ export function numberedList(
     const range = { from: start + 1, to: start + shown.length, total };
     hints.push(fillPhrase(phrases.pageHint, { ...range, more: keywordForHint(phrases.more) }));
   }
-  const lines = shown.map((index) => `${markers[index] ?? ''}. ${labels[index] ?? ''}`);
+  const lines = shown.map((index) => marked[index]?.line ?? '');
   return { lines: search ? [fillPhrase(phrases.matches, { search }), ...lines] : lines, hints };
 }
 
@@ -61,3 +46,5 @@ export function searchLabels(labels: string[], search: string): number[] {
     return terms.every((word) => text.includes(word)) ? [index] : [];
   });
 }
+
+export const markersOf = (labels: string[]): string[] => markChoices(labels).map(({ marker }) => marker);

@@ -3,7 +3,11 @@ import type { Audience } from '../../language/audience.js';
 import { normalizeText, normalizeWords } from '../../language/normalize.js';
 import { keywordLabel, matchesKeyword } from '../../language/phrase-syntax.js';
 import type { Phrases } from '../../language/phrases.js';
-import { isPaged, markersOf, searchLabels, type Paging } from '../../layout/numbered-list.js';
+import { markChoices } from '../../layout/markers.js';
+import { isPaged, searchLabels, type Paging } from '../../layout/numbered-list.js';
+import { labelFinder, type Finder } from './label.js';
+
+export { labelFinder };
 
 // Matches typed text against a list of choices.
 
@@ -30,49 +34,47 @@ export function pageOrSearch(labels: string[], text: string, current: Paging, ph
     : undefined;
 }
 
-/** Looks a typed text up among labels. It returns undefined if two labels match. */
-export function labelFinder(labels: string[]): (text: string) => number | undefined {
-  const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize) => {
-    const index = new Map<string, number | undefined>();
-    labels.map(normalize).forEach((label, at) => index.set(label, index.has(label) ? undefined : at));
-    index.delete('');
-    return (text: string) => index.get(normalize(text));
-  });
-  return (text) => finders.reduce<number | undefined>((found, find) => found ?? find(text), undefined);
-}
+/** A number or a letter as people type it: `2`, `02`, `#2`, `2.`, `(b)`. The label may follow. */
+const MARKED = /^[#([]?([+-]?\d+[a-c]?|[a-z]+\d?)(?:[.):!\]。、](?!\d)|$| )[ -]*(.*)$/;
 
-function choiceMatcher(labels: string[]): (text: string) => number | undefined {
-  const byLabel = labelFinder(labels);
-  const byMarker = new Map(markersOf(labels).map((marker, index) => [marker.toLowerCase(), index]));
+/** Finds a choice by its marker, which its own label may follow. */
+function markerFinder(labels: string[], audience?: Audience): Finder {
+  const byMarker = new Map(markChoices(labels, audience).map(({ marker }, index) => [marker.toLowerCase(), index]));
+  // `+2` is a marker only on a scale that goes below zero.
+  const zeros = [...byMarker.keys()].some((marker) => marker.startsWith('-')) ? /^\+?0*(?=\d)/ : /^0*(?=\d)/;
   return (text) => {
-    const [, marker = '', rest = ''] = /^[#(]?0*(\d+|[a-z]+)(?:[.):!]|$| )[ -]*(.*)$/.exec(normalizeText(text)) ?? [];
-    const index = byMarker.get(marker);
-    const isWhole = index !== undefined && (!rest || normalizeWords(rest) === normalizeWords(labels[index] ?? ''));
-    return isWhole ? index : byLabel(text);
+    const [, marker = '', rest = ''] = MARKED.exec(normalizeText(text)) ?? [];
+    const index = byMarker.get(marker.replace(zeros, ''));
+    if (index === undefined || !rest) return index;
+    return labelFinder([labels[index] ?? ''], audience)(rest) === undefined ? undefined : index;
   };
 }
 
-/** The choice that the whole text names: by its label, its number, or both. A number in a sentence does not count. */
-export const matchChoice = (labels: string[], text: string): number | undefined => choiceMatcher(labels)(text);
+/** The choice that the whole text names: by its label, its marker, or both. A number in a sentence does not count. */
+export function matchChoice(labels: string[], text: string, audience?: Audience): number | undefined {
+  return markerFinder(labels, audience)(text) ?? labelFinder(labels, audience)(text);
+}
 
 /** Several choices, such as `3, 1` or `red and blue`, in the list's order. */
-export function matchChoices(labels: string[], text: string, phrases: Phrases): number[] | undefined {
-  const match = choiceMatcher(labels);
-  const isAnd = (word: string) => word === '&' || word === '+' || matchesKeyword(word, phrases.and);
-  const all = (parts: string[], parse: (part: string) => number[] | undefined) => {
+export function matchChoices(labels: string[], text: string, audience: Audience): number[] | undefined {
+  const [byMarker, byLabel] = [markerFinder(labels, audience), labelFinder(labels, audience)];
+  const isAnd = (word: string) => word === '&' || word === '+' || matchesKeyword(word, audience.phrases.and);
+  const all = (parts: string[], parse: (part: string) => number[] | number | undefined) => {
     const matches = parts.filter((part) => part.trim()).map(parse);
     return matches.length > 0 && matches.every((found) => found !== undefined) ? matches.flat() : undefined;
   };
   // A label may itself hold a comma, an "and" or a space, so a part is split further only if it matches no choice.
   const splitters = [
-    (part: string) => part.split(/[,;、，\n]/),
+    (part: string) => part.split(/[,;、，；،؛\n]/),
     (part: string) => part.replace(/\S+/g, (word) => (isAnd(word) ? '\n' : word)).split('\n'),
-    (part: string) => part.split(/\s/),
   ];
   const parse = (part: string, depth: number): number[] | undefined => {
-    const whole = match(part);
+    const whole = byMarker(part) ?? byLabel(part);
+    if (whole !== undefined) return [whole];
     const split = splitters[depth];
-    return whole === undefined ? split && all(split(part), (piece) => parse(piece, depth + 1)) : [whole];
+    if (split) return all(split(part), (piece) => parse(piece, depth + 1));
+    // Markers and labels do not mix here: `2 adults` is not choice 2 and the choice "Adults".
+    return all(part.split(/\s/), byMarker) ?? all(part.split(/\s/), byLabel);
   };
   const matches = parse(text, 0);
   return matches && [...new Set(matches)].sort((a, b) => a - b);

@@ -1,29 +1,27 @@
 import type { Audience } from '../../language/audience.js';
-import { dateParts, isCalendarDay } from '../../language/dates.js';
-import { normalizeWords } from '../../language/normalize.js';
+import { gregorianDay } from '../../language/calendars.js';
+import { wordsOf } from '../../language/date-words.js';
+import { dateParts, formatDate } from '../../language/dates.js';
+import { normalizeText } from '../../language/normalize.js';
 import { matchesKeyword } from '../../language/phrase-syntax.js';
+import { narrow, type Range } from './range.js';
+import { readWrittenDate, type DateFields, type WrittenDate } from './written-date.js';
+import { daysOf, type YearContext } from './year.js';
 
-const MAX_LENGTH = 60;
-const NAMING_STYLES = ['LONG', 'SHORT', 'DAY', 'MONTH'] as const;
+const MAX_LENGTH = 80;
 const DAY_MS = 86_400_000;
-/** A two-digit year is at most this far ahead. */
-const YEARS_AHEAD = 20;
-/** Words between the parts of a written date, in the commoner languages. */
-const FILLERS = /^(?:st|nd|rd|th|of|the|on|le|er|el|de|del|am|den|[年月日])$/;
+/** Signs of a time, a range, a list or a comparison. */
+const NOT_ONE_DAY = /[<>≤≥≠~〜+&→]|\d:\d|^-|-$/;
 
-/** Thai shortens a month with dots inside the word. */
-const tokensOf = (text: string): string[] =>
-  normalizeWords(text.replace(/(?<=\p{sc=Thai})\./gu, '')).match(/\d+|[\p{L}\p{M}]+/gu) ?? [];
+export interface DateReading {
+  /** As `YYYY-MM-DD`: none if the text is not one date, and several if neither the locale nor the range decides. */
+  days: string[];
+  /** The date that was written, if it is not on the weekday that was written with it. */
+  wrongWeekday?: string;
+}
 
-const dayOf = (year: number, month: number, day: number) =>
-  `${String(year).padStart(4, '0')}-${String(month).padStart(2, '0')}-${String(day).padStart(2, '0')}`;
-
-/**
- * The days, as `YYYY-MM-DD`, that a text can mean: none if it is not a date, and two if the locale leaves
- * `3/2/2027` ambiguous. A date without its year counts only if `fits` leaves one year.
- */
-export function parseDate(text: string, audience: Audience, now: Date, fits: (day: string) => boolean): string[] {
-  if (text.length > MAX_LENGTH) return [];
+export function parseDate(text: string, audience: Audience, now: Date, range: Range): DateReading {
+  if (text.length > MAX_LENGTH || NOT_ONE_DAY.test(normalizeText(text))) return { days: [] };
   const { phrases, locale, timeZone } = audience;
   const today = dateParts(now, 'COMPACT', { locale: 'en-US', timeZone });
   const part = (name: string) => Number(today.find(({ type }) => type === name)?.value);
@@ -31,71 +29,43 @@ export function parseDate(text: string, audience: Audience, now: Date, fits: (da
   const offset = [phrases.yesterday, phrases.today, phrases.tomorrow].findIndex((word) => matchesKeyword(text, word));
   if (offset >= 0) {
     const midnight = Date.UTC(thisYear, part('month') - 1, part('day'));
-    return [new Date(midnight + (offset - 1) * DAY_MS).toISOString().slice(0, 10)];
+    return { days: [new Date(midnight + (offset - 1) * DAY_MS).toISOString().slice(0, 10)] };
   }
 
-  const tokens = tokensOf(text);
-  const numbers = tokens.filter((token) => /^\d/.test(token));
-  const words = tokens.filter((token) => !/^\d/.test(token) && !FILLERS.test(token));
-  const { months, others } = dateWordsIn(locale);
-  const month = words.map((word) => months.get(word)).findLast(Boolean);
-  if (!words.every((word) => months.has(word) || others.has(word))) return [];
-
-  const yearsOf = (digits: string | undefined): number[] => {
-    if (digits === undefined) return Array.from({ length: 21 }, (_, index) => thisYear - 10 + index);
-    if (digits.length === 4) return [Number(digits)];
-    const year = thisYear - (thisYear % 100) + Number(digits);
-    return digits.length === 2 ? [year > thisYear + YEARS_AHEAD ? year - 100 : year] : [];
-  };
-  const candidates = (year: string | undefined, monthOf: string | number | undefined, day: string | undefined) => {
-    const days = yearsOf(year)
-      .map((full) => dayOf(full, Number(monthOf), Number(day)))
-      .filter((candidate) => isCalendarDay(candidate) && (year !== undefined || fits(candidate)));
-    return days.length === 1 ? days : [];
-  };
-
-  const [a, b, c] = numbers;
-  if (numbers.length > (month ? 2 : 3)) return [];
-  if (month) return a?.length === 4 ? candidates(a, month, b) : candidates(b, month, a);
-  if (a?.length === 8 && !b) return candidates(a.slice(0, 4), a.slice(4, 6), a.slice(6));
-  if (a?.length === 4) return candidates(a, b, c);
-  const order = firstDatePart(locale);
-  if (order === 'year' && c?.length !== 4) return c ? candidates(a, b, c) : candidates(undefined, a, b);
-  const [monthFirst, dayFirst] = [candidates(c, a, b), candidates(c, b, a)];
-  const byLocale = order === 'month' ? monthFirst : order === 'day' ? dayFirst : [];
-  return byLocale.length > 0 ? byLocale : [...new Set([...monthFirst, ...dayFirst])];
+  const context = { locale, thisYear, range };
+  const reading = resolveDate(readWrittenDate(text, locale), context);
+  if (reading.days.length === 1) return reading;
+  const asShown = resolveDate(readAsShown(text, locale), context);
+  return asShown.days.length > 0 ? asShown : reading;
 }
 
-/** Which part a numeric date begins with. English without a region does not say. */
-function firstDatePart(locale: string): string | undefined {
-  if (locale.toLowerCase() === 'en') return undefined;
-  return dateParts(new Date(0), 'COMPACT', { locale, timeZone: 'UTC' }).find(({ type }) => type !== 'literal')?.type;
+function resolveDate(written: WrittenDate | undefined, context: YearContext): DateReading {
+  if (!written) return { days: [] };
+  const resolve = (readings: DateFields[] = []) => readings.flatMap((fields) => daysOf(fields, written, context));
+  const usual = resolve(written.usual);
+  // Without a year, a usual reading may be missing only because it is out of range.
+  const isImpossible = written.usual.every(({ year, month }) => year !== undefined || month > 12);
+  const days = narrow(usual.length > 0 || !isImpossible ? usual : resolve(written.unusual), context.range);
+  if (written.weekday === undefined) return { days };
+  const onWeekday = days.filter((day) => new Date(`${day}T00:00Z`).getUTCDay() === written.weekday);
+  return { days: onWeekday, wrongWeekday: onWeekday.length === 0 && days.length === 1 ? days[0] : undefined };
 }
 
-/**
- * The words of written dates, in English and in the locale: the months, with every prefix that only one month
- * has, and the others, such as weekdays.
- */
-function dateWordsIn(locale: string): { months: Map<string, number>; others: Set<string> } {
-  const months = new Map<string, number>();
-  const others = new Set<string>();
-  for (const language of ['en-US', locale]) {
-    const own = new Map<string, number>();
-    for (let month = 1; month <= 12; month++) {
-      // The first days of a year's months fall on all seven weekdays.
-      const date = new Date(Date.UTC(2001, month - 1));
-      const parts = NAMING_STYLES.flatMap((style) => dateParts(date, style, { locale: language, timeZone: 'UTC' }));
-      for (const { type, value } of parts) {
-        const words = tokensOf(value);
-        for (const word of words) others.add(word);
-        const name = type === 'month' && words.length === 1 ? words.join('') : '';
-        for (let length = Math.min(3, name.length); length <= name.length; length++) {
-          const prefix = name.slice(0, length);
-          own.set(prefix, (own.get(prefix) ?? month) === month ? month : 0);
-        }
-      }
-    }
-    for (const [name, month] of own) if (name && month) months.set(name, month);
-  }
-  return { months, others };
+/** A date in words exactly as the relay writes it in the locale, whatever that language's grammar does to it. */
+function readAsShown(text: string, locale: string): WrittenDate | undefined {
+  const words = wordsOf(text);
+  const year = words.find((word) => /^\d{4}$/.test(word));
+  const days = words.filter((word) => /^\d\d?$/.test(word)).map(Number);
+  if (!year || days.length > 3 || words.every((word) => /^\d/.test(word))) return undefined;
+  const typed = words.join(' ');
+  const all = [...new Set(days)].flatMap((day) =>
+    Array.from({ length: 12 }, (_, at) => ({ year, month: at + 1, day })),
+  );
+  const usual = all.filter(({ month, day }) => {
+    const date = gregorianDay('gregory', Number(year), month, day);
+    const isShownAs = (style: 'DAY' | 'SHORT' | 'LONG') =>
+      wordsOf(formatDate(new Date(`${date ?? ''}T00:00Z`), style, { locale, timeZone: 'UTC' })).join(' ') === typed;
+    return date !== undefined && (['DAY', 'SHORT', 'LONG'] as const).some(isShownAs);
+  });
+  return usual.length > 0 ? { usual, hasMonthName: true } : undefined;
 }

@@ -1,12 +1,16 @@
 import type { Field } from '../../document/model.js';
 import { plainText } from '../../document/rich-text.js';
 import type { Audience } from '../../language/audience.js';
-import { normalizeWords } from '../../language/normalize.js';
+import { formatDate } from '../../language/dates.js';
+import { asciiDigits, normalizeText, normalizeWords } from '../../language/normalize.js';
 import { fillPhrase, matchesKeyword } from '../../language/phrase-syntax.js';
+import { defaultPhrases, type Phrases } from '../../language/phrases.js';
 import { choicesOf, matchChoice, matchChoices } from './choice.js';
 import { parseDate } from './date.js';
+import { exampleOf, formatValue, type RangedField } from './format.js';
 import { parseNumber } from './number.js';
 import { matchesPattern } from './pattern.js';
+import { isWithin } from './range.js';
 import { parseTime } from './time.js';
 
 /** The value to submit (`null` for none), or what to tell the customer. */
@@ -20,9 +24,9 @@ function invalid({ errorMessage, label }: Field, defaultMessage: string): Parsed
 
 function inRange(field: Field, value: string): boolean {
   if (field.kind !== 'number' && field.kind !== 'date' && field.kind !== 'time') return true;
+  if (field.kind !== 'number') return isWithin(value, field);
   const { min = value, max = value } = field;
-  if (field.kind === 'number') return Number(value) >= Number(min) && Number(value) <= Number(max);
-  return value >= min && value <= max;
+  return Number(value) >= Number(min) && Number(value) <= Number(max);
 }
 
 /** Applies the card's own checks. */
@@ -41,8 +45,8 @@ export function matchChoiceValue(field: Field, text: string, audience: Audience)
   const labels = choices.map(({ label }) => label);
   if (field.kind === 'toggle' && matchesKeyword(text, phrases.yes)) return field.on;
   if (field.kind === 'toggle' && matchesKeyword(text, phrases.no)) return field.off;
-  if (field.kind !== 'choice' || !field.multiple) return choices[matchChoice(labels, text) ?? -1]?.value;
-  const picks = matchChoices(labels, text, phrases);
+  if (field.kind !== 'choice' || !field.multiple) return choices[matchChoice(labels, text, audience) ?? -1]?.value;
+  const picks = matchChoices(labels, text, audience);
   return (
     picks?.map((index) => choices[index]?.value).join(',') ?? (matchesKeyword(text, phrases.none) ? '' : undefined)
   );
@@ -51,28 +55,64 @@ export function matchChoiceValue(field: Field, text: string, audience: Audience)
 /** Parses and validates a text that matches no choice. */
 export function parseTypedAnswer(field: Field, text: string, audience: Audience, now: Date): ParsedAnswer {
   const { phrases } = audience;
-  const fits = (value: string) => inRange(field, value);
-  const validateParsed = (value: string | undefined, defaultMessage: string) =>
-    value === undefined ? invalid(field, defaultMessage) : validateAnswer(field, value, audience);
+  const typed = text.trim();
   switch (field.kind) {
     case 'text': {
-      const { maxLength: max = Infinity } = field;
-      const typed = text.trim();
-      return typed.length > max
+      const { maxLength: max = Infinity, regex, secret } = field;
+      // A pattern's `\d` knows only 0 to 9.
+      const digits = regex && !secret ? asciiDigits(typed) : typed;
+      const value = regex && digits !== typed && !matchesPattern(regex, typed) ? digits : typed;
+      return value.length > max
         ? { error: fillPhrase(phrases.tooLong, { max }) }
-        : validateAnswer(field, typed, audience);
+        : validateAnswer(field, value, audience);
     }
     case 'number':
-      return validateParsed(parseNumber(text, audience.locale), phrases.notANumber);
+      return oneOf(parseNumber(text, audience.locale), field, audience, 'notANumber', 'unclearNumber');
     case 'time':
-      return validateParsed(parseTime(text, audience, fits), phrases.notATime);
-    case 'date': {
-      const days = parseDate(text, audience, now, fits);
-      return days.length > 1 ? { error: phrases.unclearDate } : validateParsed(days[0], phrases.notADate);
-    }
+      return oneOf(parseTime(text, audience, field), field, audience, 'notATime', 'unclearTime');
+    case 'date':
+      return dateAnswer(field, text, audience, now);
     case 'choice':
-      return validateParsed(field.open && !/^\d+$/.test(text.trim()) ? text.trim() : undefined, phrases.notAChoice);
+      return field.open && !/^\d+$/.test(normalizeText(text))
+        ? validateAnswer(field, typed, audience)
+        : invalid(field, phrases.notAChoice);
     case 'toggle':
       return invalid(field, phrases.notAChoice);
   }
+}
+
+/** A channel that has translated only the general phrase gets that, and not the exact one in English. */
+function exactPhrase(phrases: Phrases, general: keyof Phrases, exact: keyof Phrases): string {
+  const isReplaced = (name: keyof Phrases) => phrases[name] !== defaultPhrases[name];
+  return phrases[isReplaced(general) && !isReplaced(exact) ? general : exact];
+}
+
+/** Takes the value if a text has exactly one. Of two, the customer is shown how to write each. */
+function oneOf(
+  values: string[],
+  field: Field & RangedField,
+  audience: Audience,
+  none: keyof Phrases,
+  several: keyof Phrases,
+): ParsedAnswer {
+  const { phrases, locale } = audience;
+  if (values.length === 1) return validateAnswer(field, values[0], audience);
+  const example = exampleOf(field, locale);
+  const [first, second] = values.map((value) => formatValue(field.kind, value, locale));
+  return first && second
+    ? { error: fillPhrase(exactPhrase(phrases, none, several), { first, second, example }) }
+    : invalid(field, fillPhrase(phrases[none], { example }));
+}
+
+function dateAnswer(field: Field & RangedField, text: string, audience: Audience, now: Date): ParsedAnswer {
+  const { phrases, locale } = audience;
+  const { days, wrongWeekday } = parseDate(text, audience, now, field);
+  if (wrongWeekday) {
+    const weekday = formatDate(new Date(`${wrongWeekday}T00:00Z`), 'WEEKDAY', { locale, timeZone: 'UTC' });
+    const date = formatValue('date', wrongWeekday, locale);
+    return { error: fillPhrase(exactPhrase(phrases, 'notADate', 'wrongWeekday'), { date, weekday }) };
+  }
+  // Where only the year is in doubt, the month's name would not help.
+  const isOnlyTheYear = days.length > 1 && new Set(days.map((day) => day.slice(0, 4))).size === days.length;
+  return oneOf(isOnlyTheYear ? [] : days, field, audience, 'notADate', 'unclearDate');
 }

@@ -78,11 +78,11 @@ describe('typed answers', () => {
 
   it.each([
     ...['2pm', '2 P.M.', '14', '14:00', '14h', '1400', '14.00', 'at 2:00pm'].map((typed) => [typed, '14:00']),
-    ['9:05', '09:05'],
+    ['09:05', '09:05'],
     ['12am', '00:00'],
     ['12:30 pm', '12:30'],
     ['noon', '12:00'],
-    ...['9', '25:00', '9:60', '14am', '9:5', 'soon'].map((typed) => [typed, undefined]),
+    ...['9', '9:05', '25:00', '9:60', '14am', '9:5', 'soon'].map((typed) => [typed, undefined]),
   ])('the time %j is %s', (typed, value) => expect(submittedValue('Time', typed, 'en-US')).toBe(value));
 
   it.each([

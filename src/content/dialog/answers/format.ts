@@ -1,0 +1,24 @@
+import type { FieldKind } from '../../document/model.js';
+import { formatDate } from '../../language/dates.js';
+import { formatNumber } from '../../language/numbers.js';
+
+// Numbers, dates and times as the relay shows them. The readers take each back as the same value.
+
+export type RangedField = Extract<FieldKind, { kind: 'number' | 'date' | 'time' }>;
+
+/** The day is above 12, so the example also shows which number is the month. */
+const EXAMPLES = { number: '25', date: '2027-03-25', time: '14:30' };
+
+export function formatValue(kind: RangedField['kind'], value: string, locale: string): string {
+  const localeOptions = { locale, timeZone: 'UTC' };
+  if (kind === 'date') return formatDate(new Date(`${value}T00:00Z`), 'DAY', localeOptions);
+  if (kind === 'time') return formatDate(new Date(`2000-01-01T${value}Z`), 'TIME', localeOptions);
+  return formatNumber(value, locale);
+}
+
+/** An answer that the input accepts. */
+export function exampleOf({ kind, min, max }: RangedField, locale: string): string {
+  // .NET bots send `0001-01-01` for "no limit".
+  const lowest = kind === 'date' && min?.startsWith('0') ? undefined : min;
+  return formatValue(kind, lowest ?? max ?? EXAMPLES[kind], locale);
+}

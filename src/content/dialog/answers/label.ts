@@ -1,0 +1,47 @@
+import type { Audience } from '../../language/audience.js';
+import { normalizeText, normalizeWords } from '../../language/normalize.js';
+import { safeLabel } from '../../language/safe-label.js';
+import { withoutOwnMarker } from '../../layout/markers.js';
+
+export type Finder = (text: string) => number | undefined;
+
+/** Signs that a customer may leave out, as in `10` for `£10`, but not add or change. */
+const OPTIONAL_SIGNS = /[\p{Sc}%]|\+|(?<=\p{L})[#-](?![\p{L}\d])(?<![^ ]{4})/gu;
+/** Signs without which a number means something else, as in `<5` and `1-2`. */
+const REQUIRED_SIGNS = /[<>≤≥≠~](?==? ?\p{Sc}?\d)|(?<=\d ?)[-/](?= ?\p{Sc}?\d)/gu;
+
+const signsOf = (text: string, signs: RegExp) => (normalizeText(text).match(signs) ?? []).sort().join('');
+
+function keepsSigns(text: string, label: string): boolean {
+  const optional = signsOf(text, OPTIONAL_SIGNS);
+  return (
+    (optional === '' || optional === signsOf(label, OPTIONAL_SIGNS)) &&
+    signsOf(text, REQUIRED_SIGNS) === signsOf(label, REQUIRED_SIGNS)
+  );
+}
+
+/** Each label as it was written, without a marker of its own, and as it is shown if it would opt out. */
+function formsOf(label: string, audience: Audience | undefined): string[] {
+  const body = withoutOwnMarker(label);
+  const shown = audience ? safeLabel(body, audience) : body;
+  // The `2` of `1. 2` is left to the markers.
+  const isNumber = /^\d*$/.test(normalizeWords(body)) && /\d/.test(normalizeText(body));
+  return [...new Set([label, label.slice(0, label.length - body.length) + shown, ...(isNumber ? [] : [body, shown])])];
+}
+
+/** Looks a typed text up among labels, ever more loosely. It returns undefined if two labels match. */
+export function labelFinder(labels: string[], audience?: Audience): Finder {
+  const forms = labels.flatMap((label, index) => formsOf(label, audience).map((form) => ({ form, index })));
+  const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize): Finder => {
+    const byKey = new Map<string, (typeof forms)[number] | undefined>();
+    for (const entry of forms) {
+      const key = normalize(entry.form);
+      if (key) byKey.set(key, !byKey.has(key) || byKey.get(key)?.index === entry.index ? entry : undefined);
+    }
+    return (text) => {
+      const found = byKey.get(normalize(text));
+      return found && keepsSigns(text, found.form) ? found.index : undefined;
+    };
+  });
+  return (text) => finders.reduce<number | undefined>((found, find) => found ?? find(text), undefined);
+}
