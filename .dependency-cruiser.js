@@ -4,11 +4,12 @@
 const FOLDERS = {
   cli: ['http', 'relay', 'store', 'config', 'content', 'directline', 'telemetry', 'sandbox'],
   http: ['relay', 'store', 'config', 'content', 'telemetry'],
-  relay: ['store', 'config', 'content', 'directline', 'telemetry'],
-  store: ['content', 'directline'],
+  relay: ['store', 'config', 'content', 'identity', 'directline', 'telemetry'],
+  store: ['content', 'directline', 'identity'],
   config: ['content'],
   content: ['directline'],
   directline: [],
+  identity: [],
   telemetry: [],
   console: ['cli', 'http'],
   sandbox: [],
@@ -102,9 +103,9 @@ export default {
     ),
     forbid(
       'store-imports-types-only',
-      'The store may import only the types of other folders.',
+      'Of content and directline, the store may import only types.',
       { path: '^src/store/' },
-      { path: under('src', FOLDERS.store), ...atRunTime },
+      { path: under('src', ['content', 'directline']), ...atRunTime },
     ),
     forbid(
       'console-imports-types-only',

@@ -17,6 +17,8 @@ export interface Adapter<Settings = unknown> {
    * entry, without its `sms` flag.
    */
   transports: Record<string, Capabilities>;
+  /** The provider also passes on transports that are not listed, whose ids may look like phone numbers. */
+  otherTransports?: boolean;
   /** Defaults for the channel settings of the same names. */
   defaults?: { channelType?: string; sendRate?: number };
 
@@ -27,6 +29,8 @@ export interface Adapter<Settings = unknown> {
   /** Makes one attempt to send one message that already fits the transport's capabilities. */
   send(message: OutboundMessage, channel: Channel<Settings>): Promise<SendOutcome>;
 
+  /** The address of a number (in E.164) on a transport, for a provider that writes more than the number. */
+  addressOf?(phone: string, transport: string): string;
   /** The response to send once a webhook is stored, for a provider that expects more than an empty 200. */
   acknowledge?(request: WebhookRequest): WebhookAnswer;
   /** Responds to a GET on the webhook URL, which some providers use to verify it. */
@@ -149,6 +153,11 @@ export interface InboundMessage {
   content: InboundContent;
   /** The provider's id of the message that this one quotes. */
   quotes?: string;
+  /**
+   * The provider wrote this about the customer, so it opens no window. After a change of number, `customer` has the
+   * new addresses and `formerly` those that were given up.
+   */
+  notice?: { formerly?: string[] };
   /** The advert, post or product that the customer was looking at when they wrote. */
   about?: Subject;
   /** Set when the provider has itself recognised this message as an opt-out, an opt-in or a request for help. */
@@ -210,6 +219,8 @@ export type Receipt = {
   providerId: string;
   /** The `reference` of the outbound message, if the provider returns it. */
   reference?: string;
+  /** The addresses that the provider knows the recipient by, and the business address, if it names them. */
+  recipient?: { business: string; addresses: string[] };
 } & (
   | { status: 'sent' | 'delivered' | 'read' }
   /**
@@ -250,6 +261,7 @@ export type OutboundContent =
   | { type: 'text'; text: string }
   | { type: 'buttons'; text: string; choices: Choice[] }
   | { type: 'list'; text: string; opener: string; choices: Choice[] }
+  /** `contentType` may have parameters, as in `audio/ogg; codecs=opus`. */
   | { type: 'file'; url: string; contentType: string; name?: string; caption?: string }
   | ({ type: 'template' } & Template);
 
@@ -269,7 +281,8 @@ export interface Template {
   parameters: string[];
 }
 
-export type SendOutcome = { kind: 'sent'; providerId?: string } | Unknown | Failure;
+/** `aliases` are addresses other than `to` that the provider's response knows the recipient by. */
+export type SendOutcome = { kind: 'sent'; providerId?: string; aliases?: string[] } | Unknown | Failure;
 
 /**
  * A failed call or delivery. `retry` is a transient error, `rejected` is permanent, and `unauthorized` means that the

@@ -2,13 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { createHttp } from '../adapters/kit/http.js';
 import { DirectLineClient } from '../src/directline/client.js';
 import type { ConversationState } from '../src/store/conversation-state.js';
-import {
-  insertConversation,
-  linkAddress,
-  lockConversation,
-  saveConversation,
-  toConversation,
-} from '../src/store/conversations.js';
+import { routeAddress } from '../src/store/addresses.js';
+import { insertConversation, lockConversation, saveConversation, toConversation } from '../src/store/conversations.js';
 import { insertMessage } from '../src/store/messages.js';
 import { openStore } from '../src/store/open.js';
 import { markSeen } from '../src/store/seen.js';
@@ -41,7 +36,7 @@ async function addCustomer(testbed: Testbed, tx: Transaction, index: number): Pr
   const business = testbed.provider.businessOf();
   const contact = { address, phone: address, name: 'Ada Example', transport: 'sms', lastMessageId: randomUUID() };
   const id = await insertConversation(tx, 'care', business, contact);
-  await linkAddress(tx, 'care', business, address, id);
+  await routeAddress(tx, 'care', { address, business }, id);
   return id;
 }
 

@@ -16,7 +16,9 @@ import {
   type Customer,
   type InboundContent,
   type InboundEvent,
+  type InboundMessage,
   type Receipt,
+  type Subject,
   type WebhookRequest,
 } from '../kit/index.js';
 import { failureOf, messageState } from './errors.js';
@@ -26,6 +28,11 @@ const STATUSES: Record<string, 'sent' | 'delivered'> = {
   processing: 'sent',
   sent: 'sent',
   delivered: 'delivered',
+};
+
+const CONSENTS: Record<string, InboundMessage['consent']> = {
+  'unsubscribe-request': 'stop',
+  'subscribe-request': 'start',
 };
 
 const envelope = z.object({ event: z.string(), payload: z.unknown().optional() });
@@ -44,13 +51,24 @@ const contact = z
   })
   .refine(({ address }) => address !== '');
 
+const referral = z
+  .looseObject({ title: maybeText, text: maybeText, metadata: maybe(z.looseObject({ source_url: maybeText })) })
+  .refine(({ title, text, metadata }) => title ?? text ?? metadata?.source_url)
+  .transform((value): Subject => ({
+    kind: 'advert',
+    title: value.title,
+    text: value.text,
+    url: value.metadata?.source_url,
+    value,
+  }));
+
 const inbound = z.object({
   id: identifier,
   channelId: identifier,
   sender: z.object({ contact }),
   body: maybe(z.looseObject({ type: maybeText })),
   replyTo: maybe(z.object({ id: z.string() })),
-  meta: maybe(z.object({ extraInformation: z.object({ whatsappbsuid: maybeText }) })),
+  meta: maybe(z.object({ extraInformation: maybe(z.object({ whatsappbsuid: maybeText })), referral: maybe(referral) })),
   createdAt: maybeTime,
 });
 
@@ -107,10 +125,11 @@ export function parse({ body }: WebhookRequest): InboundEvent[] {
       id: message.id,
       transport,
       business: message.channelId,
-      customer: customerOf(message.sender.contact, message.meta?.extraInformation.whatsappbsuid),
+      customer: customerOf(message.sender.contact, message.meta?.extraInformation?.whatsappbsuid),
       sentAt: message.createdAt,
       content: readContent(readers, type, lookUp(message.body ?? {}, type)),
       quotes: message.replyTo?.id,
+      about: message.meta?.referral,
       raw,
     },
   ];
@@ -136,7 +155,7 @@ function interactions(transport: string, payload: unknown, raw: unknown): Inboun
   const who = read?.sender?.contact ?? read?.receiver?.contacts[0];
   const content = read && interactionContent(read);
   if (!read?.id || !read.channelId || !who || !content) return [];
-  const consent = transport === 'sms' && read.type === 'unsubscribe-request' ? 'stop' : undefined;
+  const consent = ['sms', 'rcs'].includes(transport) ? lookUp(CONSENTS, read.type) : undefined;
   const { id, channelId: business, createdAt: sentAt } = read;
   return [{ kind: 'message', id, transport, business, customer: customerOf(who), sentAt, content, consent, raw }];
 }
@@ -144,6 +163,7 @@ function interactions(transport: string, payload: unknown, raw: unknown): Inboun
 /** `clicked` is left out: the same tap also arrives as a text. */
 function interactionContent({ type, messageId, metadata }: z.infer<typeof interaction>): InboundContent | undefined {
   if (type === 'unsubscribe-request') return { type: 'data', text: 'Asked to unsubscribe.', value: { type } };
+  if (type === 'subscribe-request') return { type: 'data', text: 'Asked to subscribe.', value: { type } };
   if (type !== 'reaction') return undefined;
   const removed = metadata?.reaction.action === 'unreact';
   return { type: 'reaction', messageId, emoji: removed ? undefined : metadata?.reaction.emoji };

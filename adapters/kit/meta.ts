@@ -1,6 +1,6 @@
 // Meta's error codes and payload formats for WhatsApp, which resellers pass through.
 import { z } from 'zod';
-import type { InboundContent, OutboundContent } from '../contract.js';
+import type { InboundContent, OutboundContent, Subject } from '../contract.js';
 import type { ErrorTable } from './outcomes.js';
 import { identifier, maybe, maybeText, numeric, readableItems } from './parsing.js';
 
@@ -78,3 +78,16 @@ const contactCard = z
 export const metaContacts = readableItems(contactCard)
   .refine((contacts) => contacts.length > 0)
   .transform((contacts): InboundContent => ({ type: 'contacts', contacts }));
+
+/** Parses the `referral` of a message that began at an advert or a post. */
+export const metaReferral = z
+  .looseObject({ source_type: maybeText, source_url: maybeText, headline: maybeText, body: maybeText })
+  .transform((value): Subject => {
+    const kind = value.source_type === 'post' ? 'post' : 'advert';
+    return { kind, title: value.headline, text: value.body, url: value.source_url, value };
+  });
+
+/** Parses the `referred_product` of a question about an item of the catalogue. */
+export const metaProduct = z
+  .looseObject({ product_retailer_id: identifier })
+  .transform((value): Subject => ({ kind: 'product', title: value.product_retailer_id, value }));

@@ -5,6 +5,7 @@ import {
   maybeText,
   maybeTime,
   metaOrder,
+  metaProduct,
   numeric,
   parseJson,
   phoneOf,
@@ -55,7 +56,7 @@ const report = z.object({
   error,
 });
 
-const quoting = z.object({ context: z.object({ id: z.string() }) });
+const quoting = z.object({ context: z.object({ id: maybeText, referred_product: maybe(metaProduct) }) });
 
 const media = z
   .object({ url: z.string(), caption: maybeText })
@@ -93,6 +94,7 @@ function customerMessage(raw: unknown): InboundEvent {
   const { contact, message } = readRequired(received, raw);
   const transport = message.platform === 'whatsapp_sandbox' ? 'whatsapp' : (message.platform ?? 'sms');
   const content = lookUp(message.content ?? {}, message.type);
+  const context = message.type === 'whatsappText' ? quoting.safeParse(content).data?.context : undefined;
   const fullName = [contact?.firstName, contact?.lastName].filter(Boolean).join(' ') || undefined;
   // Telegram and Facebook ids are digits too.
   const phone = transport === 'sms' || transport === 'whatsapp' ? phoneOf(message.from) : undefined;
@@ -105,7 +107,8 @@ function customerMessage(raw: unknown): InboundEvent {
     customer: { address: message.from, phone, name: displayName ?? fullName },
     sentAt: message.createdDatetime,
     content: readContent(readers, message.type, content),
-    quotes: message.type === 'whatsappText' ? quoting.safeParse(content).data?.context.id : undefined,
+    quotes: context?.id,
+    about: context?.referred_product,
     raw,
   };
 }

@@ -28,12 +28,14 @@ export function accountUrl({ baseUrl = API, settings }: TwilioChannel): string {
 
 export const messagesUrl = (channel: TwilioChannel) => `${accountUrl(channel)}/Messages`;
 
+export const addressOf = (phone: string, transport: string) => (transport === 'sms' ? phone : `${transport}:${phone}`);
+
 export async function send({ transport, to, from, reference, content }: OutboundMessage, channel: TwilioChannel) {
   const fields = fieldsOf(content);
   if (!fields) return errors.cannotSend(content.type);
   const form = new URLSearchParams({ To: to, From: from, ...fields });
   const { messagingServiceSid } = channel.settings;
-  if (messagingServiceSid && transport === 'sms') form.set('MessagingServiceSid', messagingServiceSid);
+  if (messagingServiceSid && ['sms', 'rcs'].includes(transport)) form.set('MessagingServiceSid', messagingServiceSid);
   const callback = statusCallback(channel, reference);
   if (callback) form.set('StatusCallback', callback);
 

@@ -4,6 +4,7 @@ import {
   flowAnswer,
   identifier,
   lookUp,
+  metaReferral,
   numeric,
   parseJson,
   phoneOf,
@@ -15,6 +16,7 @@ import {
   type InboundFile,
   type InboundMessage,
   type Receipt,
+  type Subject,
   type WebhookAnswer,
   type WebhookRequest,
 } from '../kit/index.js';
@@ -84,11 +86,11 @@ export function customerMessage(fields: Fields, files = filesOf(fields)): Inboun
   const { MessageSid: id, From: address, To: business } = readRequired(addressed, fields);
   // `ExternalUserId` comes with or without the prefix. In `From` a user id always has it.
   const userId = fields.ExternalUserId && WHATSAPP + fields.ExternalUserId.replace(WHATSAPP, '');
-  const number = address.replace(WHATSAPP, '');
+  const [, transport = 'sms', number = address] = /^([a-z][\w-]*):(.*)$/.exec(address) ?? [];
   return {
     kind: 'message',
     id,
-    transport: address.startsWith(WHATSAPP) ? 'whatsapp' : 'sms',
+    transport,
     business,
     customer: {
       address,
@@ -99,9 +101,24 @@ export function customerMessage(fields: Fields, files = filesOf(fields)): Inboun
     },
     content: contentOf(fields, files),
     quotes: fields.OriginalRepliedMessageSid,
+    about: referralOf(fields),
     consent: lookUp(CONSENTS, fields.OptOutType),
     raw: fields,
   };
+}
+
+/** `ReferralSourceUrl` is Meta's `source_url`, and so on. */
+function referralOf(fields: Fields): Subject | undefined {
+  const entries = Object.entries(fields)
+    .filter(([name]) => name.startsWith('Referral') && name !== 'ReferralNumMedia')
+    .map(([name, value]) => [
+      name
+        .replace(/(?=[A-Z])/g, '_')
+        .toLowerCase()
+        .replace('referral_', ''),
+      value,
+    ]);
+  return entries.length > 0 ? metaReferral.parse(Object.fromEntries(entries)) : undefined;
 }
 
 function filesOf(fields: Fields): InboundFile[] {

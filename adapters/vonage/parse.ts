@@ -6,6 +6,8 @@ import {
   maybeText,
   maybeTime,
   metaOrder,
+  metaProduct,
+  metaReferral,
   numeric,
   parseJson,
   phoneOf,
@@ -41,8 +43,10 @@ const inbound = z.object({
   timestamp: maybeTime,
   message_type: maybeText,
   profile: maybe(z.object({ name: maybeText, username: maybeText })),
-  context: maybe(z.object({ message_uuid: maybeText })),
-  whatsapp: maybe(z.object({ sender: z.object({ user_id: maybeText, wa_id: maybeText }) })),
+  context: maybe(z.object({ message_uuid: maybeText, whatsapp_referred_product: maybe(metaProduct) })),
+  whatsapp: maybe(
+    z.object({ sender: maybe(z.object({ user_id: maybeText, wa_id: maybeText })), referral: maybe(metaReferral) }),
+  ),
 });
 
 const media = z
@@ -87,7 +91,7 @@ function customerMessage(raw: Envelope): InboundEvent {
     context,
     whatsapp,
   } = readRequired(inbound, raw);
-  const address = whatsapp?.sender.wa_id ?? from ?? whatsapp?.sender.user_id;
+  const address = whatsapp?.sender?.wa_id ?? from ?? whatsapp?.sender?.user_id;
   if (!address) throw new UnreadableWebhook('The body has no readable "from".');
   // An MMS comes from the same phone as an SMS, and is answered by one.
   const transport = channel === 'mms' ? 'sms' : channel;
@@ -98,13 +102,14 @@ function customerMessage(raw: Envelope): InboundEvent {
     business: to,
     customer: {
       address,
-      aliases: aliasesOf(address, from, whatsapp?.sender.user_id),
+      aliases: aliasesOf(address, from, whatsapp?.sender?.user_id),
       phone: PHONE_TRANSPORTS.includes(transport) ? phoneOf(address) : undefined,
       name: profile?.name ?? profile?.username,
     },
     sentAt: timestamp,
     content: contentOf(message_type, lookUp(raw, message_type), context?.message_uuid),
     quotes: context?.message_uuid,
+    about: whatsapp?.referral ?? context?.whatsapp_referred_product,
     raw,
   };
 }

@@ -1,4 +1,5 @@
 import {
+  aliasesOf,
   bearerAuth,
   downloadMedia,
   failedDownload,
@@ -8,6 +9,7 @@ import {
   jsonOf,
   listOf,
   maybe,
+  maybeText,
   mediaKind,
   metaInteractive,
   numeric,
@@ -27,6 +29,7 @@ const STORAGE = ['https://*.fbsbx.com', 'https://*.fbcdn.net', 'https://*.whatsa
 const LOOK_UP_TIMEOUT_MS = 5_000;
 
 const accepted = z.object({ messages: z.array(z.object({ id: identifier })) });
+const recipients = z.object({ contacts: z.array(z.object({ wa_id: maybe(identifier), user_id: maybeText })) });
 const mediaInfo = z.object({ url: z.string(), file_size: maybe(numeric) });
 
 function graphObject(id: string, { baseUrl = API, settings }: WhatsAppChannel) {
@@ -54,7 +57,12 @@ export async function send({ to, from, reference, content }: OutboundMessage, ch
     [type]: value,
   };
   const result = await postMessage(from, fields, channel);
-  return errors.sendOutcome(result, (body) => accepted.safeParse(body).data?.messages[0]?.id);
+  const outcome = errors.sendOutcome(result, (body) => accepted.safeParse(body).data?.messages[0]?.id);
+  if (outcome.kind !== 'sent' || !isSuccess(result)) return outcome;
+  // An account's `wa_id` need not be the number that was dialled.
+  const known = recipients.safeParse(jsonOf(result)).data?.contacts[0];
+  const aliases = aliasesOf(to.replace(/^\+/, ''), known?.wa_id, known?.user_id);
+  return aliases ? { ...outcome, aliases } : outcome;
 }
 
 function typeAndValue(content: OutboundContent): [string, object] {

@@ -78,6 +78,10 @@ const readers: ContentReaders = {
   revoke: z
     .object({ original_message_id: identifier })
     .transform(({ original_message_id }) => ({ type: 'delete', messageId: original_message_id })),
-  system: z.looseObject({ body: z.string().min(1) }).transform((value) => ({ type: 'data', text: value.body, value })),
+  system: z.looseObject({ body: maybeText }).transform((value) => ({
+    type: 'data',
+    text: value.body ?? "The customer's WhatsApp account has changed.",
+    value,
+  })),
   unsupported: maybe(typed).transform((kind) => unsupported(kind?.type)),
 };

@@ -7,13 +7,17 @@ import {
   maybe,
   maybeSeconds,
   maybeText,
+  metaProduct,
+  metaReferral,
   parseJson,
   phoneOf,
   readableItems,
   readRequired,
   skipped,
   z,
+  type Customer,
   type InboundEvent,
+  type InboundMessage,
   type Receipt,
   type WebhookRequest,
 } from '../kit/index.js';
@@ -34,17 +38,28 @@ const identity = { wa_id: maybe(identifier), user_id: maybeText };
 const contact = z.object({ ...identity, profile: maybe(z.object({ name: maybeText, username: maybeText })) });
 
 const message = typed.extend({ id: identifier, from: maybe(identifier), from_user_id: maybeText });
+const system = z.object({
+  ...identity,
+  type: maybeText,
+  previous_user_id: maybeText,
+  // Older versions of the API have this in place of `wa_id`.
+  new_wa_id: maybe(identifier),
+});
 const extras = z.object({
   timestamp: maybeSeconds,
-  context: maybe(z.object({ id: maybeText })),
-  // After a change of number, this holds the new identity.
-  system: maybe(z.object(identity)),
+  group_id: maybe(identifier),
+  context: maybe(z.object({ id: maybeText, referred_product: maybe(metaProduct) })),
+  referral: maybe(metaReferral),
+  system: maybe(system),
 });
 
 const status = z.object({
   id: identifier,
   status: z.string(),
   biz_opaque_callback_data: maybeText,
+  recipient_id: maybe(identifier),
+  recipient_user_id: maybeText,
+  recipient_type: maybeText,
   errors: readableItems(z.object({ code: identifier })),
 });
 
@@ -81,37 +96,63 @@ function eventsOf(value: z.infer<typeof updates>, ourNumbers: readonly string[])
   for (const item of value.contacts) contacts.set(item.wa_id, item).set(item.user_id, item).delete(undefined);
   return [
     ...messages.map((item) => (item ? customerMessage(item, business, contacts) : skipped('a message has no id'))),
-    ...statuses.flatMap((item) => (item ? (receipt(item) ?? []) : skipped('a status has no id or no state'))),
+    ...statuses.flatMap((item) => (item ? (receipt(item, business) ?? []) : skipped('a status has no id or no state'))),
   ];
 }
 
 function customerMessage(item: z.infer<typeof message>, business: string, contacts: Contacts): InboundEvent {
-  const sender = contacts.get(item.from_user_id) ?? contacts.get(item.from);
-  const userId = item.from_user_id ?? sender?.user_id;
-  // The number is left out for a customer who hides it, and can come back later.
-  const address = item.from ?? sender?.wa_id ?? userId;
-  if (!address) return skipped('a message has no sender');
-  const { timestamp, context, system } = extras.parse(item);
+  const { timestamp, group_id, context, referral, system } = extras.parse(item);
+  // A reply would go to the member alone, as part of their private conversation.
+  if (group_id) return skipped('a message is from a group');
+  const contact = contacts.get(item.from_user_id) ?? contacts.get(item.from);
+  const name = contact?.profile?.name ?? contact?.profile?.username;
+  const sender = { number: item.from ?? contact?.wa_id, userId: item.from_user_id ?? contact?.user_id, name };
+  const { customer, notice } = item.type === 'system' ? readNotice(sender, system) : { customer: customerOf(sender) };
+  if (!customer) return skipped('a message has no sender');
   return {
     kind: 'message',
     id: item.id,
     transport: 'whatsapp',
     business,
-    customer: {
-      address,
-      aliases: aliasesOf(address, userId, system?.wa_id, system?.user_id),
-      phone: phoneOf(address),
-      name: sender?.profile?.name ?? sender?.profile?.username,
-    },
+    customer,
     sentAt: timestamp,
     content: contentOf(item),
     quotes: context?.id,
+    about: referral ?? context?.referred_product,
+    notice,
     raw: item,
   };
 }
 
-function receipt(item: z.infer<typeof status>): Receipt | undefined {
-  const known = { kind: 'receipt', providerId: item.id, reference: item.biz_opaque_callback_data } as const;
+interface Sender {
+  number: string | undefined;
+  userId: string | undefined;
+  name: string | undefined;
+}
+
+/** The number is left out for a customer who hides it, and can come back later. */
+function customerOf({ number, userId, name }: Sender): Customer | undefined {
+  const address = number ?? userId;
+  return address ? { address, aliases: aliasesOf(address, userId), phone: phoneOf(address), name } : undefined;
+}
+
+/** After a change of number the message's sender is the old identity, if it has one, and `system` holds the new. */
+function readNotice(
+  sender: Sender,
+  change: Partial<z.infer<typeof system>> = {},
+): Partial<Pick<InboundMessage, 'customer' | 'notice'>> {
+  const current = { number: change.wa_id ?? change.new_wa_id, userId: change.user_id, name: sender.name };
+  const customer = change.type === 'customer_identity_changed' ? undefined : customerOf(current);
+  if (!customer) return { customer: customerOf(sender), notice: {} };
+  const earlier = [sender.number, change.previous_user_id ?? sender.userId];
+  const formerly = aliasesOf(customer.address, ...earlier.filter((address) => address !== current.userId));
+  return { customer, notice: { formerly } };
+}
+
+function receipt(item: z.infer<typeof status>, business: string): Receipt | undefined {
+  const addresses = [item.recipient_id, item.recipient_user_id].filter((address) => address !== undefined);
+  const recipient = addresses.length > 0 && item.recipient_type !== 'group' ? { business, addresses } : undefined;
+  const known = { kind: 'receipt', providerId: item.id, reference: item.biz_opaque_callback_data, recipient } as const;
   const state = lookUp(STATUSES, item.status);
   if (state === 'failed') return { ...known, status: state, failure: errors.failedReceipt(item.errors[0]?.code) };
   return state && { ...known, status: state };

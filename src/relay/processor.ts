@@ -12,6 +12,7 @@ import type { OwnedConversation } from './conversation/owned.js';
 import { catchUp } from './inbound/catch-up.js';
 import { Ingest } from './inbound/ingest.js';
 import { Poster } from './inbound/poster.js';
+import { convertTypedAddresses } from './operator/convert-addresses.js';
 import { Sender } from './outbound/sender.js';
 import { Cluster } from './ownership/cluster.js';
 import type { OwnershipManager } from './ownership/manager.js';
@@ -75,6 +76,7 @@ export class Processor {
     const { db, timing, settings, channels, stopping, replyTimes } = services;
     const startedAt = Date.now();
     await db.write(retryRefusedNow);
+    await convertTypedAddresses(services);
     await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
 
     const jobs = new Jobs(services, this.#tasks);

@@ -1,4 +1,5 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { matchesTerm, type SearchTerm } from '../identity/search-term.js';
 import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
 import type { Sql } from './sql.js';
 
@@ -9,7 +10,7 @@ const SCAN_ROWS = 5000;
 const SCANS_PER_CALL = 40;
 
 /** A conversation's position in a list. */
-type Cursor = readonly [heardAt: number, id: number];
+export type Cursor = readonly [heardAt: number, id: number];
 const TOP: Cursor = [Number.MAX_SAFE_INTEGER, 0];
 const BOTTOM: Cursor = [0, 0];
 
@@ -24,28 +25,11 @@ export async function findConversation(sql: Sql, id: number): Promise<Conversati
   return row && toConversation(row);
 }
 
-/** A number without and with its plus, which providers disagree on, and which a URL turns into a space. */
-export function addressVariants(address: string): [string, string] {
-  const [, prefix = '', digits] = /^(whatsapp:)?[+ ]?(\d+)$/.exec(address) ?? [];
-  return digits ? [prefix + digits, `${prefix}+${digits}`] : [address, address];
-}
-
-/** A customer's conversations: one for each channel and business address, and older ones whose addresses have moved. */
-export async function conversationsOf(sql: Sql, address: string, channel?: string): Promise<Conversation[]> {
-  const [bare, plus] = addressVariants(address);
-  const rows = await sql.all<ConversationRow>`
-    select * from conversations where id in (
-      select conversation_id from addresses where address in (${bare}, ${plus})
-      union select id from conversations where user_id in (${bare}, ${plus}))
-    order by heard_at desc, id desc`;
-  return rows.filter((row) => channel === undefined || row.channel === channel).map(toConversation);
-}
-
 export interface Filter {
   channel?: string;
-  customer?: string;
-  /** Part of an address or a name, in any letter case. */
-  search?: string;
+  /** One customer's conversations, to page through in place of all. */
+  among?: Conversation[];
+  search?: SearchTerm;
 }
 
 /** A search that has read very many conversations stops early, with fewer than `limit` and a cursor to go on from. */
@@ -55,26 +39,25 @@ export async function listConversations(
   limit: number,
   after = TOP,
 ): Promise<ConversationPage> {
-  const { channel, customer, search = '' } = filter;
-  const term = searchTermOf(search);
+  const { among, search } = filter;
   const found: Conversation[] = [];
   const isFull = (candidates: Conversation[]) =>
-    found.push(...candidates.filter((candidate) => matchesTerm(candidate, term))) > limit;
+    found.push(...candidates.filter((candidate) => !search || matchesTerm(searchedIn(candidate), search))) > limit;
   const page = (next?: Cursor): ConversationPage => {
     const last = found.length > limit ? found[limit - 1] : undefined;
     return { conversations: found.slice(0, limit), next: last ? cursorOf(last) : next };
   };
 
-  if (customer !== undefined) {
-    const all = await conversationsOf(sql, customer, channel);
-    isFull(all.filter(({ heardAt, id }) => (heardAt - after[0] || id - after[1]) < 0));
+  if (among) {
+    const sorted = among.toSorted((a, b) => b.heardAt - a.heardAt || b.id - a.id);
+    isFull(sorted.filter(({ heardAt, id }) => (heardAt - after[0] || id - after[1]) < 0));
     return page();
   }
 
   for (let scan = 0; scan < SCANS_PER_CALL; scan++) {
     const end = await endOfScan(sql, after);
     const wanted = scan === 0 ? limit + 1 : SCAN_ROWS;
-    const candidates = await candidatesBetween(sql, after, end ?? BOTTOM, { channel, term }, wanted);
+    const candidates = await candidatesBetween(sql, after, end ?? BOTTOM, filter, wanted);
     const reached = candidates.length === wanted ? candidates.map(cursorOf).at(-1) : end;
     if (isFull(candidates) || !reached) return page();
     after = reached;
@@ -92,38 +75,32 @@ async function endOfScan(sql: Sql, [heardAt, id]: Cursor): Promise<Cursor | unde
   return row && [row.heard_at, row.id];
 }
 
-/** People write a number with spaces, and with a 0 or 00 in place of the plus and the country's code. */
-function searchTermOf(search: string): string {
-  const digits = /^\+?[\d ().-]+$/.test(search) ? search.replace(/\D/g, '') : '';
-  return digits ? digits.replace(/^0{1,2}(?=\d{4})/, '') : search.toLowerCase();
-}
-
 /**
- * Gives a superset of the matches, which `matchesTerm` then filters. The databases ignore the case of ASCII only, so up
- * to three other letters are lowercased by `replace`. Further ones, and what JSON or `like` would escape, become `%`.
+ * Gives a superset of the matches, which `matchesTerm` then filters. The databases ignore neither accents nor the case
+ * of other letters than ASCII, so a search for letters takes every name that has such a letter.
  */
 async function candidatesBetween(
   sql: Sql,
   [highTime, highId]: Cursor,
   [lowTime, lowId]: Cursor,
-  { channel, term }: { channel: string | undefined; term: string },
+  { channel, search }: Filter,
   limit: number,
 ): Promise<Conversation[]> {
-  const letters = [...new Set(term.match(/(?![a-z])\p{Ll}/gu))];
-  const [a = '', b = '', c = ''] = letters.filter((letter) => letter.toUpperCase().toLowerCase() === letter);
-  const pattern = `%${term}%`.replace(/[_"\\\p{Cc}\p{M}]|(?![a-z])\p{Cased}/gu, (character) =>
-    [a, b, c].includes(character) ? character : '%',
-  );
+  // What JSON or `like` would escape becomes a wildcard.
+  const pattern = (text = '') => `%${text}%`.replace(/[_"\\\p{Cc}]/gu, '%');
+  const [first, second = first] = search?.fragments ?? [];
   const rows = await sql.all<ConversationRow>`
     select * from conversations
     where (heard_at, id) < (${highTime}, ${highId}) and (heard_at, id) >= (${lowTime}, ${lowId})
       and channel = coalesce(${channel}, channel)
-      and replace(replace(replace(user_id || contact, ${a.toUpperCase()}, ${a}), ${b.toUpperCase()}, ${b}),
-        ${c.toUpperCase()}, ${c}) ilike ${pattern}
+      and (user_id || contact ilike ${pattern(first)} or user_id || contact ilike ${pattern(second)}
+        or (${Number(search?.hasLetters ?? false)} = 1 and octet_length(contact) > length(contact))
+        or (${Number(search?.directLineId !== undefined)} = 1 and state like ${pattern(search?.directLineId)}))
     order by heard_at desc, id desc limit ${limit}`;
   return rows.map(toConversation);
 }
 
-function matchesTerm({ userId, contact: { address, phone, name } }: Conversation, term: string): boolean {
-  return [userId, address, phone, name].some((text) => text?.toLowerCase().includes(term));
+function searchedIn({ userId, contact: { address, aliases = [], phone, name }, state: { threads } }: Conversation) {
+  const directLineIds = [threads.open ?? [], threads.ended ?? []].flat().map(({ id }) => id);
+  return { addresses: [userId, address, ...aliases, ...(phone ? [phone] : [])], name, directLineIds };
 }

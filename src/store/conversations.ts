@@ -6,7 +6,7 @@ export interface Conversation {
   readonly id: number;
   readonly channel: string;
   readonly business: string;
-  /** The customer's first address, which stays their `from.id`. */
+  /** Their `from.id`, for good: the first address, unless that is another customer's `from.id`. */
   readonly userId: string;
   readonly createdAt: number;
   contact: Contact;
@@ -20,8 +20,12 @@ export interface Conversation {
 }
 
 export interface Contact {
-  /** Where replies go: the address that the customer last wrote from. */
+  /** Where replies go: the address that the customer last wrote from, or moved to. */
   address: string;
+  /** Their other current addresses. */
+  aliases?: string[];
+  /** The customer has given up `address` and has no other, so nothing may be sent. */
+  givenUp?: boolean;
   transport: string;
   phone?: string;
   name?: string;
@@ -85,10 +89,11 @@ export async function insertConversation(
   channel: string,
   business: string,
   contact: Contact,
+  userId = contact.address,
 ): Promise<number> {
   const [row] = await tx.all<{ id: number }>`
     insert into conversations (channel, business, user_id, contact, state, version, active, created_at, heard_at)
-    values (${channel}, ${business}, ${contact.address}, ${JSON.stringify(contact)}, '{}', 0, 0, ${Date.now()}, 0)
+    values (${channel}, ${business}, ${userId}, ${JSON.stringify(contact)}, '{}', 0, 0, ${Date.now()}, 0)
     returning id`;
   if (!row) throw new Error('The insert returned no row');
   return row.id;
@@ -118,28 +123,6 @@ export async function saveConversation(
   }
 }
 
-export async function conversationAt(
-  sql: Sql,
-  channel: string,
-  business: string,
-  address: string,
-): Promise<number | undefined> {
-  const row = await sql.one<{ conversation_id: number }>`
-    select conversation_id from addresses where address = ${address} and channel = ${channel} and business = ${business}`;
-  return row?.conversation_id;
-}
-
-export async function linkAddress(tx: Transaction, channel: string, business: string, address: string, id: number) {
-  await tx.apply`
-    insert into addresses (address, channel, business, conversation_id) values (${address}, ${channel}, ${business}, ${id})
-    on conflict (address, channel, business) do update set conversation_id = excluded.conversation_id`;
-}
-
-export async function addressesOf(sql: Sql, id: number): Promise<string[]> {
-  const rows = await sql.all<{ address: string }>`select address from addresses where conversation_id = ${id}`;
-  return rows.map((row) => row.address);
-}
-
 /** A conversation for its owner to adopt, and whether it has queued messages. */
 export interface ConversationToAdopt {
   conversation: Conversation;
@@ -160,4 +143,17 @@ export async function businessesOf(sql: Sql, channel: string): Promise<string[]>
     business: string;
   }>`select distinct business from conversations where channel = ${channel}`;
   return rows.map((row) => row.business);
+}
+
+/** Conversations since a time with an operator's first contact who has not written, and whose address is not plain. */
+export function typedFirstContacts(sql: Sql, channel: string, since: number, afterId: number, limit: number) {
+  return sql.all<ConversationRow>`
+    select * from conversations
+    where heard_at = 0 and id > ${afterId} and channel = ${channel} and created_at >= ${since}
+      and (ltrim(replace(user_id, 'whatsapp:', ''), '+0123456789') <> '' or user_id not like '%+%' or user_id like '%+__0%')
+    order by id limit ${limit}`;
+}
+
+export function saveUserId(tx: Transaction, id: number, userId: string): Promise<void> {
+  return tx.apply`update conversations set user_id = ${userId} where id = ${id}`;
 }

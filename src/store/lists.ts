@@ -1,58 +1,89 @@
+import { listKey, nationalKeys, providerKeys, typedKeys } from '../identity/list-keys.js';
 import { digestOf } from './ids.js';
 import type { Sql, Transaction } from './sql.js';
 
-export type ListName = 'opt-outs' | 'blocked';
+export const LISTS = ['opt-outs', 'blocked'] as const;
+export type ListName = (typeof LISTS)[number];
 
 export type Source = 'keyword' | 'provider' | 'operator';
 
 /** In place of a business address: the entry holds for all of the channel's. */
 export const EVERY_BUSINESS = '';
 
-export interface ListKey {
+/** One customer on one channel. */
+export interface ListedCustomer {
   channel: string;
+  region?: string | undefined;
+  addresses: readonly string[];
+}
+
+export interface ListRow {
   list: ListName;
-  address: string;
+  digest: string;
   business: string;
+  address: string | null;
+  source: Source;
+  created_at: number;
 }
 
-/** Providers and people write one number in several ways, so a number is matched by its digits alone. */
-export function normalizeAddress(address: string): string {
-  const bare = address.trim().replace(/^whatsapp:/, '');
-  return /^\+?[\d ().-]+$/.test(bare) ? bare.replace(/\D/g, '') : bare;
-}
+export const addressDigest = (address: string) => digestOf(listKey(address));
 
-export const addressDigest = (address: string) => digestOf(normalizeAddress(address));
+/** A customer's entries in a list. Those that apply at one business address, or, for `EVERY_BUSINESS`, all of them. */
+export async function entriesOf(
+  sql: Sql,
+  list: ListName,
+  { channel, region, addresses }: ListedCustomer,
+  business: string,
+): Promise<ListRow[]> {
+  const digests = (keysOf: (address: string) => string[]) =>
+    [...new Set(addresses.flatMap(keysOf))].map((key) => digestOf(key));
+  const international = digests((address) => [...providerKeys(address), ...typedKeys(address)]);
+  const national = digests((address) => nationalKeys(address, region));
+  const rows = await sql.all<ListRow>`
+    select * from listed where channel = ${channel} and list = ${list} and digest = any(${[...international, ...national]})
+    order by digest, business`;
+  // A national number's digits can also be another country's whole number.
+  const isTheirs = ({ digest, address }: ListRow) => international.includes(digest) || !address?.startsWith('+');
+  const applies = (row: ListRow) =>
+    [business, row.business].includes(EVERY_BUSINESS) || listKey(row.business) === listKey(business);
+  return rows.filter((row) => isTheirs(row) && applies(row));
+}
 
 /** Says whether anything changed. An operator's entry, which applies more widely, replaces one of another source. */
 export async function addToList(
   tx: Sql,
-  { channel, list, address, business }: ListKey,
-  source: Source,
+  channel: string,
+  {
+    list,
+    address,
+    business,
+    source,
+    created_at = Date.now(),
+  }: Pick<ListRow, 'list' | 'business' | 'source'> & { address: string; created_at?: number },
 ): Promise<boolean> {
   const changed = await tx.run`
     insert into listed (channel, list, digest, business, address, source, created_at)
-    values (${channel}, ${list}, ${addressDigest(address)}, ${normalizeAddress(business)}, ${address}, ${source}, ${Date.now()})
+    values (${channel}, ${list}, ${addressDigest(address)}, ${listKey(business)}, ${address}, ${source}, ${created_at})
     on conflict (channel, list, digest, business) do update set source = excluded.source
     where excluded.source = 'operator' and listed.source <> 'operator'`;
   return changed === 1;
 }
 
-/** Removes what applies at that business address, or, for `EVERY_BUSINESS`, all of the customer's entries. */
-export function removeFromList(tx: Sql, { channel, list, address, business }: ListKey, only?: Source): Promise<number> {
-  const key = normalizeAddress(business);
-  return tx.run`
-    delete from listed
-    where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
-      and (${key} = '' or business in ('', ${key})) and source = coalesce(${only}, source)`;
+export async function removeEntries(tx: Transaction, channel: string, rows: readonly ListRow[]): Promise<void> {
+  for (const { list, digest, business } of rows) {
+    await tx.apply`
+      delete from listed where channel = ${channel} and list = ${list} and digest = ${digest} and business = ${business}`;
+  }
 }
 
-/** The sources of the entries that apply. None means that the address is not listed. */
-export async function listSourcesOf(sql: Sql, { channel, list, address, business }: ListKey): Promise<Source[]> {
-  const rows = await sql.all<{ source: Source }>`
-    select source from listed
-    where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
-      and business in ('', ${normalizeAddress(business)})`;
-  return rows.map((row) => row.source);
+/** An opt-out or a block goes on working from the digest alone. Says whether there was an address to forget. */
+export async function forgetListedAddresses(tx: Sql, customer: ListedCustomer): Promise<boolean> {
+  const lists = await Promise.all(LISTS.map((list) => entriesOf(tx, list, customer, EVERY_BUSINESS)));
+  const changed = await tx.run`
+    update listed set address = null
+    where channel = ${customer.channel} and list in ('opt-outs', 'blocked')
+      and digest = any(${lists.flat().map(({ digest }) => digest)}) and address is not null`;
+  return changed > 0;
 }
 
 /** Adds many addresses in one statement, with the source `operator`. Gives how many rows were added or changed. */
@@ -70,30 +101,24 @@ export async function addAllToList(tx: Transaction, channel: string, list: ListN
   return changed.length;
 }
 
-export interface ListRow {
-  digest: string;
-  business: string;
-  address: string | null;
-  source: Source;
-  created_at: number;
-}
-
-/** Entries in the order of their key, and with `address` only that customer's. */
+/** Entries in the order of their key. */
 export function listEntries(
   sql: Sql,
-  { channel, list, address }: { channel: string; list: ListName; address?: string },
+  { channel, list }: { channel: string; list: ListName },
   limit: number,
   [digest, business]: readonly [string, string] = ['', ''],
 ): Promise<ListRow[]> {
-  if (address !== undefined) {
-    return sql.all<ListRow>`
-      select * from listed
-      where channel = ${channel} and list = ${list} and digest = ${addressDigest(address)}
-        and (${digest} = '' or business > ${business})
-      order by business limit ${limit}`;
-  }
   return sql.all<ListRow>`
     select * from listed
     where channel = ${channel} and list = ${list} and (digest, business) > (${digest}, ${business})
     order by digest, business limit ${limit}`;
+}
+
+/** An operator's entries since a time that are not written as a plus and digits, in the order of their key. */
+export function typedEntries(sql: Sql, channel: string, list: ListName, since: number, after: string, limit: number) {
+  return sql.all<ListRow & { address: string }>`
+    select * from listed
+    where channel = ${channel} and list = ${list} and digest > ${after} and business = '' and source = 'operator'
+      and created_at >= ${since} and (address not like '+%' or ltrim(substr(address, 2), '0123456789') <> '')
+    order by digest limit ${limit}`;
 }

@@ -135,6 +135,21 @@ const migrations: Migration[] = [
       create index conversations_nudged on conversations (owner) where nudged = 1;
       create unlogged table send_slots (name text primary key, next_at double precision not null)`,
   },
+  {
+    // The cascade serves a node of format 1 that erases a customer during a rolling upgrade.
+    both: `
+      create table address_links (
+        canonical text not null,
+        channel text not null,
+        conversation_id bigint not null references conversations (id) on delete cascade,
+        address text not null,
+        user_id text,
+        held_since bigint not null,
+        held_until bigint,
+        primary key (canonical, channel, conversation_id)
+      );
+      create index address_links_of_conversation on address_links (conversation_id)`,
+  },
 ];
 
 export const STORE_VERSION = migrations.length;

@@ -16,3 +16,7 @@ export async function noteOf(sql: Sql, scope: string, id: string): Promise<strin
   const row = await sql.one<{ note: string | null }>`select note from seen where digest = ${digestOf(scope, id)}`;
   return row?.note ?? undefined;
 }
+
+export async function wasSeen(sql: Sql, scope: string, id: string): Promise<boolean> {
+  return (await sql.one`select 1 from seen where digest = ${digestOf(scope, id)}`) !== undefined;
+}

@@ -91,7 +91,9 @@ describe.each(transports)('$provider on $transport', ({ provider, transport, can
       const reference = randomUUID();
       const { providerId } = await send(undefined, { transport, reference });
       const receipt = (...state) => read(mock.composeReceipt(mock.sent[0], ...state));
-      expect(receipt('sent')).toEqual([{ kind: 'receipt', providerId, reference, status: 'sent' }]);
+      const recipient =
+        mock.name === 'whatsapp' ? { business: mock.businessOf(), addresses: [mock.sent.at(-1).to] } : undefined;
+      expect(receipt('sent')).toEqual([{ kind: 'receipt', recipient, providerId, reference, status: 'sent' }]);
       expect(receipt('delivered')).toMatchObject([{ providerId, status: 'delivered' }]);
       expect(receipt('read')).toMatchObject([{ providerId, status: 'read' }]);
       for (const reason of mock.rejections) {

@@ -32,14 +32,24 @@ it('reads a whole batch past unreadable items and other numbers, matching names 
   ]);
 });
 
-it('links the new identity of a customer who changed number', async () => {
+it.each([
+  [{ from: '15550100123' }, { wa_id: '15550100124' }, { address: '15550100124' }, ['15550100123']],
+  [{ from: '15550100123' }, { new_wa_id: 15550100124 }, { address: '15550100124' }, ['15550100123']],
+  [
+    { from: '15550100123', from_user_id: 'US.1' },
+    { wa_id: '15550100124', user_id: 'US.2' },
+    { address: '15550100124', aliases: ['US.2'] },
+    ['15550100123', 'US.1'],
+  ],
+  [{}, { user_id: 'US.2', previous_user_id: 'US.1' }, { address: 'US.2' }, ['US.1']],
+  [{ from_user_id: 'US.2' }, { user_id: 'US.2', previous_user_id: 'US.1' }, { address: 'US.2' }, ['US.1']],
+  [{ from: '15550100123' }, { type: 'customer_identity_changed' }, { address: '15550100123' }, undefined],
+])('reads the old and the new identity from a notice: %j %j', async (sender, system, customer, formerly) => {
   const { readBody } = await connect('whatsapp');
-  const system = { type: 'user_changed_user_id', body: 'Changed', wa_id: '15550100124', user_id: 'US.2' };
-  const messages = [{ id: 'a', from: '15550100123', type: 'system', system }];
-  expect(readBody({ entry: [{ changes: [change({ messages })] }] })[0].customer.aliases).toEqual([
-    '15550100124',
-    'US.2',
-  ]);
+  const messages = [{ id: 'a', ...sender, type: 'system', system }];
+  const [event] = readBody({ entry: [{ changes: [change({ messages })] }] });
+  expect(event.customer).toMatchObject(customer);
+  expect(event.notice).toEqual({ formerly });
 });
 
 it('answers the handshake only for the verify token', async () => {
@@ -84,7 +94,11 @@ describe.skipIf(!dataFolder)('the 70 sample bodies', () => {
     for (const { name, change, events } of samples) {
       const { messages = [], statuses = [] } = change.field === 'messages' ? change.value : {};
       expect(events, name).toMatchObject([
-        ...messages.map(({ id, from }) => ({ kind: 'message', id, customer: { address: from } })),
+        ...messages.map(({ id, from, system }) => ({
+          kind: 'message',
+          id,
+          customer: { address: system?.wa_id ?? from },
+        })),
         ...statuses.map(({ id }) => ({ kind: 'receipt', providerId: id })),
       ]);
     }

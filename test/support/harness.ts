@@ -21,6 +21,8 @@ const quickTiming = {
   botErrorRetries: [20, 20, 20],
   rereadDelay: 50,
   finalReadDelay: 200,
+  endedPoll: 50,
+  readAfterEnd: 300,
   fileDeadline: 2000,
   sweep: 50,
   heartbeat: 100,

@@ -1,12 +1,16 @@
+import { optOutApplies } from '../../relay/conversation/consent.js';
+import { listedAs, optOutsOf } from '../../relay/conversation/customer-lists.js';
 import { endConversation, sendEvent } from '../../relay/operator/conversation-commands.js';
 import { noSuchConversation } from '../../relay/operator/refused.js';
+import { searchConversations } from '../../relay/operator/search.js';
 import { capabilitiesOf } from '../../relay/runtime/channels.js';
 import type { Services } from '../../relay/runtime/services.js';
 import { HOUR } from '../../relay/runtime/timing.js';
-import { findConversation, listConversations } from '../../store/conversation-search.js';
-import { addressesOf, type Conversation } from '../../store/conversations.js';
+import { routesOf } from '../../store/addresses.js';
+import { findConversation } from '../../store/conversation-search.js';
+import type { Conversation } from '../../store/conversations.js';
 import { messagesAfter, messagesBefore } from '../../store/history.js';
-import { listSourcesOf, type ListName } from '../../store/lists.js';
+import { entriesOf } from '../../store/lists.js';
 import { openPrompts } from '../../store/prompts.js';
 import type { Sql } from '../../store/sql.js';
 import { fromCursor, oneNumber, toCursor, toPage, twoNumbers } from './paging.js';
@@ -33,8 +37,8 @@ export const conversationRoutes = [
     request: { query: conversationQuery },
     status: 200,
     response: conversationPage,
-    async handle({ query: { limit, cursor, ...filter } }, { services: { db } }) {
-      const { conversations, next } = await listConversations(db, filter, limit, fromCursor(cursor, twoNumbers));
+    async handle({ query: { limit, cursor, ...query } }, { services }) {
+      const { conversations, next } = await searchConversations(services, query, limit, fromCursor(cursor, twoNumbers));
       return { items: conversations.map(viewConversation), next: toCursor(next) };
     },
   }),
@@ -110,18 +114,19 @@ async function describe({ db, channels }: Services, conversation: Conversation):
   const { id, channel, business, contact, heardAt } = conversation;
   const settings = channels.get(channel)?.settings;
   const capabilities = settings && capabilitiesOf(settings, contact.transport);
-  const addresses = await addressesOf(db, id);
-  const sources = async (list: ListName, among: string[]) =>
-    (await Promise.all(among.map((address) => listSourcesOf(db, { channel, list, business, address })))).flat();
-
-  const optOuts = await sources('opt-outs', [contact.address, contact.phone ?? contact.address]);
+  const routes = await routesOf(db, id);
+  const addresses = [
+    ...new Set([...routes.map(({ address }) => address), ...(contact.givenUp ? [] : [contact.address])]),
+  ];
+  const listing = settings ?? { name: channel };
+  const optOuts = (await optOutsOf(db, listing, conversation)).map(({ source }) => source);
+  const blocks = await entriesOf(db, 'blocked', listedAs(listing, { ...contact, aliases: addresses }), business);
   const windowHours = heardAt > 0 ? capabilities?.windowHours : undefined;
   return {
     ...viewConversation(conversation),
     addresses,
-    // A STOP blocks only SMS, and an operator's entry blocks everything.
-    optedOut: optOuts.some((source) => source === 'operator' || capabilities?.sms),
-    blocked: (await sources('blocked', addresses)).length > 0,
+    optedOut: settings ? optOutApplies(settings, contact.transport, optOuts) : optOuts.includes('operator'),
+    blocked: blocks.length > 0,
     awaitsAnswer: (await openPrompts(db, id)).some(({ askedAt }) => askedAt !== undefined),
     windowClosesAt: windowHours === undefined ? undefined : isoTime(heardAt + windowHours * HOUR),
   };

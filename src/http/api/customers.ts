@@ -1,32 +1,30 @@
 import { eraseCustomer } from '../../relay/operator/erase.js';
+import { clearEntries, findEntries, importEntries } from '../../relay/operator/lists.js';
 import { requireChannel, RefusedError } from '../../relay/operator/refused.js';
 import type { Services } from '../../relay/runtime/services.js';
-import { addAllToList, EVERY_BUSINESS, listEntries, removeFromList, type ListName } from '../../store/lists.js';
+import { listEntries, type ListName, type ListRow } from '../../store/lists.js';
+import { fieldProblem, MAX_ERRORS } from './input.js';
 import { fromCursor, toPage, twoStrings } from './paging.js';
 import { route, type Route } from './route.js';
 import { addressList, byAddress, byChannel, listQuery } from './schemas-requests.js';
 import { imported, listEntry, listPage } from './schemas-responses.js';
 import { viewListEntry } from './views.js';
 
-/** An import is stored in commits of this many, so that webhooks are answered in between. */
-const IMPORT_BATCH = 500;
 const NO_CHANNEL = { 404: 'There is no such channel.' };
+
+const rowsAfter = (rows: ListRow[], [digest, business]: readonly string[] = []) =>
+  rows.slice(rows.findIndex((row) => row.digest === digest && row.business === business) + 1);
 
 function listRoutes(list: ListName, name: string, words: string): Route[] {
   const path = `/channels/{channel}/${list}`;
-  const listOf = (services: Services, channel: string) => {
-    requireChannel(services, channel, 'missing');
-    return { channel, list };
-  };
-  const add = async (services: Services, channel: string, addresses: string[]) => {
-    const named = listOf(services, channel);
-    let added = 0;
-    for (let at = 0; at < addresses.length; at += IMPORT_BATCH) {
-      const some = addresses.slice(at, at + IMPORT_BATCH);
-      added += await services.db.write((tx) => addAllToList(tx, channel, list, some));
-    }
-    services.log.info({ ...named, added }, 'addresses listed by an operator');
-    return { added };
+  const add = async (services: Services, channel: string, entries: string[], fieldOf: (index: number) => string) => {
+    const { added, refusals } = await importEntries(services, { channel, list }, entries);
+    if (refusals.length === 0) return { added };
+    const errors = refusals.slice(0, MAX_ERRORS).map(({ index, detail }) => ({ field: fieldOf(index), detail }));
+    const problem = fieldProblem(400, ...errors);
+    if (entries.length > 1)
+      problem.message = `Nothing was added: ${refusals.length} of ${entries.length} entries cannot be used. ${problem.message}`;
+    throw problem;
   };
 
   return [
@@ -40,8 +38,12 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       response: listPage,
       problems: NO_CHANNEL,
       async handle({ params, query: { customer, limit, cursor } }, { services }) {
-        const filter = { ...listOf(services, params.channel), address: customer };
-        const rows = await listEntries(services.db, filter, limit + 1, fromCursor(cursor, twoStrings));
+        const named = { channel: requireChannel(services, params.channel, 'missing').settings.name, list };
+        const after = fromCursor(cursor, twoStrings);
+        const rows =
+          customer === undefined
+            ? await listEntries(services.db, named, limit + 1, after)
+            : rowsAfter(await findEntries(services, named, customer), after);
         const { items, next } = toPage(rows, limit, ({ digest, business }) => [digest, business]);
         return { items: items.map(viewListEntry), next };
       },
@@ -56,7 +58,9 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       response: imported,
       problems: NO_CHANNEL,
       handle: ({ params, body }, { services }) =>
-        add(services, params.channel, Array.isArray(body) ? body : body.addresses),
+        Array.isArray(body)
+          ? add(services, params.channel, body, (index) => `[${index}]`)
+          : add(services, params.channel, body.addresses, (index) => `addresses[${index}]`),
     }),
     route({
       id: `get${name}`,
@@ -68,7 +72,7 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       response: listEntry,
       problems: { 404: 'The address is not listed, or there is no such channel.' },
       async handle({ params: { channel, address } }, { services }) {
-        const [entry] = await listEntries(services.db, { ...listOf(services, channel), address }, 1);
+        const [entry] = await findEntries(services, { channel, list }, address);
         if (!entry) throw new RefusedError('missing', 'address', `It is not among the ${words}.`);
         return viewListEntry(entry);
       },
@@ -83,7 +87,7 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       response: undefined,
       problems: NO_CHANNEL,
       async handle({ params }, { services }) {
-        await add(services, params.channel, [params.address]);
+        await add(services, params.channel, [params.address], () => 'address');
       },
     }),
     route({
@@ -95,11 +99,7 @@ function listRoutes(list: ListName, name: string, words: string): Route[] {
       status: 204,
       response: undefined,
       problems: NO_CHANNEL,
-      async handle({ params: { channel, address } }, { services }) {
-        const key = { ...listOf(services, channel), address, business: EVERY_BUSINESS };
-        const removed = await services.db.write((tx) => removeFromList(tx, key));
-        services.log.info({ channel, list, removed }, 'address cleared by an operator');
-      },
+      handle: ({ params: { channel, address } }, { services }) => clearEntries(services, { channel, list }, address),
     }),
   ];
 }

@@ -7,7 +7,7 @@ import type { RequestSchemas } from './route.js';
 
 /** Room for the deepest card that is read, within a message. */
 const MAX_DEPTH = 100;
-const MAX_ERRORS = 20;
+export const MAX_ERRORS = 20;
 const MAX_FIELD_LENGTH = 200;
 
 interface FieldError {

@@ -7,7 +7,9 @@ const MAX_IMPORT = 10_000;
 const DEFAULT_LIMIT = 50;
 
 const shortText = z.string().trim().min(1).max(512);
-const address = shortText.describe("The customer's address as the provider gives it. A number may have lost its plus.");
+const address = shortText.describe(
+  "The customer's address: the provider's id, or a phone number written in any usual way.",
+);
 const anyObject = z.record(z.string(), z.unknown());
 export const direction = z.enum(['in', 'out']).describe('`in` is towards the bot, `out` towards the customer.');
 
@@ -108,7 +110,10 @@ export const newEvent = z.strictObject({ name: shortText.max(256), value: z.unkn
 export const conversationQuery = z.strictObject({
   channel: shortText.optional(),
   customer: address.optional(),
-  search: shortText.max(100).optional().describe("Part of a customer's address, phone number or name."),
+  search: shortText
+    .max(100)
+    .optional()
+    .describe("Part of a customer's address, phone number or name, or a Direct Line id."),
   ...paging,
 });
 

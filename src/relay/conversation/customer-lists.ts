@@ -1,27 +1,67 @@
-import { addToList, listSourcesOf, removeFromList, type ListKey, type Source } from '../../store/lists.js';
+import type { ChannelSettings } from '../../config/settings.js';
+import type { Contact, Conversation } from '../../store/conversations.js';
+import {
+  addToList,
+  entriesOf,
+  EVERY_BUSINESS,
+  LISTS,
+  removeEntries,
+  type ListedCustomer,
+  type ListRow,
+  type Source,
+} from '../../store/lists.js';
+import type { Sql } from '../../store/sql.js';
 import type { ConversationUpdate } from './update.js';
 
-// The opt-out list, for the customer of one conversation, under every address that is theirs.
+// The opt-outs and the blocked senders, for one customer under every address that is theirs.
+
+type ListSettings = Pick<ChannelSettings, 'name' | 'region'>;
+
+export function listedAs({ name, region }: ListSettings, { address, aliases = [], phone }: Contact): ListedCustomer {
+  return { channel: name, region, addresses: [address, ...aliases, ...(phone ? [phone] : [])] };
+}
+
+/** An RCS agent has no number, and shares the phone's inbox and its opt-outs with every SMS sender of the channel. */
+const scopeOf = ({ business, contact }: Conversation) =>
+  contact.transport.startsWith('rcs') ? EVERY_BUSINESS : business;
+
+export function optOutsOf(sql: Sql, channel: ListSettings, conversation: Conversation): Promise<ListRow[]> {
+  return entriesOf(sql, 'opt-outs', listedAs(channel, conversation.contact), scopeOf(conversation));
+}
 
 /** The sources of the entries that apply. None means that the customer is not listed. */
-export async function optOutSources(update: ConversationUpdate): Promise<Source[]> {
-  const { address, phone } = update.conversation.contact;
-  const sources = await listSourcesOf(update.tx, optOutEntry(update));
-  if (phone && !address.endsWith(phone.slice(1)))
-    sources.push(...(await listSourcesOf(update.tx, { ...optOutEntry(update), address: phone })));
-  return sources;
+export async function optOutSources({ tx, channel, conversation }: ConversationUpdate): Promise<Source[]> {
+  return (await optOutsOf(tx, channel, conversation)).map(({ source }) => source);
 }
 
 /** Says whether anything changed. */
-export function addOptOut(update: ConversationUpdate, source: Source): Promise<boolean> {
-  return addToList(update.tx, optOutEntry(update), source);
+export function addOptOut({ tx, conversation }: ConversationUpdate, source: Source): Promise<boolean> {
+  const { channel, contact } = conversation;
+  return addToList(tx, channel, {
+    list: 'opt-outs',
+    address: contact.address,
+    business: scopeOf(conversation),
+    source,
+  });
 }
 
 /** Says whether the customer was listed. With `only`, entries of other sources stay. */
-export async function removeOptOut(update: ConversationUpdate, only?: Source): Promise<boolean> {
-  return (await removeFromList(update.tx, optOutEntry(update), only)) > 0;
+export async function removeOptOut({ tx, channel, conversation }: ConversationUpdate, only?: Source): Promise<boolean> {
+  const entries = (await optOutsOf(tx, channel, conversation)).filter(({ source }) => source === (only ?? source));
+  await removeEntries(tx, channel.name, entries);
+  return entries.length > 0;
 }
 
-function optOutEntry({ conversation: { channel, business, contact } }: ConversationUpdate): ListKey {
-  return { channel, list: 'opt-outs', business, address: contact.address };
+/** An opt-out or a block follows a customer to a new number. The old entry stays, since it may be about the number. */
+export async function copyListEntries(tx: Sql, { name, region }: ListSettings, from: readonly string[], to: string[]) {
+  for (const list of LISTS) {
+    for (const { business, source } of await entriesOf(
+      tx,
+      list,
+      { channel: name, region, addresses: from },
+      EVERY_BUSINESS,
+    )) {
+      for (const address of to) await addToList(tx, name, { list, address, business, source });
+    }
+  }
 }

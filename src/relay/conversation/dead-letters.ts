@@ -26,7 +26,7 @@ export async function deadLetter(
   if (message.direction === 'out') {
     await closeOpenPrompts(update, (prompt) => prompt.id === message.body.promptId);
     await reportFailureToBot(update, message, reason, cause);
-  } else if (message.body.from === 'customer') {
+  } else if (message.body.from === 'customer' && !['follow', 'unfollow'].includes(message.body.content.type)) {
     await reportFailureToCustomer(update, messageId);
   }
 }

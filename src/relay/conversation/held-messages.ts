@@ -1,4 +1,5 @@
 import type { BotInput } from '../../directline/activity.js';
+import type { ConversationState } from '../../store/conversation-state.js';
 import type { StoredOutbound } from '../../store/message-model.js';
 import { headOfQueue, releaseHeld, saveMessage } from '../../store/messages.js';
 import type { ConversationUpdate } from './update.js';
@@ -29,4 +30,9 @@ export async function releaseHeldMessages(update: ConversationUpdate): Promise<v
   await releaseHeld(update.tx, update.conversation.id);
   update.wakeQueue('out');
   update.setState('hasHeldMessages', undefined);
+}
+
+/** The state of a conversation into which another's messages have been moved. */
+export function withHeldMessagesOf(merged: ConversationState, state: ConversationState): ConversationState {
+  return merged.hasHeldMessages ? { ...state, hasHeldMessages: true } : state;
 }

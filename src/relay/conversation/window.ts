@@ -3,7 +3,7 @@ import { excerpt } from '../../content/text/excerpt.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { StoredOutbound } from '../../store/message-model.js';
 import { capabilitiesOf } from '../runtime/channels.js';
-import { HOUR } from '../runtime/timing.js';
+import { HOUR, MINUTE } from '../runtime/timing.js';
 import { holdMessage } from './held-messages.js';
 import { markPromptNotAsked } from './prompts.js';
 import type { ConversationUpdate } from './update.js';
@@ -20,9 +20,17 @@ export function mustWaitForWindow({ channel, conversation }: ConversationUpdate,
   return conversation.state.window.closed === true || Date.now() - conversation.heardAt >= windowHours * HOUR;
 }
 
-/** The customer has written. */
-export function openWindow(update: ConversationUpdate, now: number): void {
-  update.setState('window', { openedAt: now });
+/** The customer has written, at `writtenAt`. A message older than the window, or than their last one, opens none. */
+export function openWindow(update: ConversationUpdate, writtenAt: number, now: number): void {
+  const { channel, conversation } = update;
+  const { windowHours = Infinity } = capabilitiesOf(channel, conversation.contact.transport);
+  const isLate = now - writtenAt >= windowHours * HOUR || writtenAt < conversation.heardAt - MINUTE;
+  if (!isLate) update.setState('window', { openedAt: now });
+}
+
+/** The customer has moved, so an invitation to write that went to the old number does not count. */
+export function forgetInvitation(update: ConversationUpdate): void {
+  update.setState('window', { ...update.state.window, templateSent: undefined });
 }
 
 /** The provider has refused a message because the window is closed, whatever our own clock says. */

@@ -1,18 +1,20 @@
 import type { InboundEvent, InboundMessage, Receipt } from '../../../adapters/contract.js';
 import { clean } from '../../../adapters/kit/clean.js';
-import type { Contact } from '../../store/conversations.js';
-import { listSourcesOf } from '../../store/lists.js';
+import { toBotInput } from '../../content/to-bot/input.js';
+import { entriesOf } from '../../store/lists.js';
 import { insertMessage } from '../../store/messages.js';
-import { markSeen } from '../../store/seen.js';
+import { markSeen, wasSeen } from '../../store/seen.js';
 import type { Sql } from '../../store/sql.js';
 import { applyKeyword } from '../conversation/consent.js';
 import type { Conversations } from '../conversation/conversations.js';
-import { lockCustomer, lockKnownCustomer } from '../conversation/customers.js';
+import { listedAs } from '../conversation/customer-lists.js';
+import { lockCustomer, lockKnownCustomer, type Sighting } from '../conversation/customers.js';
 import { resetBotReports } from '../conversation/failure-reports.js';
-import { releaseHeldMessages } from '../conversation/held-messages.js';
+import { queueForBotOrHold, releaseHeldMessages } from '../conversation/held-messages.js';
 import { countInboundMessage } from '../conversation/inbound-rate.js';
+import { learnFromReceipt } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
-import { openWindow } from '../conversation/window.js';
+import { forgetInvitation, openWindow } from '../conversation/window.js';
 import { storeReceipt } from '../outbound/receipts.js';
 import type { Channel } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
@@ -36,10 +38,11 @@ export class Ingest {
     const last = new Map<string, Promise<unknown>>();
     return Promise.all(
       clean(events.filter((event) => event.kind !== 'skipped')).map((event) => {
-        const key = event.kind === 'message' ? event.customer.address : event.providerId;
+        const keys = event.kind === 'message' ? addressesIn(event) : [event.providerId];
         const store = () => this.#storeOne(channel, event, relayUrl);
-        const stored = last.get(key)?.then(store) ?? store();
-        last.set(key, stored);
+        const earlier = keys.flatMap((key) => last.get(key) ?? []);
+        const stored = earlier.length > 0 ? Promise.all(earlier).then(store) : store();
+        for (const key of keys) last.set(key, stored);
         return stored;
       }),
     );
@@ -58,7 +61,10 @@ export class Ingest {
     relayUrl: string | undefined,
   ): Promise<IngestResult> {
     const { name } = channel.settings;
-    const keys = event.kind === 'message' ? [event.id, event.business, ...addressesIn(event)] : [event.providerId];
+    const keys =
+      event.kind === 'message'
+        ? [event.id, event.business, ...addressesIn(event)]
+        : [event.providerId, ...(event.recipient?.addresses ?? [])];
     if (keys.some((key) => key.length > MAX_KEY_LENGTH)) {
       this.services.log.warn(
         { channel: name },
@@ -68,56 +74,82 @@ export class Ingest {
     }
     if (event.kind === 'receipt') {
       await storeReceipt(this.conversations, name, event);
+      await learnFromReceipt(this.services, this.conversations, name, event);
       this.services.metrics.receipts.inc({ channel: name, status: event.status });
       return 'receipt';
     }
 
-    const { address, aliases, phone } = event.customer;
-    const { transport, id: lastMessageId } = event;
-    const contact = { address, phone, name: event.customer.name, transport, relayUrl, lastMessageId };
+    const sighting = sightingOf(event, relayUrl);
     let result: IngestResult = 'stored';
     await this.conversations.findAndUpdateAsAnyNode(
       async (tx) => {
         // One round trip to PostgreSQL, at the price of a needless lock for a duplicate or a blocked message.
-        const [isNew, blocked, known] = await Promise.all([
-          markSeen(tx, `webhook ${name}`, event.id),
-          isBlocked(tx, name, event),
-          lockKnownCustomer(tx, name, event.business, address, aliases),
+        const [isNew, blocks, known] = await Promise.all([
+          markNew(tx, name, event),
+          entriesOf(tx, 'blocked', listedAs(channel.settings, sighting.contact), event.business),
+          lockKnownCustomer(tx, name, sighting),
         ]);
-        result = isNew ? (blocked ? 'blocked' : 'stored') : 'duplicate';
-        return result === 'stored' ? (known ?? lockCustomer(tx, name, event.business, contact, aliases)) : undefined;
+        result = isNew ? (blocks.length > 0 && !event.notice ? 'blocked' : 'stored') : 'duplicate';
+        return result === 'stored' ? (known ?? lockCustomer(tx, channel.settings, sighting)) : undefined;
       },
-      (update) => storeMessage(update, event, contact, channel.keepsRaw),
+      (update) => (event.notice ? storeNotice(update, event) : storeMessage(update, event, sighting, channel.keepsRaw)),
     );
     return result;
   }
 }
 
-const addressesIn = ({ customer }: InboundMessage) => [customer.address, ...(customer.aliases ?? [])];
+const addressesIn = ({ customer, notice }: InboundMessage) => [
+  customer.address,
+  ...(customer.aliases ?? []),
+  ...(notice?.formerly ?? []),
+];
 
-async function isBlocked(tx: Sql, channel: string, event: InboundMessage): Promise<boolean> {
-  const entries = await Promise.all(
-    addressesIn(event).map((address) =>
-      listSourcesOf(tx, { channel, list: 'blocked', address, business: event.business }),
-    ),
-  );
-  return entries.some((sources) => sources.length > 0);
+function sightingOf(event: InboundMessage, relayUrl: string | undefined): Sighting {
+  const { id, transport, business, notice, sentAt = Infinity } = event;
+  const { address, aliases, phone, name } = event.customer;
+  const contact = { address, aliases, phone, name, transport, relayUrl, lastMessageId: notice ? undefined : id };
+  const at = Math.min(Math.round(sentAt), Date.now());
+  return { kind: notice ? 'notice' : 'message', at, business, contact, formerly: notice?.formerly };
+}
+
+/** A provider may first send a placeholder for a message that it cannot read yet, and then the message under that id. */
+async function markNew(tx: Sql, channel: string, { id, content }: InboundMessage): Promise<boolean> {
+  if (content.type !== 'unsupported') return markSeen(tx, `webhook ${channel}`, id);
+  const [isNew, isReplaced] = await Promise.all([
+    markSeen(tx, `placeholder ${channel}`, id),
+    wasSeen(tx, `webhook ${channel}`, id),
+  ]);
+  return isNew && !isReplaced;
+}
+
+/** The agent is told, but the customer has not written: it starts no thread, opens no window and answers nothing. */
+async function storeNotice(update: ConversationUpdate, { content, notice, customer }: InboundMessage): Promise<void> {
+  const { contact } = update.conversation;
+  if (contact.address === customer.address) contact.phone = customer.phone ?? contact.phone;
+  if (notice?.formerly?.length) {
+    forgetInvitation(update);
+    update.log('info', {}, 'customer changed address');
+  }
+  if (content.type !== 'files') await queueForBotOrHold(update, toBotInput(content));
 }
 
 async function storeMessage(
   update: ConversationUpdate,
   event: InboundMessage,
-  contact: Contact,
+  { at, contact }: Sighting,
   keepsRaw: boolean,
 ): Promise<void> {
   const { conversation, tx } = update;
   const now = Date.now();
-  const { phone = conversation.contact.phone, name = conversation.contact.name } = contact;
-  conversation.contact = { ...contact, phone, name };
-  conversation.heardAt = Math.max(conversation.heardAt, Math.min(Math.round(event.sentAt ?? now), now));
+  // A late message from an address that the customer has given up changes nothing of their contact.
+  if (conversation.contact.address === contact.address && !conversation.contact.givenUp) {
+    const { phone = conversation.contact.phone, name = conversation.contact.name } = contact;
+    conversation.contact = { ...contact, aliases: conversation.contact.aliases, phone, name };
+  }
+  openWindow(update, at, now);
+  conversation.heardAt = Math.max(conversation.heardAt, at);
 
-  await releaseHeldMessages(update);
-  openWindow(update, now);
+  if (event.content.type !== 'unfollow') await releaseHeldMessages(update);
   resetBotReports(update);
   const { overCap } = countInboundMessage(update, now);
 

@@ -1,11 +1,11 @@
 import type { Template } from '../../../adapters/contract.js';
 import { renderActivity } from '../../content/to-customer/render.js';
 import type { Activity } from '../../directline/activity.js';
-import { toConversation } from '../../store/conversations.js';
+import { lockConversation, toConversation } from '../../store/conversations.js';
 import { newId } from '../../store/ids.js';
 import type { Transaction } from '../../store/sql.js';
 import { releaseDue } from '../background/due-messages.js';
-import { lockCustomer, lockKnownCustomer } from '../conversation/customers.js';
+import { lockCustomer } from '../conversation/customers.js';
 import { hostFiles, unreachableLinks } from '../conversation/hosted-files.js';
 import { queueRendered } from '../conversation/outbox.js';
 import { audienceOf, type Channel } from '../runtime/channels.js';
@@ -66,7 +66,8 @@ export async function sendProactive(
     async (tx) => ((await idempotent.claim(tx)) ? lockRecipient(tx, channel, recipient) : undefined),
     async (update) => {
       const { id } = idempotent;
-      if (update.conversation.heardAt === 0) update.conversation.contact = recipient.contact;
+      const { conversation } = update;
+      if (conversation.heardAt === 0) conversation.contact = { ...conversation.contact, ...recipient.contact };
       const announce = proactiveMessageEvent(id, rendered.messages);
       const body = { from: 'operator', transport, promptId, announce, whenIdle } as const;
       const insertOptions = waits ? ({ status: 'scheduled', dueAt: delay > 0 ? dueAt : 0 } as const) : {};
@@ -78,12 +79,9 @@ export async function sendProactive(
   return idempotent.id;
 }
 
-async function lockRecipient(tx: Transaction, channel: Channel, { business, contact, aliases }: Recipient) {
-  const { name } = channel.settings;
-  return (
-    (await lockKnownCustomer(tx, name, business, contact.address, aliases)) ??
-    lockCustomer(tx, name, business, contact, aliases)
-  );
+async function lockRecipient(tx: Transaction, { settings }: Channel, { conversationId, business, contact }: Recipient) {
+  const known = conversationId === undefined ? undefined : await lockConversation(tx, conversationId);
+  return known ?? lockCustomer(tx, settings, { kind: 'delivery', at: Date.now(), business, contact });
 }
 
 /** Turns `data:` URLs into links that a provider can fetch, and that last for as long as the message may wait. */

@@ -55,23 +55,23 @@ export class SqliteDatabase implements Store, Transaction {
   all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
     return runQuery(() => {
       const { statement, columns } = this.#prepared(text);
-      return statement.all(values).map((row) => toRow(columns, row) as Row);
+      return statement.all(values.map(toParameter)).map((row) => toRow(columns, row) as Row);
     });
   }
 
   one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
     return runQuery(() => {
       const { statement, columns } = this.#prepared(text);
-      return toRow(columns, statement.get(values)) as Row | undefined;
+      return toRow(columns, statement.get(values.map(toParameter))) as Row | undefined;
     });
   }
 
   run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
-    return runQuery(() => this.#prepared(text).statement.run(values).changes);
+    return runQuery(() => this.#prepared(text).statement.run(values.map(toParameter)).changes);
   }
 
   apply(text: TemplateStringsArray, ...values: Value[]): Promise<void> {
-    return runQuery(() => void this.#prepared(text).statement.run(values));
+    return runQuery(() => void this.#prepared(text).statement.run(values.map(toParameter)));
   }
 
   unprepared<Row>(text: string, values: Value[] = []): Promise<Row[]> {
@@ -171,11 +171,14 @@ function toRow(columns: string[], values: unknown): unknown {
   return row;
 }
 
+const toParameter = (value: Value) => (Array.isArray(value) ? JSON.stringify(value) : value);
+
 function toSqlite(text: string): string {
   return text
     .replace(/ for update( skip locked)?/g, '')
     .replaceAll("nextval('messages_seq_seq')", '(select max(seq) + 1 from messages)')
     .replaceAll('bigserial primary key', 'integer primary key autoincrement')
+    .replaceAll('= any(?)', 'in (select value from json_each(?))')
     .replaceAll(' bytea', ' blob')
     .replaceAll(' ilike ', ' like ');
 }
