@@ -92,7 +92,7 @@ describe.each(transports)('$provider on $transport', ({ provider, transport, can
       const { providerId } = await send(undefined, { transport, reference });
       const receipt = (...state) => read(mock.composeReceipt(mock.sent[0], ...state));
       const recipient =
-        mock.name === 'whatsapp' ? { business: mock.businessOf(), addresses: [mock.sent.at(-1).to] } : undefined;
+        provider === 'whatsapp' ? { business: mock.businessOf(), addresses: [mock.sent.at(-1).to] } : undefined;
       expect(receipt('sent')).toEqual([{ kind: 'receipt', recipient, providerId, reference, status: 'sent' }]);
       expect(receipt('delivered')).toMatchObject([{ providerId, status: 'delivered' }]);
       expect(receipt('read')).toMatchObject([{ providerId, status: 'read' }]);

@@ -36,8 +36,17 @@ export const visibleText = (messages) =>
 const stored = (value) => value && JSON.parse(JSON.stringify(value));
 
 /** Simulates a customer who answers one activity. All state passes through JSON at each step, as over a restart. */
-export function phone(source, channel = 'sms', { executeAs, prefix, fileSizes, capabilities, ...options } = {}) {
-  const audience = { ...audienceFor({ channel, ...options }), executeAs, ...(capabilities && { capabilities }) };
+export function phone(
+  source,
+  channel = 'sms',
+  { executeAs, alwaysOptsOut, prefix, fileSizes, capabilities, ...options } = {},
+) {
+  const audience = {
+    ...audienceFor({ channel, ...options }),
+    executeAs,
+    alwaysOptsOut,
+    ...(capabilities && { capabilities }),
+  };
   const given = source.type === 'AdaptiveCard' ? { attachments: [cardAttachment('adaptive', source)] } : source;
   const activity = activitySchema.parse({ id: 'a1', ...given });
   const rendered = renderActivity(activity, audience, { promptId: PROMPT_ID, prefix, fileSizes });

@@ -23,7 +23,7 @@ import {
   messagePage,
   type ConversationDetail,
 } from './schemas-responses.js';
-import { isoTime, viewConversation, viewMessage } from './views.js';
+import { isoTime, viewConversation, viewHandoff, viewMessage } from './views.js';
 
 const MISSING = { 404: 'There is no such conversation.' };
 const CHANNEL_GONE = "The conversation's channel is no longer in the settings.";
@@ -124,6 +124,7 @@ async function describe({ db, channels }: Services, conversation: Conversation):
   const windowHours = heardAt > 0 ? capabilities?.windowHours : undefined;
   return {
     ...viewConversation(conversation),
+    handoff: viewHandoff(conversation),
     addresses,
     optedOut: settings ? optOutApplies(settings, contact.transport, optOuts) : optOuts.includes('operator'),
     blocked: blocks.length > 0,

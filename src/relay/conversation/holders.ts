@@ -5,7 +5,6 @@ import { isCurrent, type Address, type Holder, type Link } from '../../identity/
 import { linksOf, routesOf, type AddressRow } from '../../store/addresses.js';
 import { toConversation, type Contact, type Conversation, type ConversationRow } from '../../store/conversations.js';
 import type { Sql } from '../../store/sql.js';
-import { capabilitiesOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
 
 // A stored conversation in the terms of `identity/links.ts`, and back.
@@ -20,7 +19,7 @@ export const toSeconds = (time: number) => Math.floor(time / SECOND);
 
 /** Whether the addresses of a transport are phone numbers. The channel may be gone from the settings. */
 export function usesNumbers(channel: ChannelSettings | undefined, transport: string): boolean {
-  return NUMBER_TRANSPORTS.includes(transport) || (channel !== undefined && !!capabilitiesOf(channel, transport).sms);
+  return NUMBER_TRANSPORTS.includes(transport) || channel?.adapter.transports[transport]?.sms === true;
 }
 
 export function addressOn(channel: ChannelSettings | undefined, transport: string, address: string): Address {

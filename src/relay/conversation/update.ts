@@ -2,7 +2,7 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import type { TemplateScope } from '../../config/context.js';
 import type { ChannelSettings, NotifyEvent } from '../../config/settings.js';
 import type { Audience } from '../../content/language/audience.js';
-import { splitText } from '../../content/text/split.js';
+import { layoutText } from '../../content/layout/text.js';
 import type { BotInput } from '../../directline/activity.js';
 import type { ConversationState } from '../../store/conversation-state.js';
 import type { Conversation } from '../../store/conversations.js';
@@ -81,9 +81,7 @@ export class ConversationUpdate {
 
   /** Splits the text to the channel's limit. */
   async queueTextForCustomer(text: string, body: Partial<OutboundBody> = {}): Promise<void> {
-    for (const part of splitText(text, this.audience.capabilities.textLimit)) {
-      await this.queueForCustomer({ type: 'text', text: part }, body);
-    }
+    for (const part of layoutText(text, this.audience)) await this.queueForCustomer(part, body);
   }
 
   /** Stores a call to each `notify` URL that subscribes to the event. */

@@ -32,8 +32,8 @@ export const retryDeadLetter: DeadLetterAction = async ({ conversations }, found
 
 /** `attempts` goes on counting: it numbers each post's marker, and an old echo must not pass for a new one. */
 async function retryInbound({ tx }: ConversationUpdate, message: StoredInbound): Promise<void> {
-  const { posts, files } = message.progress;
-  await saveMessage(tx, { ...message, progress: { posts, files } });
+  const { posts, files, answered } = message.progress;
+  await saveMessage(tx, { ...message, progress: { posts, files, answered } });
   await moveToEnd(tx, message);
 }
 

@@ -36,7 +36,7 @@ const ERRORS = {
   other: [400, 30008],
 } satisfies Record<string, [status: number, code: number]>;
 
-const transportOf = (address: string) => (address.startsWith('whatsapp:') ? 'whatsapp' : 'sms');
+const transportOf = (address: string) => /^([a-z]+):/.exec(address)?.[1] ?? 'sms';
 const onTransport = (address: string, transport: string) =>
   transport === transportOf(address) ? address : `${transport}:${address}`;
 

@@ -40,7 +40,7 @@ function problem(refusal: Refusal) {
 const address = z.string().refine((value) => /^\w+$/.test(value) || isUserId(value));
 
 const sendRequest = z.looseObject({
-  channel: z.enum(['sms', 'whatsapp']),
+  channel: z.enum(['sms', 'whatsapp', 'rcs']),
   to: address,
   from: address,
   message_type: z.string(),
@@ -133,7 +133,7 @@ export function vonage(server: MockServer): Protocol {
 
     readSend({ body }) {
       const sent = sendRequest.parse(JSON.parse(body));
-      const read = readKind(sent.channel === 'sms' ? smsRules : whatsappRules, sent.message_type, sent);
+      const read = readKind(sent.channel === 'whatsapp' ? whatsappRules : smsRules, sent.message_type, sent);
       const template = read.template && { ...read.template, language: z.string().parse(sent.whatsapp?.locale) };
       return { to: sent.to, from: sent.from, transport: sent.channel, reference: sent.client_ref, ...read, template };
     },

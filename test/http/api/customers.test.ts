@@ -72,7 +72,8 @@ test.skipIf(postgresUrl)('no copy stays behind in the free space of pages that c
   const db = await openStore({ kind: 'sqlite', path: harness.config.store.slice('sqlite:'.length) });
   await db.write(async (tx) => {
     const ids = [];
-    for (const address of [ADA, BEN]) ids.push(await insertConversation(tx, 'care', 'shop', { address }));
+    for (const address of [ADA, BEN])
+      ids.push(await insertConversation(tx, 'care', 'shop', { address, transport: 'sms' }));
     for (let index = 1; index <= 2000; index++) {
       const text = `${index % 3 ? 'from-ben' : 'from-ada'} ${'x'.repeat((index * 37) % 200)}`;
       const conversation = { id: ids[index % 3 ? 1 : 0], channel: 'care' };
