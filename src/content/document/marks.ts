@@ -30,12 +30,13 @@ function fenced(code: string): string {
 function markedLine(line: string, mark: string): string {
   const words = line.trim().replace(/^(?:> ){1,9}/, '');
   if (!words) return line;
-  const touchesLink = endsInLink(words) || (findLinks(words)[0]?.start === 0 && !/^https?:/i.test(words));
+  const links = findLinks(words);
+  const touchesLink = endsInLink(words, links) || (links[0]?.start === 0 && !/^https?:/i.test(words));
   if (mark === '~') return line.replace(words, () => (touchesLink ? `~ ${words} ~` : `~${words}~`));
   return touchesLink || words.includes(mark) ? line : line.replace(words, () => mark + words + mark);
 }
 
-function endsInLink(text: string): boolean {
-  const last = findLinks(text).at(-1);
+function endsInLink(text: string, links = findLinks(text)): boolean {
+  const last = links.at(-1);
   return last !== undefined && /^[.,;:!?'*_~]*$/.test(text.slice(last.end));
 }

@@ -4,6 +4,7 @@ import type { Block, FileBlock } from '../document/model.js';
 import { formatRichText, labelled, plainText } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { withoutDataUrls } from '../text/links.js';
+import { deriveFileName, essenceOf } from '../text/media-type.js';
 import { layoutInputRequest, type InputRequest } from './input-request.js';
 import { layoutText } from './text.js';
 
@@ -39,12 +40,15 @@ export function layoutMessages(
     // The text just before a file is its caption, where the kind of file takes one.
     const isCaption = text !== '' && text.length <= captionLimit;
     const caption = isCaption ? text : clean(block.alt ?? '');
-    const name = clean(block.name ?? '');
+    const given = clean(block.name ?? '').trim();
+    // A phone shows a document by its name, and opens it by that name's extension.
+    const derived = block.contentType.startsWith('image/') ? undefined : deriveFileName(block.contentType, block.url);
+    const name = given && given.length <= MAX_FILE_NAME ? given : derived;
     const file: OutboundContent = {
       type: 'file',
       url: block.url,
       contentType: block.contentType,
-      ...(name && name.length <= MAX_FILE_NAME && { name }),
+      ...(name && { name }),
       ...(caption && caption.length <= captionLimit && { caption }),
     };
     messages.push(isCaption ? [] : layoutText(text, audience), [file]);
@@ -70,7 +74,8 @@ export const fileAsLine = ({ name, alt, url }: Pick<FileBlock, 'name' | 'alt' | 
 /** Undefined if the file has to be sent as a link. */
 function captionLimitOf(file: FileBlock, { media = [] }: Capabilities, bytes = 0): number | undefined {
   if (file.asLink) return undefined;
-  return media.find(({ types, maxBytes }) => types.includes(file.contentType) && bytes <= maxBytes)?.captionLimit;
+  return media.find(({ types, maxBytes }) => types.includes(essenceOf(file.contentType)) && bytes <= maxBytes)
+    ?.captionLimit;
 }
 
 function truncateMessages(messages: OutboundContent[], ending: number, audience: Audience): OutboundContent[] {

@@ -13,6 +13,7 @@ export function parseFence(lines: string[], at: number, prefix: string): { text:
   const opening = lines[at]?.slice(prefix.length) ?? '';
   const fence = OPENING.exec(opening)?.[0];
   if (!fence) return undefined;
+  const first = opening.slice(fence.length).trim();
   const quotes = prefix.split('>').length - 1;
   const indent = prefix.replace(/^.*> ?/, '').length;
   const margin = new RegExp(`^(?:[ \\t]{0,40}> ?){${quotes}}[ \\t]{0,${indent}}`);
@@ -26,14 +27,16 @@ export function parseFence(lines: string[], at: number, prefix: string): { text:
     if (isClosed || (endsAfterText !== undefined && words.startsWith(fence))) break;
     code.push(line);
     if (words.endsWith(fence) && words.indexOf(fence) === words.length - fence.length) endsAfterText ??= code.length;
-    if (endsAfterText !== undefined && !words) break;
+    // In a block that opens as CommonMark's do, a fence after a space is only mentioned, if a proper one follows.
+    const isMention = (!first || LABEL.test(first)) && words.endsWith(` ${fence}`);
+    if (endsAfterText === code.length && !isMention) break;
   }
   if (!isClosed && endsAfterText !== undefined) code.length = endsAfterText;
   const next = at + 1 + code.length + Number(isClosed);
   if (!isClosed && endsAfterText !== undefined) code.push(code.pop()?.trimEnd().slice(0, -fence.length) ?? '');
 
-  const first = opening.slice(fence.length).trim();
-  const isLabel = (isClosed || endsAfterText === undefined ? LABEL : /^[a-z+#-]+$/).test(first) && next > at + 2;
+  const endsProperly = isClosed || endsAfterText === undefined;
+  const isLabel = endsProperly ? LABEL.test(first) && code.length > 0 : /^[a-z+#-]+$/.test(first) && code.length > 1;
   const text = [...(isLabel || !first ? [] : [first]), ...code].join('\n');
   return { text: text.trim() ? { style: 'pre', text: text.trimEnd() } : '', next };
 }

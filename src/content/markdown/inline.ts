@@ -93,10 +93,9 @@ class InlineParser {
       if (token && token.index < this.#at) token = nextToken(source, this.#at);
       if (head && head.start < this.#at) head = nextLinkHead(source, this.#at);
       const start = Math.min(token?.index ?? source.length, head?.start ?? source.length);
-      const followsMarkup = start === this.#at;
       this.#out.text(source.slice(this.#at, start));
       if (token?.index === start) this.#token(token);
-      else if (head) this.#bareLink(head, followsMarkup);
+      else if (head) this.#bareLink(head);
       else return this.#out.resolve();
     }
   }
@@ -105,10 +104,13 @@ class InlineParser {
     return parseInline(source, { ...this.context, depth: (this.context.depth ?? 0) + 1, ...more });
   }
 
-  #bareLink(head: LinkHead, followsMarkup: boolean): void {
+  #bareLink(head: LinkHead): void {
+    const followsMarkup = head.start === this.#at;
     this.#at = endOfBareLink(this.source, head, this.#out.open, this.context.references);
-    const meetsMarkup = /^[.,;:!?]?[*_~<[&`!]/.test(this.source.slice(this.#at, this.#at + 2));
-    this.#out.link(unescapeLink(this.source.slice(head.start, this.#at)), !meetsMarkup && !followsMarkup);
+    const meetsMarkup =
+      this.#out.open.length > 0 || /^[!-~][.,;:!?]?[*_~<[&`!]/.test(this.source.slice(this.#at - 1, this.#at + 2));
+    const link = unescapeLink(this.source.slice(head.start, this.#at));
+    this.#out.link(link, { before: followsMarkup, after: meetsMarkup });
   }
 
   #token(match: RegExpExecArray): void {

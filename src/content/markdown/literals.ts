@@ -24,13 +24,19 @@ export function endOfBareLink(source: string, head: LinkHead, open: string[], re
   return endOfLink(source, head, (at) => {
     const character = source.charAt(at);
     hasQuery ||= character === '?';
-    if ('*_~'.includes(character)) return endsEmphasis(source, at, open) || startsBold(source, at, hasQuery);
+    if ('*_~'.includes(character)) {
+      const isPaired = pairsWithinLink(source.slice(Math.max(head.end - 1, at - 60), at + 1));
+      return (!isPaired && endsEmphasis(source, at, open)) || startsBold(source, at, hasQuery);
+    }
     if (character === '\\') return source.charAt(at + 1) === '\n';
     if (!'&!['.includes(character)) return false;
     const mark = hasQuery ? undefined : matchAt(LAST_MARK, source, at)?.[1];
     return mark ? references.hasCitations && references.knows(mark) : matchAt(OTHER_MARKUP, source, at) !== null;
   });
 }
+
+/** Whether the last character closes a pair that the link has opened, as in `?colour=_blue_`. */
+const pairsWithinLink = (link: string) => /[/=]([*_~])[\p{L}\d]+\1$/u.test(link);
 
 /** Japanese and Chinese go on after a link without a space. */
 const startsBold = (source: string, at: number, hasQuery: boolean) =>

@@ -28,11 +28,11 @@ export class Pieces {
     if (link && /^[.,;:!?]$/.test(visible) && !/[.,;:!?]$/.test(link)) this.#link = link + visible;
   }
 
-  /** `isClosed` says that the source's own next character ends the link. */
-  link(link: string, isClosed = false): void {
-    if (!isClosed && /[a-z\d]/i.test(this.#last) && !this.#pendingBreak) this.#add(' ', ' ');
+  /** Adds a link, and keeps it apart from its neighbours on the sides where markup did that. */
+  link(link: string, { before = true, after = true } = {}): void {
+    if (before && /[a-z\d]/i.test(this.#last) && !this.#pendingBreak) this.#add(' ', ' ');
     this.text(link);
-    this.#link = isClosed ? '' : link;
+    this.#link = after ? link : '';
   }
 
   /** `source` is its text, if that could end in a link. */

@@ -53,7 +53,15 @@ function render(activity: Activity, audience: Audience, { promptId, prefix, file
   }
   // What has been sent need not be stored.
   const unsent = [{ blocks: [] }, ...hidden];
-  const prompt: Prompt = { version: 1, id: promptId, activityId: activity.id, sections: unsent, options, fields };
+  const prompt: Prompt = {
+    version: 1,
+    markers: 2,
+    id: promptId,
+    activityId: activity.id,
+    sections: unsent,
+    options,
+    fields,
+  };
   const turn = openingTurn(blocks, { prompt, audience });
   const messages = layoutMessages(prefixed(turn.blocks, prefix), turn.request, audience, fileSizes);
   return { messages, prompt, ...(turn.progress?.form && { progress: turn.progress }) };

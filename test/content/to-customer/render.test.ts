@@ -12,7 +12,9 @@ describe('files', () => {
     const attachments = [file('a.mp3', 'audio/mpeg'), png, file('a.pdf', 'application/pdf')];
     expect(phone({ text: 'Here you go', attachments }, 'whatsapp').messages).toEqual([
       { type: 'text', text: 'Here you go' },
-      ...attachments.map((attachment) => sent(attachment)),
+      sent(attachments[0], { name: 'a.mp3' }),
+      sent(png),
+      sent(attachments[2], { name: 'a.pdf' }),
     ]);
   });
 
