@@ -1,5 +1,7 @@
 import { replaceLookAlikes } from './look-alikes.js';
 
+/** Most text needs none of the Unicode steps. */
+const NOT_ASCII = /[^ -~]/;
 const DIGIT = /\p{Nd}/u;
 const digitValues = new Map<string, string>();
 
@@ -26,22 +28,22 @@ export function asciiDigits(text: string): string {
 
 /** Removes differences between phone keyboards: letter case, width, digit script, dashes, spacing and direction marks. */
 export function normalizeText(text: string): string {
-  // NFKC alone would turn `10²` into `102`.
-  const compatible = replaceLookAlikes(text)
-    .replace(/(?<=\p{N})(?=\p{No})/gu, '^')
-    .normalize('NFKC');
-  return asciiDigits(compatible)
-    .replace(/\ufe0e|\ufe0f|\u20e3/g, '')
-    .replace(/\s+/g, ' ')
-    .trim()
-    .toLowerCase();
+  return (NOT_ASCII.test(text) ? compatibleForm(text) : text).replace(/\s+/g, ' ').trim().toLowerCase();
 }
 
-export const withoutAccents = (text: string): string =>
-  text
+function compatibleForm(text: string): string {
+  // NFKC alone would turn `10²` into `102`.
+  const separated = replaceLookAlikes(text).replace(/(?<=\p{N})(?=\p{No})/gu, '^');
+  return asciiDigits(separated.normalize('NFKC')).replace(/\ufe0e|\ufe0f|\u20e3/g, '');
+}
+
+export function withoutAccents(text: string): string {
+  if (!NOT_ASCII.test(text)) return text;
+  return text
     .normalize('NFD')
     .replace(/[\u0300-\u036f]/g, '')
     .normalize('NFC');
+}
 
 /** `normalizeText` without accents, punctuation and emoji. A number keeps its sign and its decimal point. */
 export function normalizeWords(text: string): string {

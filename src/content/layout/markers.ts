@@ -8,8 +8,8 @@ import { safeLabel } from '../language/safe-label.js';
 export interface MarkedChoice {
   /** What picks it, such as `2` or `B`. */
   marker: string;
-  /** The choice as it is shown, with its marker. */
-  line: string;
+  /** The choice as it is shown, with its marker. Of a long list only one page is ever shown. */
+  line: () => string;
 }
 
 /** The number or letter that a label begins with. `prefix` is set where it is written as a marker, as in `1) Card`. */
@@ -28,6 +28,7 @@ const KEYWORDS = new Set(['TD', 'END', 'YES']);
 const MIN_SCALE = 3;
 
 function ownMarker(label: string): Own | undefined {
+  if (/^[a-z]{2}/i.test(label)) return undefined;
   const prefix = PREFIX.exec(label)?.[0];
   const marker = /\d+|[a-z]/.exec(normalizeText(prefix ?? ''))?.[0];
   if (marker && isNumeric(marker)) return { marker: String(Number(marker)), prefix };
@@ -50,6 +51,7 @@ const letters = (index: number): string =>
 /** Under `1. 2 adults`, `2. 4 adults` the answer `2` could mean either. */
 function clashesWithPositions(labels: string[], number: RegExp): boolean {
   return labels.some((label, index) => {
+    if (/^[a-z]/i.test(label)) return false;
     const found = Number(number.exec(normalizeWords(label))?.[0].replace(',', '.'));
     return Number.isInteger(found) && found >= 1 && found <= labels.length && found !== index + 1;
   });
@@ -91,7 +93,7 @@ export function markChoices(labels: string[], audience?: Audience): MarkedChoice
   const markers = audience?.legacyMarkers ? legacyMarkers(labels) : chooseMarkers(labels, own);
   const isOwn = markers.map((marker, index) => own[index]?.marker === marker);
   const mostAreOwn = isOwn.filter(Boolean).length * 2 > labels.length;
-  const words = labels.map((label) => normalizeWords(label).toUpperCase());
+  const words = markers.every(isNumeric) ? [] : labels.map((label) => normalizeWords(label).toUpperCase());
   const allWords = new Set(audience?.legacyMarkers ? [] : words);
 
   return labels.map((label, index) => {
@@ -103,9 +105,12 @@ export function markChoices(labels: string[], audience?: Audience): MarkedChoice
     const suffixes = isNumeric(usual) ? ['', 'A', 'B', 'C'] : ['', '1', '2', '3'];
     const marker = usual + (suffixes.find((suffix) => !isTaken(usual + suffix)) ?? '');
 
-    const prefix = own[index]?.prefix ?? '';
-    const shown = audience ? prefix + safeLabel(label.slice(prefix.length), audience) : label;
-    const standsAlone = marker === usual && isOwn[index] && (prefix ? true : mostAreOwn && shown === label);
-    return { marker, line: standsAlone ? shown : `${marker}. ${shown}` };
+    const line = () => {
+      const prefix = own[index]?.prefix ?? '';
+      const shown = audience ? prefix + safeLabel(label.slice(prefix.length), audience) : label;
+      const standsAlone = marker === usual && isOwn[index] && (prefix ? true : mostAreOwn && shown === label);
+      return standsAlone ? shown : `${marker}. ${shown}`;
+    };
+    return { marker, line };
   });
 }

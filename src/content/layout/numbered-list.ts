@@ -33,7 +33,7 @@ export function numberedList(
     const range = { from: start + 1, to: start + shown.length, total };
     hints.push(fillPhrase(phrases.pageHint, { ...range, more: keywordForHint(phrases.more) }));
   }
-  const lines = shown.map((index) => marked[index]?.line ?? '');
+  const lines = shown.map((index) => marked[index]?.line() ?? '');
   return { lines: search ? [fillPhrase(phrases.matches, { search }), ...lines] : lines, hints };
 }
 

@@ -60,8 +60,13 @@ export function matchChoices(labels: string[], text: string, audience: Audience)
   const [byMarker, byLabel] = [markerFinder(labels, audience), labelFinder(labels, audience)];
   const isAnd = (word: string) => word === '&' || word === '+' || matchesKeyword(word, audience.phrases.and);
   const all = (parts: string[], parse: (part: string) => number[] | number | undefined) => {
-    const matches = parts.filter((part) => part.trim()).map(parse);
-    return matches.length > 0 && matches.every((found) => found !== undefined) ? matches.flat() : undefined;
+    const matches = [];
+    for (const part of new Set(parts.filter((piece) => piece.trim()))) {
+      const found = parse(part);
+      if (found === undefined) return undefined;
+      matches.push(found);
+    }
+    return matches.length > 0 ? matches.flat() : undefined;
   };
   // A label may itself hold a comma, an "and" or a space, so a part is split further only if it matches no choice.
   const splitters = [

@@ -20,18 +20,27 @@ function keepsSigns(text: string, label: string): boolean {
   );
 }
 
-/** Each label as it was written, without a marker of its own, and as it is shown if it would opt out. */
-function formsOf(label: string, audience: Audience | undefined): string[] {
+/** A label as it was written, and without a marker of its own. The `2` of `1. 2` is left to the markers. */
+function formsOf(label: string): string[] {
   const body = withoutOwnMarker(label);
-  const shown = audience ? safeLabel(body, audience) : body;
-  // The `2` of `1. 2` is left to the markers.
-  const isNumber = /^\d*$/.test(normalizeWords(body)) && /\d/.test(normalizeText(body));
-  return [...new Set([label, label.slice(0, label.length - body.length) + shown, ...(isNumber ? [] : [body, shown])])];
+  return body === label || /^\d+$/.test(normalizeWords(body)) ? [label] : [label, body];
+}
+
+/** A label that would opt out is shown, and typed, in other words. */
+function findSafeLabel(labels: string[], text: string, audience: Audience): number | undefined {
+  const typed = normalizeWords(text);
+  const found = labels.flatMap((label, index) => {
+    const body = withoutOwnMarker(label);
+    const shown = typed.includes(normalizeWords(body)) ? safeLabel(body, audience) : body;
+    const forms = shown === body ? [] : [shown, label.slice(0, -body.length) + shown];
+    return forms.some((form) => normalizeWords(form) === typed) ? [index] : [];
+  });
+  return found.length === 1 ? found[0] : undefined;
 }
 
 /** Looks a typed text up among labels, ever more loosely. It returns undefined if two labels match. */
 export function labelFinder(labels: string[], audience?: Audience): Finder {
-  const forms = labels.flatMap((label, index) => formsOf(label, audience).map((form) => ({ form, index })));
+  const forms = labels.flatMap((label, index) => formsOf(label).map((form) => ({ form, index })));
   const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize): Finder => {
     const byKey = new Map<string, (typeof forms)[number] | undefined>();
     for (const entry of forms) {
@@ -43,5 +52,6 @@ export function labelFinder(labels: string[], audience?: Audience): Finder {
       return found && keepsSigns(text, found.form) ? found.index : undefined;
     };
   });
+  if (audience?.alwaysOptsOut) finders.push((text) => findSafeLabel(labels, text, audience));
   return (text) => finders.reduce<number | undefined>((found, find) => found ?? find(text), undefined);
 }
