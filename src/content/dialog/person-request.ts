@@ -17,7 +17,7 @@ const PERSON = words(
 );
 /** A request only beside a verb: alone, they could name a department. */
 const STAFF = words(
-  'someone somebody anyone anybody people humans agents staff support service manager supervisor team',
+  'someone somebody anyone anybody humans agents staff support customer manager supervisor team',
   'alguien alguém quelquun personne jemand jemandem qualcuno iemand',
 );
 const VERB = words(
@@ -33,7 +33,7 @@ const PLAIN = words(
 );
 const LINKING = words(
   'i id im me can could may would will let to with the through is do how of your member instead right sorry no ok',
-  'not bot robot help from care',
+  'not bot robot help from care about this that it',
   'con com puedo posso quisiera queria gostaria de eu o je à avec puis ich mit kann will sie mich ik met kan я с меня',
 );
 /** Scripts that have no spaces between words, or join words together. */

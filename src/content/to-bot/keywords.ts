@@ -37,7 +37,7 @@ export function optOutIn(text: string, words: OptOutWords): OptOutStrength | und
 }
 
 const COURTESY =
-  /\b(?:please|pls|plz|kindly|thanks|thank you|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
+  /\b(?:please|pls|plz|kindly|(?:many )?thanks(?: a lot)?|thank you(?: (?:very|so) much)?|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
 /** What may go with a keyword without making it a sentence about something else. */
 const ASIDE =
   /^(?:no|nope|yes|sorry|enough|i said|(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone|sent from my .*)?$/;
@@ -50,7 +50,9 @@ const REQUEST = new RegExp(
   `^(?:(?:can|could|will|would) you |i (?:want|would like|wish) (?:you )?to )?(?:${[
     `(?:stop|quit) (?:${CONTACTING}|(?:sending (?:me |us )?)?${MESSAGES}(?: to (?:me|this number))?)`,
     `(?:do not|dont|never) (?:(?:text|message|contact) (?:me|us|this number)|send (?:me |us )?${MESSAGES})`,
-    `no more ${MESSAGES}`,
+    'stop sending(?: me)?(?: these| them)?',
+    `(?:stop|quit) (?:texting|messaging|contacting) me (?:or|you) .*`,
+    `(?:no more|i (?:do not|dont) want(?: to (?:get|receive))?) ${MESSAGES}`,
     `unsubscribe (?:me|us|(?:me )?from (?:${LIST}|${MESSAGES}))`,
     'opt (?:me|us) out',
     `(?:remove|take) (?:me|my number) (?:from|off|off of) ${LIST}`,

@@ -12,7 +12,7 @@ import type { ConversationUpdate } from './update.js';
 
 /**
  * Acts on a keyword, a follow or an unfollow. Call it before the message is stored. True if no form may read it: an
- * opt-out, a START that opted in, or HELP with a reply set.
+ * opt-out, a START that opted in, or HELP with a reply set that is not a label.
  */
 export async function applyKeyword(
   update: ConversationUpdate,
@@ -25,6 +25,7 @@ export async function applyKeyword(
     return false;
   }
   const { helpReply } = update.channel;
+  const { content, sentAt, quotes } = event;
   switch (event.consent ?? (await keywordIn(update, event, words))) {
     case 'stop': {
       if (!recordKeywordIfLatest(update, event)) return true;
@@ -38,7 +39,8 @@ export async function applyKeyword(
       return recordKeywordIfLatest(update, event) && optIn(update);
     case 'help':
       if (helpReply && !overCap) await update.queueTextForCustomer(helpReply, { help: true });
-      return helpReply !== undefined;
+      // Carriers require the reply, but a choice that is called Help is still that choice.
+      return helpReply !== undefined && (await previewAnswer(update, { content, sentAt, quotes })) !== 'offered';
     case undefined:
       return false;
   }

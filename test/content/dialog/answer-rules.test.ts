@@ -90,6 +90,7 @@ describe('in a form', () => {
     'Real person please',
     "I'd like to speak to someone",
     'I need a human',
+    'I need to speak to someone about this',
     'put me through to an operator',
     'talk to customer service',
     'Quiero hablar con un agente',
@@ -110,6 +111,7 @@ describe('in a form', () => {
     'Give it to someone',
     'The agent was rude',
     '1 person',
+    'Need service',
     'agent@live',
     'someone',
   ])('%j is an answer', (text) => expect(note().type(text).value).toEqual({ note: text }));

@@ -131,3 +131,14 @@ test("LINE's unfollow opts out until a later follow or message, in the order of 
   await event('unfollow', 60_000);
   expect(await event('follow', 61_000)).toBe(true);
 });
+
+test('a choice that is called Help is picked, and gets the help reply too', async () => {
+  const harness = await startChat({
+    provider: 'vonage',
+    transport: 'sms',
+    channelSettings: { helpReply: 'Call 0100.' },
+  });
+  await harness.say(menu('Welcome', 'Orders', 'Help'));
+  expect(await harness.tell('help')).toMatchObject(picked('Help'));
+  expect(harness.customerGot().at(-1)).toBe('Call 0100.');
+});
