@@ -62,7 +62,8 @@ export function answerQuestion(
   const picked = matchChoiceValue(field, text, audience);
   if (picked !== undefined) {
     // "Yes" fits any question.
-    if (accepts === 'labels' && (field.kind === 'toggle' || !namesLabel(text, labels, accepts))) return 'unclear';
+    if (accepts === 'labels' && (field.kind === 'toggle' || !namesLabel(text, labels, accepts, audience)))
+      return 'unclear';
     return offered(record(validateAnswer(field, picked, audience)));
   }
   if (matchesKeyword(text, phrases.skip)) return offered(record(validateAnswer(field, field.value, audience)));

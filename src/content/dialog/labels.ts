@@ -1,15 +1,16 @@
+import type { Audience } from '../language/audience.js';
 import { normalizeText, normalizeWords } from '../language/normalize.js';
-import { markersOf } from '../layout/numbered-list.js';
+import { markChoices } from '../layout/markers.js';
 import type { Accepts } from './answer-rules.js';
 
 /**
  * Whether a text that matches a choice does so by its label, and not just by its number or letter. Once another
  * question has been asked, a label that is itself a number could as well answer that one.
  */
-export function namesLabel(text: string, labels: string[], accepts: Accepts): boolean {
+export function namesLabel(text: string, labels: string[], accepts: Accepts, audience: Audience): boolean {
   const typed = normalizeWords(text);
   const isNumeric = /\d/.test(typed) && !/\p{L}/u.test(typed);
   if (labels.some((label) => normalizeText(label) === normalizeText(text))) return !isNumeric || accepts !== 'labels';
-  const markers = new Set(markersOf(labels).map(normalizeWords));
+  const markers = new Set(markChoices(labels, audience).map(({ marker }) => normalizeWords(marker)));
   return !isNumeric && !typed.split(' ').every((word) => markers.has(word));
 }

@@ -86,18 +86,18 @@ export function previousMenu({ trail = [], shown }: Progress, context: DialogCon
 }
 
 /** The option of the current menu that a text names, by its number or its label. */
-export function optionNamed(text: string, progress: Progress, { prompt }: DialogContext): number | undefined {
+export function optionNamed(text: string, progress: Progress, { prompt, audience }: DialogContext): number | undefined {
   const menu = currentMenu(prompt, progress);
-  return menu[matchChoice(labelsOf(prompt, menu), text) ?? -1];
+  return menu[matchChoice(labelsOf(prompt, menu), text, audience) ?? -1];
 }
 
-/** Returns undefined for a text that is not meant for the menu. */
+/** Returns undefined for a text that is not meant for the menu, and `unclear` for a number that has lapsed. */
 export function answerMenu(
   text: string,
   progress: Progress,
   context: DialogContext,
   accepts: Accepts,
-): Turn | undefined {
+): Turn | 'unclear' | undefined {
   const { prompt, audience } = context;
   const menu = currentMenu(prompt, progress);
   const labels = labelsOf(prompt, menu);
@@ -105,17 +105,18 @@ export function answerMenu(
   const needsLabel = (option: number) =>
     accepts === 'labels' || (accepts === 'cards' && prompt.options[option]?.suggested === true);
   const counts = (option: number | undefined, among: string[]): option is number =>
-    option !== undefined && (!needsLabel(option) || namesLabel(text, among, accepts));
+    option !== undefined && (!needsLabel(option) || namesLabel(text, among, accepts, audience));
 
   const picked = optionNamed(text, progress, context);
-  if (counts(picked, labels)) return offered(chooseOption(picked, progress, context));
+  if (picked !== undefined)
+    return counts(picked, labels) ? offered(chooseOption(picked, progress, context)) : 'unclear';
 
   if (progress.trail?.length) {
     if (matchesKeyword(text, audience.phrases.back)) return offered(previousMenu(progress, context));
     // The first menu is still on the customer's screen.
     const first = optionsIn(prompt, [0]);
     const firstLabels = labelsOf(prompt, first);
-    const named = first[labelFinder(firstLabels)(text) ?? -1];
+    const named = first[labelFinder(firstLabels, audience)(text) ?? -1];
     if (counts(named, firstLabels)) return offered(chooseOption(named, { shown: progress.shown }, context));
   }
   const wantsMore = matchesKeyword(text, audience.phrases.more);

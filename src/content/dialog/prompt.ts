@@ -6,9 +6,10 @@ import type { Audience } from '../language/audience.js';
 import { parseChoiceId, promptIdOf } from '../layout/choice-ids.js';
 import { layoutMessages } from '../layout/messages.js';
 import type { Accepts } from './answer-rules.js';
-import { continueForm, currentQuestion, unfinishedFormMessages, type InForm } from './form.js';
+import { continueForm, currentQuestion, unfinishedFormMessages } from './form.js';
 import { answerByTap, answerQuestion } from './form-answers.js';
 import { answerMenu, chooseOption, previousMenu } from './menu.js';
+import { promptContext } from './prompt-context.js';
 import { isSecret } from './question.js';
 import { readTextReaction } from './text-reaction.js';
 import type { DialogContext, Turn } from './turn.js';
@@ -40,7 +41,7 @@ export function answerPrompt(
   audience: Audience,
   now: Date,
 ): Answered {
-  const context = { prompt, audience };
+  const context = promptContext({ prompt, audience });
   if ('text' in input && reactsToQuestion(input.text, progress, context))
     return { taken: false, toBot: [], messages: [], open: true, ...(progress && { progress }) };
   const answered = stepPrompt(context, progress, input, now, 'anything');
@@ -59,12 +60,13 @@ function reactsToQuestion(text: string, progress: Progress | undefined, context:
 
 /** `answerPrompt`, for a caller that has applied the rules of `answer-rules.ts`. */
 export function stepPrompt(
-  context: DialogContext,
+  given: DialogContext,
   progress: Progress | undefined,
   input: CustomerInput,
   now: Date,
   accepts: Accepts,
 ): Step {
+  const context = promptContext(given);
   const { prompt, audience } = context;
   const state = progress ?? {};
   const inForm = state.form && { ...state, form: state.form };
@@ -75,7 +77,7 @@ export function stepPrompt(
   const asked = 'text' in input && inForm && currentQuestion(prompt, inForm);
   // A request for a person is no password.
   const secret = asked && isSecret(asked.field) && result !== undefined && { secret: true };
-  const turn = result === 'unclear' ? inForm && askAgain(inForm, context) : result;
+  const turn = result === 'unclear' ? afterUnclear(state, context) : result;
   if (!turn)
     return { taken: false, toBot: abandonPrompt(prompt, progress, audience), messages: [], open: false, ...secret };
 
@@ -90,9 +92,13 @@ export function stepPrompt(
   };
 }
 
-/** Once. At a second such text the customer is talking about something else, and the form gives way. */
-function askAgain(progress: InForm, context: DialogContext): Turn | undefined {
+/**
+ * A menu stays open for its labels. A form asks again, once: at a second such text the customer is talking about
+ * something else.
+ */
+function afterUnclear(progress: Progress, context: DialogContext): Turn | undefined {
   const { form } = progress;
+  if (!form) return { blocks: [], progress };
   return form.interrupted ? undefined : continueForm({ ...progress, form: { ...form, interrupted: true } }, context);
 }
 

@@ -3,6 +3,7 @@ import { choiceId } from '../layout/choice-ids.js';
 import { choicesOf, matchChoice } from './answers/choice.js';
 import { currentQuestion } from './form.js';
 import { optionNamed } from './menu.js';
+import { promptContext } from './prompt-context.js';
 import { isSecret } from './question.js';
 import type { DialogContext } from './turn.js';
 
@@ -29,14 +30,15 @@ export function progressAt(position: Position, prompt: Prompt, progress: Progres
 }
 
 /** The id of the button that a text names at a position, which makes the text as good as a tap. */
-export function choiceAt(position: Position, text: string, { prompt, audience }: DialogContext): string | undefined {
+export function choiceAt(position: Position, text: string, context: DialogContext): string | undefined {
+  const { prompt, audience } = promptContext(context);
   if (!('field' in position)) {
     const option = optionNamed(text, position, { prompt, audience });
     return option === undefined ? undefined : choiceId(prompt.id, { type: 'option', option });
   }
   const field = prompt.fields[position.field];
   const labels = field ? choicesOf(field, audience).map(({ label }) => label) : [];
-  const choice = matchChoice(labels, text);
+  const choice = matchChoice(labels, text, audience);
   return choice === undefined ? undefined : choiceId(prompt.id, { type: 'answer', ...position, choice });
 }
 

@@ -26,6 +26,16 @@ describe('after a later message', () => {
     }
   });
 
+  test('a lapsed number leaves the labels standing', async () => {
+    const harness = await startChat({ transport: 'sms' });
+    await harness.say(menu('Welcome', ...labels));
+    await harness.say('How many items?');
+    expect(await harness.tell('2')).toMatchObject(plain('2'));
+    expect(await harness.tell('1')).toMatchObject(plain('1'));
+    expect(await harness.tell('Track order')).toMatchObject(picked(labels[0]));
+    expect(harness.sent()).toHaveLength(2);
+  });
+
   test('a label that is a number does not answer in place of a later question', async () => {
     const harness = await startChat({ transport: 'sms' });
     await harness.say(menu('Rate us', '1', '2', '3'));
@@ -205,7 +215,7 @@ test('over a generated conversation, a text picks only from the question that it
       `turn ${turn}: ${how}`,
     ).toEqual([expected]);
     seen.add(`${how} ${expected !== undefined}`);
-    if (how === 'number' || how === 'label' || (how !== 'stale' && old === open)) open = undefined;
+    if (expected !== undefined && open.labels.includes(expected)) open = undefined;
   }
   expect(seen.size).toBe(6);
 }, 60_000);
