@@ -23,6 +23,7 @@ export const bird = defineAdapter({
     whatsapp: { ...whatsappCapabilities, list: { ...whatsappCapabilities.list, descriptionLimit: 0 } },
   },
   defaults: { sendRate: 500 },
+  otherTransports: true,
   verify,
   parse,
   send,

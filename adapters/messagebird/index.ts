@@ -13,6 +13,7 @@ export const messagebird = defineAdapter({
   settings,
   transports: { sms: { ...smsCapabilities(1600), optOut }, whatsapp: whatsappCapabilities },
   defaults: { channelType: 'messageBird' },
+  otherTransports: true,
   verify,
   parse,
   send,

@@ -1,5 +1,5 @@
 import { defineAdapter, MEGABYTE, smsCapabilities, whatsappCapabilities } from '../kit/index.js';
-import { check, download, send, typing } from './api.js';
+import { addressOf, check, download, send, typing } from './api.js';
 import { missed } from './missed.js';
 import { acknowledge, parse } from './parse.js';
 import { settings } from './settings.js';
@@ -44,6 +44,7 @@ export const twilio = defineAdapter({
   },
   // Without this, Twilio retries once, and only when it cannot connect.
   webhookUrlSuffix: '#rc=3&rp=ct,rt,5xx&rt=4000',
+  addressOf,
   verify,
   parse,
   acknowledge,

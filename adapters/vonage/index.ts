@@ -14,6 +14,7 @@ export const vonage = defineAdapter({
     rcs: { textLimit: 3072, markup: 'plain', receipts: true, optOut: {} },
     whatsapp: { ...whatsappCapabilities, typing: true },
   },
+  otherTransports: true,
   verify,
   parse,
   send,

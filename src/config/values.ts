@@ -1,4 +1,4 @@
-import { isSupportedCountry } from 'libphonenumber-js/min';
+import { isSupportedCountry } from 'libphonenumber-js/max';
 import { z } from 'zod';
 import { unknownKey } from './suggest.js';
 import { isBlank, isMap, withoutBlanks } from './tree.js';

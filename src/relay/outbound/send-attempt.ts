@@ -25,6 +25,10 @@ export async function beginSend(update: ConversationUpdate, message: StoredOutbo
   const { tx, conversation } = update;
   const { transport, content, promptId, from, help, confirmsOptOut } = message.body;
 
+  if (conversation.contact.givenUp) {
+    await deadLetter(update, message, 'recipient', 'The customer has given up this address, and no other is known.');
+    return undefined;
+  }
   if (!help && (await hasOptedOut(update, transport))) {
     await deadLetter(update, message, 'opted_out', 'The customer has opted out.');
     return undefined;

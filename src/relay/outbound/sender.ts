@@ -4,6 +4,7 @@ import { headOfQueue, reread, rereadIfNext } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import type { Ownership } from '../conversation/ownership.js';
+import { learnRecipient } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
@@ -101,9 +102,11 @@ export class Sender implements Worker<OwnedConversation> {
       if (current?.status === 'sending' && current.attempts === message.attempts && !current.progress.provisional)
         await recordSendOutcome(update, current, outcome);
     };
-    if (outcome.kind === 'sent' && mayContinue())
+    const aliases = aliasesToLearn(owned, outcome);
+    if (outcome.kind === 'sent' && !aliases && mayContinue())
       return this.conversations.updateAsOwnerWithRetryAndContinue(owned, storeOutcome, beginNext);
     await this.conversations.updateAsOwnerWithRetry(owned, storeOutcome);
+    if (aliases) await learnRecipient(this.services, this.conversations, message, [request.to, ...aliases]);
     return undefined;
   }
 
@@ -115,6 +118,13 @@ export class Sender implements Worker<OwnedConversation> {
       return { kind: 'unknown', cause: 'The adapter threw an error.' };
     }
   }
+}
+
+/** What the provider's response calls the recipient, if any of it is new or the customer has yet to write. */
+function aliasesToLearn({ summary: { contact } }: OwnedConversation, outcome: SendOutcome): string[] | undefined {
+  const aliases = outcome.kind === 'sent' ? outcome.aliases : undefined;
+  const isNew = !contact.lastMessageId || aliases?.some((alias) => !contact.aliases?.includes(alias));
+  return isNew ? aliases : undefined;
 }
 
 /** Begins the next send at once, unless it must wait for anything. */

@@ -87,18 +87,14 @@ describe('the confirmation', () => {
   });
 });
 
-test('a STOP on RCS stops SMS, and the reverse', async () => {
-  const harness = await startChat({
-    provider: 'vonage',
-    transport: 'sms',
-    channelSettings: { optOut: { confirmation: false } },
-  });
-  const byRcs = async (text) => {
-    const body = JSON.parse(harness.provider.compose({ from: ADA, transport: 'sms', text }).body);
-    await deliver(harness, { ...body, channel: 'rcs', to: 'acme_agent' });
-    await harness.drained();
-  };
+test.each([
+  ['vonage', 'acme_agent'],
+  ['twilio', 'rcs:acme_agent'],
+])('on %s, a STOP on RCS stops SMS, and the reverse', async (provider, to) => {
+  const harness = await startChat({ provider, transport: 'sms' });
+  const byRcs = (text) => harness.tell({ transport: 'rcs', to, text });
   await byRcs('STOP');
+  expect(harness.provider.sent.map(({ transport }) => transport)).toEqual(provider === 'vonage' ? ['rcs'] : []);
   harness.chat.say('By SMS');
   await expect.poll(harness.reasons).toEqual(['opted_out']);
 
