@@ -6,6 +6,7 @@ import type { Audience } from '../language/audience.js';
 import { fillPhrase } from '../language/phrase-syntax.js';
 import { parseMarkdown } from '../markdown/blocks.js';
 import { isWebLink, repeatsLink, usableLink } from '../text/links.js';
+import { essenceOf, parameterOf } from '../text/media-type.js';
 import { textOf } from './json.js';
 
 /** `context` is nearby text, such as the card's title, that tells the option from another with the same label. */
@@ -66,11 +67,11 @@ const ALIASES = new Map([
 ]);
 
 function typeOfFile(url: string, { contentType = '', name = '' }: { contentType?: string; name?: string }): string {
-  const declared = (contentType.split(';')[0] ?? '').trim().toLowerCase();
+  const declared = essenceOf(contentType);
   const isExact = /^[\w.+-]+\/[\w.+-]+$/.test(declared) && declared !== 'application/octet-stream';
   const path = url.replace(/^\w+:\/\/[^/]*|[?#].*/g, '');
   let type = isExact ? declared : lookup(name) || lookup(path) || 'application/octet-stream';
   // Many picture links have no file extension. If the guess is wrong, the provider refuses and the link is sent.
   if (declared === 'image/*' && !type.startsWith('image/')) type = 'image/jpeg';
-  return ALIASES.get(type) ?? type;
+  return (ALIASES.get(type) ?? type) + (isExact ? parameterOf(contentType) : '');
 }

@@ -29,6 +29,11 @@ export async function markPromptAsked(update: ConversationUpdate, promptId: stri
   return true;
 }
 
+/** Whether a prompt has closed, or the customer has written something that is yet to be read against it. */
+export async function isOvertaken({ tx, conversation }: ConversationUpdate, promptId: string): Promise<boolean> {
+  return !(await findPrompt(tx, conversation.id, promptId))?.open || anyUninterpreted(tx, conversation.id);
+}
+
 /** A question did not reach the customer, so what they write before its next send is no answer to it. */
 export async function markPromptNotAsked(
   { tx, conversation }: ConversationUpdate,

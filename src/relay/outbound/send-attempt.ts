@@ -4,7 +4,7 @@ import { reread, saveMessage } from '../../store/messages.js';
 import { clearAwaitedReceipt } from '../conversation/awaited-receipt.js';
 import { hasOptedOut } from '../conversation/consent.js';
 import { deadLetter } from '../conversation/dead-letters.js';
-import { markPromptAsked } from '../conversation/prompts.js';
+import { isOvertaken, markPromptAsked } from '../conversation/prompts.js';
 import { requeue } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { holdUntilWindowOpens, mustWaitForWindow } from '../conversation/window.js';
@@ -23,14 +23,17 @@ export interface SendAttempt {
 /** Opens an attempt on the outbox's first message, unless it must not be sent. */
 export async function beginSend(update: ConversationUpdate, message: StoredOutbound): Promise<SendAttempt | undefined> {
   const { tx, conversation } = update;
-  const { transport, content, promptId, from, help, confirmsOptOut } = message.body;
+  const { transport, content, promptId, question, from, help, confirmsOptOut } = message.body;
 
   if (conversation.contact.givenUp) {
     await deadLetter(update, message, 'recipient', 'The customer has given up this address, and no other is known.');
     return undefined;
   }
   if (!help && (await hasOptedOut(update, transport))) {
-    await deadLetter(update, message, 'opted_out', 'The customer has opted out.');
+    // A dead letter would close a form whose answers, typed ahead of the STOP, have yet to be read.
+    if (question && (await isOvertaken(update, question.promptId)))
+      await saveMessage(tx, { ...message, status: 'cancelled' });
+    else await deadLetter(update, message, 'opted_out', 'The customer has opted out.');
     return undefined;
   }
   if (confirmsOptOut && !(await hasOptedOut(update, transport))) {

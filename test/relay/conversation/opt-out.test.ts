@@ -35,8 +35,8 @@ describe('a word that could mean something else', () => {
 
     harness.directLine.clearFaults();
     await harness.drained();
-    const last = harness.chat.received.findLast(({ type }) => type === 'message');
-    expect(last).toMatchObject(optsOut ? { text: 'Remove' } : { value: { item: 'Remove' } });
+    expect(await harness.reasons()).toEqual([]);
+    expect(harness.chat.received.at(-1)).toMatchObject(optsOut ? { text: 'Remove' } : { value: { item: 'Remove' } });
   });
 
   test.each([
