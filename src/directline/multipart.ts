@@ -19,7 +19,7 @@ export function multipart(activity: object, files: readonly Upload[]): { content
   const parts = [
     ...part('name="activity"', 'application/vnd.microsoft.activity', Buffer.from(JSON.stringify(activity))),
     ...files.flatMap(({ name = 'file', contentType, bytes }) =>
-      part(`name="file"; filename="${headerSafe(name)}"`, headerSafe(contentType), bytes),
+      part(`name="file"; filename="${headerSafe(name)}"`, contentType.replace(/\p{Cc}/gu, '_'), bytes),
     ),
     Buffer.from(`--${boundary}--\r\n`),
   ];

@@ -1,4 +1,5 @@
 import type { RequestHandler } from 'express';
+import { essenceOf } from '../content/text/media-type.js';
 import { findFile } from '../store/files.js';
 import type { Sql } from '../store/sql.js';
 import { Problem } from './problem.js';
@@ -16,9 +17,10 @@ export function serveMedia(db: Sql): RequestHandler<{ token: string }> {
     const file = TOKEN.test(token) ? await findFile(db, token) : undefined;
     if (!file) throw new Problem(404, 'There is no such file, or its link has expired.');
     const { bytes, contentType, name } = file;
+    const essence = essenceOf(contentType);
 
-    if (!INLINE.test(contentType)) response.attachment(name);
-    response.setHeader('content-type', ACTIVE.test(contentType) ? 'application/octet-stream' : contentType);
+    if (!INLINE.test(essence)) response.attachment(name);
+    response.setHeader('content-type', ACTIVE.test(essence) ? 'application/octet-stream' : contentType);
     response.set({
       'content-security-policy': "default-src 'none'; sandbox",
       'x-content-type-options': 'nosniff',

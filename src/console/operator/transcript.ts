@@ -68,7 +68,7 @@ export function transcript(view: View, id: string): Child[] {
       const conversation = await api.conversation(id);
       if (rendered === (rendered = JSON.stringify(conversation))) return;
       head.querySelector('h1')?.replaceChildren(conversation.customer.name ?? conversation.customer.address);
-      setChildren(details, describe(conversation));
+      setChildren(details, describe(conversation), ...describeHandoff(conversation));
     } catch (error) {
       if (rendered && isOutage(error)) return;
       rendered = '';
@@ -78,6 +78,29 @@ export function transcript(view: View, id: string): Child[] {
 
   poll(() => Promise.all([list.refresh(), refreshDetails()]), REFRESH_MS, signal);
   return [head, h('div', { class: 'transcript' }, panel('Messages', list.element), panel('Details', details))];
+}
+
+/** What the bot passed on for the agent. Its keys and values are the bot's, and may quote the customer. */
+function describeHandoff({ handoff }: ConversationDetail): Child[] {
+  if (!handoff || (handoff.value === undefined && !handoff.truncated)) return [];
+  const { value } = handoff;
+  const hasKeys = typeof value === 'object' && value !== null && !Array.isArray(value);
+  const rows = hasKeys ? Object.entries(value) : [['Value', value] as const];
+  return [
+    h('h3', {}, 'Hand-over context'),
+    h(
+      'dl',
+      { class: 'handoff', tabindex: 0, 'aria-label': 'Hand-over context' },
+      ...rows.flatMap(([key, item]) => [h('dt', {}, key), h('dd', {}, asText(item))]),
+    ),
+    handoff.truncated && h('p', { class: 'muted' }, 'It was over 16 KB, so its largest parts were left out.'),
+  ];
+}
+
+function asText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  const isList = Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === 'string');
+  return isList ? value.join('\n') : JSON.stringify(value, undefined, 2);
 }
 
 function describe(conversation: ConversationDetail): HTMLElement {

@@ -1,5 +1,6 @@
 import type { BotInput } from '../../directline/activity.js';
 import { cutPoint } from '../text/split.js';
+import { localTimestamp } from './time-of-writing.js';
 
 /** Omnichannel takes 28 KB a message, metadata included. */
 const MAX_ACTIVITY_BYTES = 28_000;
@@ -9,11 +10,14 @@ const MAX_NAME = 256;
 /** With less room than this, a text would be split into too many tiny parts. */
 const MIN_TEXT_PART = 200;
 
-/** The sender and the context: the same for every part of a message. */
+/** The sender, the time and the context: the same for every part of a message. */
 export interface Envelope {
   from: { id: string; name?: string | undefined; role: 'user' };
   locale: string;
-  channelData: Record<string, unknown>;
+  /** The time of writing. Direct Line sets `timestamp` itself, to the time of posting. */
+  localTimestamp?: string;
+  localTimezone?: string;
+  channelData: Record<string, unknown> & { conversationcontext?: Record<string, string> };
 }
 
 export type PostedActivity = BotInput & Envelope;
@@ -27,11 +31,18 @@ export interface CustomerContext {
   customer: Record<string, string>;
 }
 
-export function envelopeFor(userId: string, context: CustomerContext, clientActivityId: string): Envelope {
+export function envelopeFor(
+  userId: string,
+  context: CustomerContext,
+  clientActivityId: string,
+  written?: { time: number; timeZone: string },
+): Envelope {
   const { name, locale, channelType } = context;
   return {
     from: { id: userId, name: name && shorten(name, MAX_NAME), role: 'user' },
     locale,
+    localTimestamp: written && localTimestamp(written.time, written.timeZone),
+    localTimezone: written?.timeZone,
     channelData: {
       channeltype: channelType,
       clientActivityID: clientActivityId,
@@ -41,21 +52,28 @@ export function envelopeFor(userId: string, context: CustomerContext, clientActi
   };
 }
 
-export function toActivity(input: BotInput, envelope: Envelope): PostedActivity {
+/** A `note` becomes the last line of the text. */
+export function toActivity(input: BotInput, envelope: Envelope, note?: string): PostedActivity {
   // On Node 20, adding keys after a spread costs thirty times as much as this.
   const channelData = Object.assign({}, input.channelData, envelope.channelData);
-  return Object.assign({}, input, envelope, { channelData });
+  const activity = Object.assign({}, input, envelope, { channelData });
+  if (note) Object.assign(activity, { text: input.text ? `${input.text}\n${note}` : note, textFormat: 'plain' });
+  return activity;
 }
 
 /**
- * Cuts an input so that its first piece fits in an activity; the second, if any, is the rest of its text.
+ * Cuts an input so that its first piece fits in an activity, with room for `note`; the second, if any, is the rest of its text.
  * Returns undefined when it is too large whatever its text.
  */
-export function fitActivity<Input extends BotInput>(input: Input, envelope: Envelope): [Input, BotInput?] | undefined {
+export function fitActivity<Input extends BotInput>(
+  input: Input,
+  envelope: Envelope,
+  note?: string,
+): [Input, BotInput?] | undefined {
   const text = input.text ?? '';
   const fits = (length: number) =>
     length < MAX_ACTIVITY_BYTES &&
-    Buffer.byteLength(JSON.stringify(toActivity({ ...input, text: text.slice(0, length) }, envelope))) <
+    Buffer.byteLength(JSON.stringify(toActivity({ ...input, text: text.slice(0, length) }, envelope, note))) <
       MAX_ACTIVITY_BYTES;
   if (fits(text.length)) return [input];
   if (!fits(MIN_TEXT_PART)) return undefined;

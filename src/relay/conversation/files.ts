@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { extension, lookup } from 'mime-types';
+import { lookup } from 'mime-types';
+import { deriveFileName, essenceOf, extensionOf, parameterOf } from '../../content/text/media-type.js';
 import { lockConversation, type Conversation } from '../../store/conversations.js';
 import { insertFile, type StoredFile } from '../../store/files.js';
 import type { Services } from '../runtime/services.js';
@@ -9,14 +10,21 @@ const UNKNOWN_TYPE = 'application/octet-stream';
 const BOT_FRAMEWORK_TYPE = /^application\/vnd\.microsoft\.(activity|card|teams)/;
 const MAX_NAME_LENGTH = 200;
 
-/** The first of these that is a usable media type, without its parameters, or else what the name suggests. */
+/** The first of these that is a usable media type, or else what the name suggests. It keeps a codec or charset that any of them gives. */
 export function mediaType(candidates: (string | undefined)[], name?: string): string {
   const types = candidates.map((candidate) =>
     /^\s*([\w.+-]{1,60}\/[\w.+-]{1,100})\s*(;|$)/.exec(candidate ?? '')?.[1]?.toLowerCase(),
   );
   const usable = types.find((type) => type && type !== UNKNOWN_TYPE && !BOT_FRAMEWORK_TYPE.test(type));
-  return usable ?? (lookup(name ?? '') || UNKNOWN_TYPE);
+  if (usable === undefined) return lookup(name ?? '') || UNKNOWN_TYPE;
+  const parameters = candidates.map((candidate = '') =>
+    essenceOf(candidate) === usable ? parameterOf(candidate) : '',
+  );
+  return usable + (parameters.find(Boolean) ?? '');
 }
+
+/** A blank name counts as none. */
+export const givenName = (name: unknown) => (typeof name === 'string' && name.trim() !== '' ? name : undefined);
 
 /** Stores a file under a fresh token, which ends in the type's extension since some providers go by that. */
 export async function storeFile(
@@ -25,10 +33,14 @@ export async function storeFile(
   { bytes, contentType, name }: Pick<StoredFile, 'bytes' | 'contentType'> & { name?: string | undefined },
   forMs: number,
 ): Promise<StoredFile> {
-  const suffix = extension(contentType) || 'bin';
-  const token = `${randomBytes(24).toString('base64url')}.${suffix}`;
+  const token = `${randomBytes(24).toString('base64url')}.${extensionOf(contentType)}`;
   // Omnichannel goes by the name's extension, and most providers give a photo no name.
-  const file = { token, bytes, contentType, name: name?.slice(-MAX_NAME_LENGTH).toWellFormed() ?? `file.${suffix}` };
+  const file = {
+    token,
+    bytes,
+    contentType,
+    name: name?.slice(-MAX_NAME_LENGTH).toWellFormed() ?? deriveFileName(contentType),
+  };
   await services.db.write(async (tx) => {
     // The customer may have been erased during the download.
     if (await lockConversation(tx, conversationId)) await insertFile(tx, conversationId, file, Date.now() + forMs);

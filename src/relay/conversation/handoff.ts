@@ -30,14 +30,6 @@ export async function applyHandoffEvent(update: ConversationUpdate, threadId: st
   await update.notify('handoff', { state, value });
 }
 
-export async function recordHandoff(update: ConversationUpdate, state: string): Promise<void> {
-  const event = { type: 'event', name: state === 'initiated' ? 'handoff.initiate' : 'handoff.status' };
-  await applyHandoffEvent(update, update.state.threads.open?.id ?? '', {
-    ...event,
-    value: state === 'initiated' ? undefined : { state },
-  });
-}
-
 export function clearHandoff(update: ConversationUpdate): void {
   update.setState('handoff', undefined);
 }

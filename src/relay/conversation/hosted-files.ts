@@ -4,7 +4,7 @@ import type { Conversation } from '../../store/conversations.js';
 import type { Channel } from '../runtime/channels.js';
 import { downloadWithRetries, type Download } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
-import { mediaType, mediaUrl, storeFile } from './files.js';
+import { givenName, mediaType, mediaUrl, storeFile } from './files.js';
 
 /** Where attachments and cards keep the address of a file. */
 const LINK_KEYS = new Set(['contentUrl', 'url', 'downloadUrl']);
@@ -72,7 +72,7 @@ export async function hostFiles(
       }
       return;
     }
-    const name = typeof holder.name === 'string' ? holder.name : undefined;
+    const name = givenName(holder.name);
     const declared = key === 'contentUrl' && typeof holder.contentType === 'string' ? holder.contentType : undefined;
     const contentType = mediaType([declared, download.contentType], name);
     const { token } = await storeFile(

@@ -1,6 +1,7 @@
 import type { Activity, ActivitySet } from '../../directline/activity.js';
 import type { ThreadKey, Token } from '../../directline/client.js';
-import type { Thread, Threads } from '../../store/conversation-state.js';
+import type { EndedThread, Thread, Threads } from '../../store/conversation-state.js';
+import { openPrompts, type StoredPrompt } from '../../store/prompts.js';
 import type { Bot } from '../runtime/bots.js';
 import { DAY, HOUR } from '../runtime/timing.js';
 import { clearHandoff } from './handoff.js';
@@ -11,6 +12,8 @@ import type { ConversationUpdate } from './update.js';
 
 /** Direct Line forgets a thread within this time, so an ended one whose bot was removed is kept no longer. */
 const FORGOTTEN_AFTER = 20 * DAY;
+/** A bot may end after every answer. Threads before these get their final read at once. */
+const MAX_POLLED_ENDED = 3;
 const REMEMBERED_POST_IDS = 3;
 const REMEMBERED_LATE_IDS = 20;
 const END_CODES = { idle: 'unknown', operator: 'completedSuccessfully' };
@@ -30,7 +33,7 @@ export function findThread({ open, ended }: Threads, id: string): Thread | undef
   return open?.id === id ? open : ended?.find((thread) => thread.id === id);
 }
 
-function changeThread(update: ConversationUpdate, id: string, changes: Partial<Thread>): void {
+function changeThread(update: ConversationUpdate, id: string, changes: Partial<EndedThread>): void {
   const { open, ended } = update.state.threads;
   // On Node 20, a spread that adds keys is many times slower than `Object.assign`.
   const changed = <T extends Thread>(thread: T) => (thread.id === id ? Object.assign({}, thread, changes) : thread);
@@ -63,13 +66,38 @@ export async function closeThread(update: ConversationUpdate, reason: EndReason)
   } else {
     const now = Date.now();
     const others = ended?.filter(({ lastReadAt }) => now - lastReadAt < FORGOTTEN_AFTER) ?? [];
-    update.setState('threads', {
-      ended: [...others, { ...open, lastReadAt: now + update.services.timing.finalReadDelay }],
-    });
-    await closeOpenPrompts(update);
+    const last = { ...open, activeAt: now, lastReadAt: now + update.services.timing.readAfterEnd };
+    const all = [...others, last].map((thread, index, { length }) =>
+      index < length - MAX_POLLED_ENDED ? { ...thread, lastReadAt: Math.min(thread.lastReadAt, now) } : thread,
+    );
+    update.setState('threads', { ended: all });
+    // An operator's question that has not been sent yet belongs to no thread.
+    await closeOpenPrompts(
+      update,
+      (prompt) => (prompt.author !== undefined || prompt.askedAt !== undefined) && !cameAfterEnd(prompt, open),
+    );
   }
   update.log(reason === 'lost' ? 'warn' : 'info', { threadId: open.id, reason }, 'conversation ended');
   await update.notify('conversation.ended', { directLineId: open.id, reason });
+}
+
+const cameAfterEnd = ({ origin }: StoredPrompt, { lateIds }: Thread) =>
+  origin !== undefined && lateIds !== undefined && lateIds.includes(origin);
+
+/** An ended thread was due at `dueAt` and has had its final read. It is kept only while its question can be answered. */
+export async function retireThread(update: ConversationUpdate, id: string, dueAt: number): Promise<void> {
+  const thread = update.state.threads.ended?.find((ended) => ended.id === id);
+  // The customer may have answered since.
+  if (!thread || thread.lastReadAt > dueAt) return;
+  if (thread.lateIds?.length) {
+    const isItsQuestion = (prompt: StoredPrompt) => cameAfterEnd(prompt, thread);
+    if (thread.answerBy === undefined && (await openPrompts(update.tx, update.conversation.id)).some(isItsQuestion)) {
+      changeThread(update, id, { answerBy: Date.now() + update.services.timing.answerAfterEnd });
+      return;
+    }
+    await closeOpenPrompts(update, isItsQuestion);
+  }
+  await forgetThread(update, id);
 }
 
 /** Removes a thread, open or ended, that cannot or need not be read again. */
@@ -81,12 +109,21 @@ export async function forgetThread(update: ConversationUpdate, id: string): Prom
   update.setState('threads', { open, ended: remaining?.length ? remaining : undefined });
 }
 
-/** Restarts the time after which a thread counts as idle, and later is ended. */
+/** Restarts the time after which an open thread counts as idle, or for which an ended one is read. */
 export function markThreadActive(update: ConversationUpdate, id: string): void {
-  changeThread(update, id, { activeAt: Date.now() });
+  const activeAt = Date.now();
+  if (update.state.threads.open?.id === id) {
+    changeThread(update, id, { activeAt });
+    return;
+  }
+  changeThread(update, id, {
+    activeAt,
+    lastReadAt: activeAt + update.services.timing.readAfterEnd,
+    answerBy: undefined,
+  });
 }
 
-/** An activity of the bot's has been read. */
+/** It does not put off an ended thread's final read, or ending could never silence a bot that loops. */
 export function recordBotActivity(update: ConversationUpdate, id: string, activity: Activity): void {
   const { open } = update.state.threads;
   const ends = activity.type === 'endOfConversation';
@@ -94,6 +131,15 @@ export function recordBotActivity(update: ConversationUpdate, id: string, activi
   if (lateIds && activity.id !== undefined && (ends || activity.type.startsWith('message')))
     lateIds = [...lateIds, activity.id].slice(-REMEMBERED_LATE_IDS);
   changeThread(update, id, { activeAt: Date.now(), lateIds });
+}
+
+export function recordContextQueued(update: ConversationUpdate, id: string, context: Thread['context']): void {
+  changeThread(update, id, { context });
+}
+
+export function settleContext(update: ConversationUpdate, id: string): void {
+  const context = findThread(update.state.threads, id)?.context;
+  if (context) changeThread(update, id, { context: { ...context, settled: true } });
 }
 
 export function replaceToken(update: ConversationUpdate, id: string, token: Token): void {
@@ -154,7 +200,11 @@ export function markEndedByBot(update: ConversationUpdate, id: string): void {
 /** One of our posts has been read back. If it follows the bot's `endOfConversation`, the thread goes on. */
 export function recordEcho(update: ConversationUpdate, id: string, echo: Activity): void {
   const keepsUserId = echo.from?.id === update.conversation.userId;
-  changeThread(update, id, keepsUserId ? { ending: undefined, keepsUserId } : { ending: undefined });
+  const { open } = update.state.threads;
+  const changes = keepsUserId ? { ending: undefined, keepsUserId } : { ending: undefined };
+  // What follows our own ending is late too.
+  if (open?.id === id) Object.assign(changes, { lateIds: echo.type === 'endOfConversation' ? [] : undefined });
+  changeThread(update, id, changes);
 }
 
 /** Closes a thread that the bot has ended, unless the echo of a post of ours may still follow the ending. */

@@ -1,18 +1,21 @@
 import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
+import { deriveFileName } from '../../content/text/media-type.js';
 import type { FetchedFile, StoredInbound } from '../../store/message-model.js';
-import { mediaType, storeFile } from '../conversation/files.js';
+import { givenName, mediaType, storeFile } from '../conversation/files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { downloadWithRetries } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
+import { isObsolete } from './destination.js';
 
 /** Direct Line takes uploads of 4 MB. This leaves room for the activity whichever way it counts a megabyte. */
 export const MAX_UPLOAD_BYTES = 4_000_000;
 
 /** Whether something must be fetched from the provider before a message can be posted. */
-export function needsFetching(owned: OwnedConversation, { body, progress }: StoredInbound): boolean {
+export function needsFetching(owned: OwnedConversation, message: StoredInbound): boolean {
+  const { body, progress } = message;
   if (body.from !== 'customer' || progress.files || progress.posts || progress.overCap) return false;
-  return body.content.type === 'files' || lacksName(owned);
+  return body.content.type === 'files' || (lacksName(owned) && !isObsolete(message, undefined));
 }
 
 /** Fetches the message's files, and the customer's name if the webhook had none. A failure of either is not fatal. */
@@ -68,9 +71,11 @@ async function fetchFile(
   const download = await downloadWithRetries(services, downloads, attempt, message.createdAt);
   services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome: download.kind });
 
-  const { name } = file;
+  const name = givenName(file.name);
   if (download.kind === 'link') {
-    return { kind: 'link', url: download.url, name, contentType: mediaType([file.contentType], name ?? download.url) };
+    const { url } = download;
+    const contentType = mediaType([file.contentType], name ?? url.split(/[?#]/, 1)[0]);
+    return { kind: 'link', url, name: name ?? deriveFileName(contentType, url), contentType };
   }
   if (download.kind !== 'file') {
     const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;

@@ -13,16 +13,16 @@ import type { Services } from '../runtime/services.js';
 import { startBatch } from '../scheduling/batch.js';
 import type { Release, Semaphore } from '../scheduling/semaphore.js';
 import { NOW, type NextRun, type Worker } from '../scheduling/work-queue.js';
+import { destinationOf } from './destination.js';
 import { fetchFromProvider, needsFetching } from './fetch.js';
+import { beginPost, type BeginResult, type PostAttempt } from './post-attempt.js';
 import {
-  beginPost,
   closeIfOurEndOfConversation,
   markOutcomeUnknown,
   recordPostOutcome,
   resolveUnknownOutcome,
-  type BeginResult,
-  type PostAttempt,
-} from './post-attempt.js';
+} from './post-outcome.js';
+import { isContextEvent } from './set-context.js';
 
 /** Outcomes of a post that trigger a read. After the others Direct Line has nothing new, and may be throttling. */
 const MAY_HAVE_ARRIVED = new Set(['ok', 'unknown', 'bot-error']);
@@ -54,7 +54,7 @@ export class Poster implements Worker<OwnedConversation> {
     if (needsFetching(owned, head)) return this.#fetch(owned, head, releaseSlot);
     if (owned.summary.threads.open?.ending) {
       // Whether the thread has really ended depends on the activities that follow the ending.
-      const retryAt = await this.reader.readToEnd(owned, releaseSlot);
+      const retryAt = await this.reader.readToEnd(owned, owned.summary.threads.open, releaseSlot);
       if (retryAt !== undefined && !isUnreadable(owned)) return retryAt;
     }
 
@@ -82,7 +82,7 @@ export class Poster implements Worker<OwnedConversation> {
     const outcome = await this.#call(owned, attempt);
     const tookMs = Date.now() - startedAt;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
-    if (MAY_HAVE_ARRIVED.has(outcome.kind)) this.reader.postReturned(owned, startedAt);
+    if (MAY_HAVE_ARRIVED.has(outcome.kind)) this.reader.postReturned(owned, thread.id, startedAt);
 
     const storeOutcome = ifUnchanged(message, (update, current) =>
       recordPostOutcome(update, current, thread.id, outcome, tookMs),
@@ -135,8 +135,9 @@ export class Poster implements Worker<OwnedConversation> {
       );
       return NOW;
     }
-    const retryAt = await this.reader.readToEnd(owned, releaseSlot);
-    if (retryAt === undefined || owned.summary.postEchoed) {
+    const retryAt = await this.reader.readToEnd(owned, destinationOf(owned.summary.threads, message), releaseSlot);
+    // The context event is harmless to repeat, so it does not hold up the customer until a read works.
+    if (retryAt === undefined || owned.summary.postEchoed || isContextEvent(message)) {
       await this.#updateMessage(owned, message, resolveUnknownOutcome);
     } else if (isUnreadable(owned) && Date.now() - message.dueAt >= this.services.timing.giveUpAfter) {
       const cause = 'The conversation could not be read to see whether the post had arrived.';

@@ -1,6 +1,6 @@
 import type { BotSettings } from '../../config/settings.js';
 import type { Thread } from '../../store/conversation-state.js';
-import { DAY } from '../runtime/timing.js';
+import { DAY, type Timing } from '../runtime/timing.js';
 
 /** Idle reads are rounded to a multiple of this, so that the process wakes once for many of them. */
 const IDLE_GRID_MS = 250;
@@ -12,6 +12,11 @@ export function pollInterval(thread: Thread, bot: BotSettings, hasSocket: boolea
   const { interval, idleInterval } = bot.poll;
   if (!isIdle(thread, bot, now)) return hasSocket ? idleInterval : interval;
   return now - thread.activeAt >= DAY ? 10 * idleInterval : idleInterval;
+}
+
+/** Reads of an ended thread slow down as it stays quiet, to a tenth of their first rate. */
+export function endedPollInterval(quietFor: number, { endedPoll }: Timing): number {
+  return Math.min(Math.max(endedPoll, Math.round(quietFor / 3)), 10 * endedPoll);
 }
 
 /** `jitter` is near 1, and keeps idle conversations from all being read at once. */

@@ -1,5 +1,5 @@
 import { asRetryable, type CallFailure } from '../../directline/errors.js';
-import type { EndedThread, Thread } from '../../store/conversation-state.js';
+import type { Thread } from '../../store/conversation-state.js';
 import { headOfQueue } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation, PendingRead } from '../conversation/owned.js';
@@ -9,20 +9,19 @@ import type { Services } from '../runtime/services.js';
 import { retryDelay } from '../runtime/timing.js';
 import type { Release, Semaphore } from '../scheduling/semaphore.js';
 import { NOW, type NextRun, type Worker, type WorkQueue } from '../scheduling/work-queue.js';
+import { EndedReads } from './ended-reads.js';
 import { isIdle, nextIdleRead, pollInterval } from './polling.js';
 import { readThread } from './read-thread.js';
+import { Retries } from './retries.js';
 import { Streams } from './streams.js';
-
-type Retries = WeakMap<OwnedConversation, { at: number; failures: number }>;
 
 /** Decides when each thread is read, refreshes its token, and ends it after `endAfter` of silence. */
 export class Reader implements Worker<OwnedConversation> {
   readonly #queue: WorkQueue<OwnedConversation>;
   readonly #streams: Streams;
   readonly #firstUrls = new WeakMap<OwnedConversation, { threadId: string; url: string | undefined }>();
-  /** Token refreshes and final reads each back off separately, so that neither delays the open thread's reads. */
-  readonly #refreshRetries: Retries = new WeakMap();
-  readonly #finalReadRetries: Retries = new WeakMap();
+  readonly #ended: EndedReads;
+  readonly #refreshRetries: Retries;
 
   constructor(
     private readonly services: Services,
@@ -31,6 +30,8 @@ export class Reader implements Worker<OwnedConversation> {
     onTyping: (owned: OwnedConversation) => void,
   ) {
     this.#queue = createQueue(this);
+    this.#ended = new EndedReads(services, conversations);
+    this.#refreshRetries = new Retries(services, 'token not refreshed; will try again');
     this.#streams = new Streams(services, {
       onNotification: (owned, rereads) => this.#readSoon(owned, rereads),
       onClosed: (owned) => this.plan(owned),
@@ -56,17 +57,24 @@ export class Reader implements Worker<OwnedConversation> {
     owned.readAt = Date.now();
     owned.pendingRead = undefined;
     this.#firstUrls.set(owned, { threadId, url });
+    // What was said in the thread before goes to the customer ahead of the new thread's replies.
+    const before = owned.summary.threads.ended?.at(-1);
+    if (before) this.#ended.readSoon(owned, before.id);
   }
 
-  postReturned(owned: OwnedConversation, postedAt: number): void {
+  postReturned(owned: OwnedConversation, threadId: string, postedAt: number): void {
+    if (owned.summary.threads.ended?.some(({ id }) => id === threadId)) {
+      this.#ended.readSoon(owned, threadId);
+      this.plan(owned);
+      return;
+    }
     // A stream that has announced a reply since this post began is working, and will announce any further ones.
     const subscription = this.#streams.get(owned);
     if (!subscription?.open || subscription.notifiedAt < postedAt) this.#readSoon(owned, 1);
   }
 
-  /** Reads the open thread to its end, now. If that fails, gives the time to try again. */
-  async readToEnd(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
-    const thread = owned.summary.threads.open;
+  /** Reads a thread to its end, now. If that fails, gives the time to try again. */
+  async readToEnd(owned: OwnedConversation, thread: Thread | undefined, releaseSlot: Release): Promise<NextRun> {
     const bot = this.#botOf(thread);
     if (!thread || !bot) return undefined;
     const { notBefore = NOW } = owned.pendingRead ?? {};
@@ -78,17 +86,17 @@ export class Reader implements Worker<OwnedConversation> {
   semaphoreFor(owned: OwnedConversation): Semaphore {
     const thread = owned.summary.threads.open;
     const bot = this.#botOf(thread) ?? owned.channel.bot;
-    return thread && isIdle(thread, bot.settings, Date.now()) ? bot.idleReads : bot.reads;
+    return !thread || isIdle(thread, bot.settings, Date.now()) ? bot.idleReads : bot.reads;
   }
 
   async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
     const now = Date.now();
-    const { open: thread, ended: endedThreads = [] } = owned.summary.threads;
-    for (const ended of endedThreads)
-      if (this.#finalReadAt(owned, ended) <= now) await this.#readFinalTime(owned, ended, releaseSlot);
+    const { open: thread, ended } = owned.summary.threads;
+    if (ended) await this.#ended.readDue(owned, releaseSlot);
+    for (const each of [thread, ...(owned.summary.threads.ended ?? [])])
+      if (each && this.#refreshAt(owned, each) <= now) await this.#refreshToken(owned, each);
 
     const bot = this.#botOf(thread);
-    if (thread && bot && this.#refreshAt(owned, thread, bot) <= now) await this.#refreshToken(owned, thread, bot);
     if (thread && bot && this.#nextReadAt(owned, thread, bot, now) <= now)
       await this.#read(owned, thread, bot, releaseSlot);
     return this.#planNext(owned);
@@ -137,26 +145,16 @@ export class Reader implements Worker<OwnedConversation> {
     }
   }
 
-  async #readFinalTime(owned: OwnedConversation, ended: Thread, releaseSlot: Release): Promise<void> {
-    const bot = this.#botOf(ended);
-    if (!bot) return;
-    const { failure } = await readThread(this.services, this.conversations, owned, bot, ended.id, releaseSlot);
-    if (failure) {
-      this.#retryLater(this.#finalReadRetries, owned, failure, 'last read failed; will try again');
-      return;
-    }
-    this.#finalReadRetries.delete(owned);
-    if (!owned.dropped) await this.conversations.updateAsOwner(owned, (update) => forgetThread(update, ended.id));
-  }
-
-  async #refreshToken(owned: OwnedConversation, { id, token }: Thread, bot: Bot): Promise<void> {
-    if (!token) return;
+  async #refreshToken(owned: OwnedConversation, thread: Thread): Promise<void> {
+    const { id, token } = thread;
+    const bot = this.#botOf(thread);
+    if (!token || !bot) return;
     const outcome = bot.health.record('refresh', await bot.client.refresh(token));
     if (outcome.kind !== 'ok' && outcome.kind !== 'gone') {
-      this.#retryLater(this.#refreshRetries, owned, outcome, 'token not refreshed; will try again');
+      this.#refreshRetries.failed(owned, id, outcome);
       return;
     }
-    this.#refreshRetries.delete(owned);
+    this.#refreshRetries.succeeded(owned, id);
     await this.conversations.updateAsOwnerWithRetry(owned, async (update) => {
       if (outcome.kind === 'gone') await forgetThread(update, id);
       else replaceToken(update, id, outcome.token);
@@ -176,7 +174,7 @@ export class Reader implements Worker<OwnedConversation> {
     earlierFailures = owned.pendingRead?.failures ?? 0,
   ): PendingRead {
     const failures = earlierFailures + 1;
-    const at = this.#retryAt(failure, failures);
+    const at = Date.now() + retryDelay(asRetryable(failure), failures, this.services.timing);
     const mustWait = failure.kind === 'unauthorized' || (failure.kind === 'retry' && failure.afterMs !== undefined);
     owned.pendingRead = { at, failures, rereads: 0, notBefore: mustWait ? at : undefined };
     const fields = { channel: owned.channel.settings.name, conversationId: owned.id, failures, cause: failure.cause };
@@ -184,26 +182,16 @@ export class Reader implements Worker<OwnedConversation> {
     return owned.pendingRead;
   }
 
-  #retryLater(retries: Retries, owned: OwnedConversation, failure: CallFailure, message: string): void {
-    const failures = (retries.get(owned)?.failures ?? 0) + 1;
-    retries.set(owned, { failures, at: this.#retryAt(failure, failures) });
-    this.services.log[failures === 1 ? 'warn' : 'debug']({ conversationId: owned.id, cause: failure.cause }, message);
-  }
-
-  #retryAt(failure: CallFailure, failures: number): number {
-    return Date.now() + retryDelay(asRetryable(failure), failures, this.services.timing);
-  }
-
   #planNext(owned: OwnedConversation): NextRun {
     if (owned.dropped) return undefined;
     const now = Date.now();
     const { open: thread, ended: endedThreads = [] } = owned.summary.threads;
     const bot = this.#botOf(thread);
-    const times = endedThreads.map((ended) => this.#finalReadAt(owned, ended));
+    const times = endedThreads.flatMap((ended) => [this.#ended.dueAt(owned, ended), this.#refreshAt(owned, ended)]);
     if (thread && bot && !isIdle(thread, bot.settings, now)) this.#subscribe(owned, thread, bot);
     else this.#streams.unsubscribe(owned);
     if (thread && bot) {
-      times.push(this.#nextReadAt(owned, thread, bot, now), this.#refreshAt(owned, thread, bot));
+      times.push(this.#nextReadAt(owned, thread, bot, now), this.#refreshAt(owned, thread));
       if (this.#streams.get(owned)) times.push(thread.activeAt + bot.settings.poll.idleAfter);
     }
     return times.some(Number.isFinite) ? Math.min(...times) : undefined;
@@ -230,13 +218,10 @@ export class Reader implements Worker<OwnedConversation> {
   }
 
   /** A bot may have been given a secret since the thread began, and then the token is of no more use. */
-  #refreshAt(owned: OwnedConversation, { token }: Thread, { settings }: Bot): number {
-    if (!token || settings.secret) return Infinity;
-    return Math.max(token.refreshAt, this.#refreshRetries.get(owned)?.at ?? 0);
-  }
-
-  #finalReadAt(owned: OwnedConversation, ended: EndedThread): number {
-    return this.#botOf(ended) ? Math.max(ended.lastReadAt, this.#finalReadRetries.get(owned)?.at ?? 0) : Infinity;
+  #refreshAt(owned: OwnedConversation, thread: Thread): number {
+    const bot = this.#botOf(thread);
+    if (!thread.token || !bot || bot.settings.secret) return Infinity;
+    return Math.max(thread.token.refreshAt, this.#refreshRetries.at(owned, thread.id));
   }
 
   #botOf(thread: Thread | undefined): Bot | undefined {

@@ -24,8 +24,11 @@ export const defaultTiming = {
   botErrorRetries: [2 * SECOND, 8 * SECOND, 50 * SECOND, 3 * MINUTE, 6 * MINUTE] as readonly number[],
   /** Before each re-read that follows a post or a frame of the stream. */
   rereadDelay: 300,
-  /** Between the end of a thread and its final read. */
-  finalReadDelay: 5 * SECOND,
+  /** How long an ended thread is still read, and the shortest time between those reads. */
+  readAfterEnd: 10 * MINUTE,
+  endedPoll: 3 * SECOND,
+  /** How much longer a question that came after the end, such as a survey's, can be answered. */
+  answerAfterEnd: 12 * HOUR,
   /** A download is given up after this, so that the notice of a missing file comes within 30 s. */
   fileDeadline: 25 * SECOND,
   ping: 15 * SECOND,

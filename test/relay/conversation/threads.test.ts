@@ -16,7 +16,7 @@ test("the bot's endOfConversation sends its text, and the next message starts a 
 });
 
 test('an ended conversation is read a last time, and then no more', async () => {
-  const harness = await startHarness({ timing: { finalReadDelay: 600_000 } });
+  const harness = await startHarness({ timing: { readAfterEnd: 600_000, endedPoll: 600_000 } });
   const conversation = await harness.open('one');
   conversation.end();
   await expect.poll(() => endReasons(harness)).toEqual(['bot']);

@@ -1,0 +1,62 @@
+import type { CallFailure } from '../../directline/errors.js';
+import type { EndedThread } from '../../store/conversation-state.js';
+import type { Conversations } from '../conversation/conversations.js';
+import type { OwnedConversation } from '../conversation/owned.js';
+import { retireThread } from '../conversation/threads.js';
+import type { Services } from '../runtime/services.js';
+import type { Release } from '../scheduling/semaphore.js';
+import { NOW } from '../scheduling/work-queue.js';
+import { endedPollInterval } from './polling.js';
+import { readThread } from './read-thread.js';
+import { Retries } from './retries.js';
+
+/** Polls ended threads, without a socket, until their final read. A survey or an agent's last word can follow the end. */
+export class EndedReads {
+  /** When each thread was last read, by its id. One that is missing counts from its last activity. */
+  readonly #readAt = new WeakMap<OwnedConversation, Map<string, number>>();
+  readonly #retries: Retries;
+
+  constructor(
+    private readonly services: Services,
+    private readonly conversations: Conversations,
+  ) {
+    this.#retries = new Retries(services, 'last read failed; will try again');
+  }
+
+  dueAt(owned: OwnedConversation, thread: EndedThread): number {
+    if (!this.services.bots.has(thread.bot)) return Infinity;
+    if (thread.answerBy !== undefined) return thread.answerBy;
+    const readAt = this.#readAt.get(owned)?.get(thread.id) ?? thread.activeAt;
+    const pollAt = readAt + endedPollInterval(readAt - thread.activeAt, this.services.timing);
+    return Math.max(Math.min(pollAt, thread.lastReadAt), this.#retries.at(owned, thread.id));
+  }
+
+  readSoon(owned: OwnedConversation, threadId: string): void {
+    this.#setReadAt(owned, threadId, NOW);
+  }
+
+  async readDue(owned: OwnedConversation, releaseSlot: Release): Promise<void> {
+    for (const thread of owned.summary.threads.ended ?? []) {
+      const now = Date.now();
+      if (this.dueAt(owned, thread) > now) continue;
+      if (thread.answerBy === undefined && (await this.#read(owned, thread, releaseSlot))) continue;
+      if (now < thread.lastReadAt || owned.dropped) continue;
+      await this.conversations.updateAsOwner(owned, (update) => retireThread(update, thread.id, now));
+      this.#readAt.get(owned)?.delete(thread.id);
+    }
+  }
+
+  async #read(owned: OwnedConversation, thread: EndedThread, releaseSlot: Release): Promise<CallFailure | undefined> {
+    const bot = this.services.bots.get(thread.bot);
+    if (!bot) return undefined;
+    this.#setReadAt(owned, thread.id, Date.now());
+    const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
+    if (failure) this.#retries.failed(owned, thread.id, failure);
+    else this.#retries.succeeded(owned, thread.id);
+    return failure;
+  }
+
+  #setReadAt(owned: OwnedConversation, threadId: string, at: number): void {
+    this.#readAt.set(owned, (this.#readAt.get(owned) ?? new Map<string, number>()).set(threadId, at));
+  }
+}
