@@ -1,7 +1,7 @@
 // What a customer's text answers. When in doubt it is plain text, since a wrong answer is worse than none.
 
 /** A provider's clock counts whole seconds and can be a little off, so only a larger gap shows what came first. */
-export const CLOCK_TOLERANCE_MS = 21_000;
+const CLOCK_TOLERANCE_MS = 21_000;
 
 /** A message of the bot, an agent or an operator that was sent after the open question. */
 export interface LaterMessage {
