@@ -1,4 +1,4 @@
-import type { Capabilities, OutboundContent } from '../../../adapters/contract.js';
+import type { OutboundContent } from '../../../adapters/contract.js';
 import type { Audience } from '../language/audience.js';
 import { linkAround } from '../text/find-links.js';
 import { foldToGsm } from '../text/fold.js';
@@ -6,8 +6,7 @@ import { splitText } from '../text/split.js';
 import { cutMarked, splitMarked } from './split-marked.js';
 
 /** A text as messages within the channel's length limit. Every text message is made here. */
-export function layoutText(text: string, given: Audience | Capabilities): OutboundContent[] {
-  const audience = 'capabilities' in given ? given : { capabilities: given, foldPunctuation: false };
+export function layoutText(text: string, audience: Audience): OutboundContent[] {
   const { textLimit, markup, sms } = audience.capabilities;
   const split = (whole: string) => splitMarked(whole, textLimit, markup);
   // Each part is billed by its own alphabet, so one may fold though the whole does not. Folding can lengthen it.

@@ -9,6 +9,8 @@ export interface Delimiter {
   styles: Style[];
   opens: boolean;
   closes: boolean;
+  /** More likely text, as in `~5 min` and `*.txt`, so the end of a link does not close it. */
+  isDoubtful?: boolean;
 }
 export type Piece = RichText | Delimiter;
 
@@ -34,6 +36,7 @@ export function delimiterOfRun(source: string, at: number, raw: string): Delimit
     styles,
     opens: isStyle && opens(raw, before, after),
     closes: isStyle && closes(raw, before, after),
+    isDoubtful: /^(?:~[\d/\p{Sc}]|\*\.)/u.test(raw + after),
   };
 }
 
@@ -62,7 +65,7 @@ interface OpenSpan {
   content: RichText[];
 }
 
-const isDelimiter = (piece: Piece): piece is Delimiter => typeof piece === 'object' && 'raw' in piece;
+export const isDelimiter = (piece: Piece): piece is Delimiter => typeof piece === 'object' && 'raw' in piece;
 const sameStyles = (a: Style[], b: Style[]) => a.join() === b.join();
 const styled = (styles: Style[], text: RichText) =>
   styles.reduce<RichText>((inner, style) => ({ style, text: inner }), text);

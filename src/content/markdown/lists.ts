@@ -29,6 +29,7 @@ export class ListMarkers {
   }
 
   rewrite(line: string): string {
+    if (/^[ \t>]*$/.test(line)) return line;
     const [start, indent = '', marker = ''] = ITEM.exec(line) ?? [];
     const depth = start ? indent.length : /^[ \t>]*/.exec(line)?.[0].length;
     for (const level of this.#counts.keys()) {

@@ -1,4 +1,4 @@
-import { endOfLink, type LinkHead } from '../text/find-links.js';
+import { endOfLink, linkAround, type LinkHead } from '../text/find-links.js';
 import { UNSPACED_SCRIPTS } from '../text/scripts.js';
 import { delimiterOfRun } from './emphasis.js';
 import type { References } from './references.js';
@@ -53,7 +53,8 @@ function endsEmphasis(source: string, at: number, open: string[]): boolean {
   }
   const next = source.charAt(end);
   const endsWord = matchAt(ENDS_WORD, source, end) !== null;
-  const isStrong = innermost.length > 1 && !innermost.startsWith('_') && !'*_~'.includes(next);
+  const isInside = /^[a-z\d][!-~]*?(?:\*\*|~~)/i.test(source.slice(end, end + 100));
+  const isStrong = !isInside && innermost.length > 1 && !innermost.startsWith('_') && !'*_~'.includes(next);
   return (endsWord || isStrong || (innermost === '*' && UNSPACED.test(next))) && !closesLater(source, end, innermost);
 }
 
@@ -66,7 +67,7 @@ function closesLater(source: string, from: number, raw: string): boolean {
     const { opens, closes } = delimiterOfRun(source, from + index, run);
     const isInWord = /[a-z\d]/i.test(source.charAt(from + index + run.length));
     if (opens && (!closes || isInWord || UNSPACED.test(source.charAt(from + index + run.length)))) return false;
-    if (closes && !isInWord) return true;
+    if (closes && !isInWord) return !linkAround(rest, index);
   }
   return false;
 }

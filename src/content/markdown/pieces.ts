@@ -1,6 +1,6 @@
 import type { RichText } from '../document/model.js';
 import { findLinks } from '../text/find-links.js';
-import { resolveEmphasis, type Delimiter, type Piece } from './emphasis.js';
+import { isDelimiter, resolveEmphasis, type Delimiter, type Piece } from './emphasis.js';
 
 const MAX_OPEN = 4;
 
@@ -47,7 +47,7 @@ export class Pieces {
     const { raw, opens, closes, family } = delimiter;
     const depth = closes ? this.open.findLastIndex((run) => run.startsWith(family)) : -1;
     if (depth >= 0) this.open = this.open.slice(0, depth);
-    else if (opens && !raw.startsWith('<')) this.open = [...this.open, raw].slice(-MAX_OPEN);
+    else if (opens && !raw.startsWith('<') && !delimiter.isDoubtful) this.open = [...this.open, raw].slice(-MAX_OPEN);
     if (opens && depth < 0) this.#flushBreak();
     this.#pieces.push(delimiter);
     if (!opens && !closes) this.#last = raw.slice(-1);
@@ -61,9 +61,11 @@ export class Pieces {
 
   /** Leaves out what was here, with the space or comma that led up to it. */
   omit(withSeparator: boolean): void {
-    const previous = this.#pieces.at(-1);
+    const recent = this.#pieces.slice(-8);
+    const index = recent.findLastIndex((piece) => (Array.isArray(piece) ? piece.length > 0 : !isDelimiter(piece)));
+    const previous = recent[index];
     if (withSeparator && typeof previous === 'string') {
-      this.#pieces[this.#pieces.length - 1] = previous === ', ' || previous === ',' ? '' : previous.replace(/ $/, '');
+      this.#pieces[this.#pieces.length - recent.length + index] = previous.replace(/^, ?$| $/, '');
     }
     this.#pieces.push([]);
   }

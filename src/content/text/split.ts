@@ -41,10 +41,11 @@ function afterLine(window: string, end: number): number {
 }
 
 function betweenWords(window: string, end: number): number {
-  if (BREAK.test(window.charAt(end))) return end;
   let at = end;
-  while (at > 0 && !BREAK.test(window.charAt(at - 1))) at--;
-  return at;
+  if (!BREAK.test(window.charAt(end))) while (at > 0 && !BREAK.test(window.charAt(at - 1))) at--;
+  // An indent stays with its line.
+  const lineStart = window.lastIndexOf('\n', at - 1) + 1;
+  return lineStart > 0 && lineStart < at && !window.slice(lineStart, at).trim() ? lineStart : at;
 }
 
 /** For text without spaces, such as Japanese. A link stays whole, and so does a code or a word in Latin letters. */

@@ -9,3 +9,25 @@ it('expands a template, and leaves the data as text', async () => {
   });
   expect(expanded.body.map((block) => block.text)).toEqual(['Ada', '${x}']);
 });
+
+const DATA = { name: null, user: null, order: { note: null }, zero: 0, no: false, tags: ['a', null, 'b'] };
+
+it.each([
+  ['Hi ${name}', 'Hi '],
+  ['${name}', ''],
+  ['${order.note}|${user.address.town}|${user[0]}|${tags[1]}', '|||'],
+  ['${toUpper(name)}|${formatNumber(name, 2)}|${count(user)}', '||0'],
+  ["${coalesce(user.name, 'you')} ${if(name, 'y', 'n')}", 'you n'],
+  ['${zero} ${no} ${tags}', '0 false a,b'],
+  ['Hi ${nmae}', 'Hi ${nmae}'],
+  ['Use `code` ${zero}', 'Use `code` 0'],
+])('fills %j', async (template, expected) => {
+  expect((await expandCard(card([text(template)]), DATA)).body[0].text).toBe(expected);
+});
+
+it('keeps null as null for conditions and for the data of an action', async () => {
+  const body = [text('hidden', { $when: '${name != null}' }), text('<${id}>', { $data: '${rows}' })];
+  const actions = [{ type: 'Action.Submit', data: { text: '${name}' } }];
+  const expanded = await expandCard(card(body, actions), { name: null, rows: [{ id: 1 }, null] });
+  expect([expanded.body.map((block) => block.text), expanded.actions[0].data]).toEqual([['<1>', '<>'], { text: null }]);
+});
