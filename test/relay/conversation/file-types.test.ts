@@ -30,7 +30,7 @@ test.each([
 test('a document without a name gets one', async () => {
   const harness = await startChat({ provider: 'whatsapp' });
   expect((await harness.say(attach('application/pdf'))).file.name).toBe('file.pdf');
-  const linked = attach('application/pdf', `${harness.provider.url}/Invoice%207.pdf?sig=1`);
+  const linked = attach('application/pdf', `${harness.url}/Invoice%207.pdf?sig=1`);
   expect((await harness.say(linked)).file.name).toBe('Invoice 7.pdf');
 });
 
