@@ -29,12 +29,13 @@ export function delimiterOfRun(source: string, at: number, raw: string): Delimit
   const family = raw.charAt(0);
   const strike: Style[] = raw.length <= 2 ? ['strike'] : [];
   const styles = family === '~' ? strike : (EMPHASIS[raw.length] ?? []);
+  const startsName = family === '_' && /^[a-z\d]\/$/i.test(source.slice(Math.max(0, at - 2), at));
   const isStyle = styles.length > 0;
   return {
     raw,
     family,
     styles,
-    opens: isStyle && opens(raw, before, after),
+    opens: isStyle && !startsName && opens(raw, before, after),
     closes: isStyle && closes(raw, before, after),
     isDoubtful: /^(?:~[\d/\p{Sc}]|\*\.)/u.test(raw + after),
   };
@@ -57,7 +58,7 @@ function closes(raw: string, before: string, after: string): boolean {
   if (raw === '**') return !(/[a-z\d]/i.test(before) && /\d/.test(next)) && !/^@[a-z\d]/.test(after);
   if (raw === '~~' && !isAlphanumeric(before)) return true;
   const wordGoesOn = raw.startsWith('_') ? isAlphanumeric(next) : isInWord(next);
-  return !wordGoesOn && (raw === '~~' || !/^[.@-][a-z\d]/.test(after));
+  return !wordGoesOn && (raw === '~~' || !/^[.@][a-z\d]|^-[a-zA-Z\d]/.test(after));
 }
 
 interface OpenSpan {

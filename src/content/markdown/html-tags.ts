@@ -14,9 +14,9 @@ export const TAG_STYLES: Record<string, Style> = {
 };
 const BLOCKS =
   'p|div|h[1-6]|ul|ol|li|dl|dt|dd|blockquote|pre|table|caption|thead|tbody|tfoot|tr|details|summary|section|article|figure|figcaption|center|html|body';
-const INLINE = 'br|hr|img|a|at|u|ins|mark|small|big|abbr|cite|span|font|sup|sub|td|th|colgroup|col';
+const INLINE = 'br|hr|img|a|at|u|ins|mark|small|big|abbr|cite|span|font|sup|sub|td|th|picture|colgroup|col';
 const VALUE = `"[^"<>]*"|'[^'<>]*'|[^\\s"'<>]+`;
-const ATTRIBUTE = `\\s+(?:[\\w:-]+ ?= ?(?:${VALUE})|reversed|open|download|nowrap|border)`;
+const ATTRIBUTE = `\\s+(?:[\\w:-]+ ?= ?(?:${VALUE})|alt|reversed|open|download|nowrap|border)`;
 
 /** Only the tags listed here are HTML. `<order id>` and `a<b and c>d` are text. */
 export const TAG = new RegExp(

@@ -41,7 +41,7 @@ const TOKEN = new RegExp(
     /\\(?<escaped>[!-/:-@[-`{-~\n])/,
     MARK,
     /!?\[(?<label>(?:[^[\]]|\[[^[\]]*\])*)\]\( ?(?<target><[^<>\n]*>|(?:[^\s()\\]|\\\S|\((?:[^\s()]|\([^\s()]*\))*\))*)(?: +(?:"[^\n]{0,300}?"|'[^'\n]{0,300}'|\([^()\n]{0,300}\)))? ?\)/,
-    /!?\[(?<reference>[^[\]\n]{1,300})\](?:\[(?<id>[^[\]\n]{0,100})\])?/,
+    /!?\[(?<reference>(?:[^[\]]|\[[^[\]]{0,300}\]){1,600})\](?:\[(?<id>[^[\]]{0,100})\])?/,
     /<(?<auto>(?:[a-z][a-z\d+.-]{1,31}:\/\/|mailto:|tel:|sms:|www\.)[^\s<>]+|[\w.+-]+@[\w.-]+)>/,
     TAG,
     /(?<comment><!--[^<>]{0,1000}-->)/,
@@ -154,7 +154,7 @@ class InlineParser {
   #inlineLink(match: RegExpExecArray, label: string, target: string): void {
     const destination = target.replace(/^<|>$/g, '');
     // `items[0](x)` only looks like a link.
-    const isLink = /^(?:[a-z][a-z\d+.-]*:|[/#]|$)|\.[a-z]{2}/i.test(destination) || usableLink(destination);
+    const isLink = /^(?:[a-z][a-z\d+.-]*:|\.{0,2}\/|#|$)|\.[a-z]{2}/i.test(destination) || usableLink(destination);
     if (isLink) this.#link(label, destination);
     else this.#retreat(match);
   }
@@ -179,7 +179,7 @@ class InlineParser {
     const link = inLink ? undefined : (usableLink(destination) ?? (isRelative ? destination : undefined));
     if (!link) this.#out.rich(text);
     else if (repeatsLink(label, link) || repeatsLink(plainText(text), link)) this.#out.link(link);
-    else this.#out.rich([text, ` (${link})`]);
+    else this.#out.labelledLink(text, link);
   }
 
   #tag(tag: Tag, raw: string): void {

@@ -1,6 +1,6 @@
 /** The indent, quote marks and list markers that begin a line. */
-const PREFIX = /^(?:[ \t]{0,40}(?:> ?|(?:[*+-]|\d{1,9}[.)])[ \t]{1,8}(?=\S))){0,8}[ \t]{0,40}/;
-const ITEM = /^([ \t>]{0,40})([*+-]|\d{1,9}[.)])[ \t]+(?=\S)/;
+const PREFIX = /^(?:[ \t]{0,40}(?:> ?|(?:[*+-]|\d{1,3}[.)])[ \t]{1,8}(?=\S))){0,8}[ \t]{0,40}/;
+const ITEM = /^([ \t>]{0,40})([*+-]|\d{1,3}[.)])[ \t]+(?=\S)/;
 const AMOUNT = /^[*_(]{0,3}[\p{Nd}\p{Sc}]/u;
 
 export const prefixOf = (line: string): string => PREFIX.exec(line)?.[0] ?? '';

@@ -53,7 +53,7 @@ function endsEmphasis(source: string, at: number, open: string[]): boolean {
   }
   const next = source.charAt(end);
   const endsWord = matchAt(ENDS_WORD, source, end) !== null;
-  const isInside = /^[a-z\d][!-~]*?(?:\*\*|~~)/i.test(source.slice(end, end + 100));
+  const isInside = /^[a-z\d]\S*?(?:\*\*|~~)/i.test(source.slice(end, end + 100));
   const isStrong = !isInside && innermost.length > 1 && !innermost.startsWith('_') && !'*_~'.includes(next);
   return (endsWord || isStrong || (innermost === '*' && UNSPACED.test(next))) && !closesLater(source, end, innermost);
 }

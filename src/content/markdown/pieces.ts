@@ -35,9 +35,14 @@ export class Pieces {
     this.#link = after ? link : '';
   }
 
+  labelledLink(label: RichText, link: string): void {
+    this.rich([label, ` (${link})`]);
+    this.#link = `${link})`;
+  }
+
   /** `source` is its text, if that could end in a link. */
   rich(content: RichText, source = ''): void {
-    if (this.#link) this.#add(' ', ' ');
+    if (this.#link && content !== '\n') this.#add(' ', ' ');
     this.#add(content, source.slice(-1) || ')');
     const link = findLinks(source).at(-1);
     if (link?.end === source.length) this.#link = source.slice(link.start);

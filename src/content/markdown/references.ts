@@ -94,14 +94,13 @@ export class References {
   /** As in Web Chat, the definition's link wins over the entity's, and the entity's name over the definition's title. */
   #source(key: string): string {
     const definition = this.#definitions.get(key);
-    const claims = [
-      ...this.citations.filter(({ id }) => id !== undefined && id === definition?.url),
-      ...this.citations.filter(({ position }) => position === key),
-    ];
-    const described = claims.filter(({ id }) => id === claims[0]?.id);
-    const more = this.citations.filter(({ id }) => id !== undefined && id === claims[0]?.id);
-    const link = [definition, ...described, ...more].map((source) => usableLink(source?.url)).find(Boolean);
-    const name = [...described, ...more, { name: definition?.title }]
+    const claim =
+      this.citations.find(({ id }) => id !== undefined && id === definition?.url) ??
+      this.citations.find(({ position }) => position === key);
+    // A source can be described twice: in the message's list, and as a Claim of its own.
+    const claims = claim ? [claim, ...this.citations.filter(({ id }) => id !== undefined && id === claim.id)] : [];
+    const link = [definition, ...claims].map((source) => usableLink(source?.url)).find(Boolean);
+    const name = [...claims, { name: definition?.title }]
       .map((source) => source.name?.replace(/\s+/g, ' ').trim())
       .find((given) => given && !DUMMY_NAME.test(given) && (given.length <= MAX_NAME || !link));
     return [link && repeatsLink(name ?? '', link) ? '' : name, link].filter(Boolean).join(' ');

@@ -1,4 +1,5 @@
 import type { RichText } from '../document/model.js';
+import { usableLink } from '../text/links.js';
 import { parseFence } from './fences.js';
 import { isItem, ListMarkers, prefixOf } from './lists.js';
 import { unescapeLink } from './literals.js';
@@ -18,7 +19,8 @@ const HEADING = /^(?!# (?:of |\d+$))#{1,6}[ \t]+(?=\S)/;
 const RULE = /^ {0,3}([-*_=])(?: ?\1){2,200} *$/;
 const PICTURE = /^ {0,3}(?:!\[|(?:<p>)?<img\s).*(?:[)\]>])$/i;
 const DEFINITION = /^ {0,3}\[([^[\]]{1,100})\]: *(?:<([^<>]+)>|(\S+))(?: +["'(](.*)["')])?$/;
-const DESTINATION = /^(?:[a-z][a-z\d+.-]*:\S|www\.|[\w-]+(?:\.[\w-]+)+\/)/i;
+/** Destinations that no phone opens. Any other line of this form, such as `[Ref]: AB:12`, is text. */
+const UNOPENABLE = /^(?:cite|javascript|data|file):/i;
 const CONTAINER = /<(\/?)(ol|ul|table|pre)(?=[\s>])/gi;
 
 /** Divides lines into blocks, and hands the link definitions among them to `references`. */
@@ -94,7 +96,7 @@ function addLine(line: string, blocks: SourceBlock[]): void {
 function definitionOf(line: string): Definition | undefined {
   const [, label, bracketed, bare, title] = DEFINITION.exec(line) ?? [];
   const url = bracketed ?? bare ?? '';
-  return label && DESTINATION.test(url)
+  return label && (UNOPENABLE.test(url) || usableLink(url))
     ? { label, url: unescapeLink(url), title: title?.replaceAll('\\"', '"') }
     : undefined;
 }

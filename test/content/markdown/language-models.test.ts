@@ -41,6 +41,10 @@ describe('blocks', () => {
       'The page (https://a.example/_a_), docs (https://b.example) and FAQ (www.c.example).',
     ],
     ['1. a\n1. b\n   1. c\n   1. d\n1. e\n\nThen\n\n1. f', '1. a\n2. b\n   1. c\n   2. d\n3. e\n\nThen\n\n1. f'],
+    [
+      '[![Logo][i]][home] [Help](./help)\n\n[i]: https://a.example/i.png\n[home]: https://a.example',
+      'Logo (https://a.example) Help (./help)',
+    ],
     ['* [ ] a\n* [x] b', '- [ ] a\n- [x] b'],
     ['* 2 eggs\n* 3 figs', '- 2 eggs\n- 3 figs'],
     ['> # T\n> **a\n> b**\n>\n> * c', '> T\n> a\n> b\n>\n> - c', '> *T*\n> *a*\n> *b*\n>\n> - c'],
@@ -109,7 +113,8 @@ it.each([
   '张**，李** 報告_最終_版 9時~17時、10時~15時',
   'Use the <p> tag, a <table>, List<U>, <Enter>, <a>, <code> or <img>',
   'Code:\n\n    a = *b* + _c_',
-  '[Note]: important',
+  '[Note]: important\n[Ref]: AB:12\n[Command]: /help',
+  'SKU A-*1*-B in docs/_old_/a',
 ])('leaves %j as it is', (source) => converts(source, source));
 
 it('keeps a struck-out run of a card marked', () => {

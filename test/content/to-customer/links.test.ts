@@ -136,6 +136,8 @@ describe('a link', () => {
     ['https://x.example/?u=data:text/plain,abc'],
     ['_id is at https://x.example/?c=_blue_'],
     ['https://x.example/a\\_b?c&amp;d', 'https://x.example/a_b?c&d'],
+    ['[A](https://x.example/a)[B](https://x.example/b)', 'A (https://x.example/a) B (https://x.example/b)'],
+    ['https://x.example/a<br>b', 'https://x.example/a\nb'],
     ['<https://x.example/a>です', 'https://x.example/a です'],
     ['**https://x.example/a**です', 'https://x.example/a です'],
     ['https://x.example/aを**確認**', 'https://x.example/aを確認'],
