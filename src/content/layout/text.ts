@@ -9,11 +9,10 @@ import { cutMarked, splitMarked } from './split-marked.js';
 export function layoutText(text: string, audience: Audience): OutboundContent[] {
   const { textLimit, markup, sms } = audience.capabilities;
   const split = (whole: string) => splitMarked(whole, textLimit, markup);
+  const folds = sms && audience.foldPunctuation !== false;
+  let parts = split((folds ? foldToGsm(text) : text).trim());
   // Each part is billed by its own alphabet, so one may fold though the whole does not. Folding can lengthen it.
-  const parts =
-    sms && audience.foldPunctuation !== false
-      ? split(foldToGsm(text).trim()).flatMap((part) => split(foldToGsm(part)))
-      : split(text.trim());
+  if (folds && parts.length > 1) parts = parts.flatMap((part) => split(foldToGsm(part)));
   return parts.map((part) => ({ type: 'text', text: part }));
 }
 

@@ -9,7 +9,7 @@ import { parseTable } from './tables.js';
 /** A block whose inline markup is yet to be read. That waits until every link definition is known. */
 export type SourceBlock =
   | { type: 'verbatim'; text: RichText }
-  | { type: 'paragraph' | 'picture'; source: string }
+  | { type: 'paragraph' | 'picture'; source: string; isQuote?: boolean }
   | { type: 'heading'; prefix: string; source: string }
   | { type: 'table'; rows: string[][] };
 
@@ -81,15 +81,10 @@ function addLine(line: string, blocks: SourceBlock[]): void {
     blocks.push({ type: 'heading', prefix: prefix.trim() && prefix, source });
   } else if (PICTURE.test(line)) {
     blocks.push({ type: 'picture', source: line });
-  } else if (
-    last?.type === 'paragraph' &&
-    words &&
-    !isItem(line) &&
-    (!prefix.includes('>') || /^> \S/.test(last.source.slice(0, 3)))
-  ) {
+  } else if (last?.type === 'paragraph' && words && !isItem(line) && (!prefix.includes('>') || last.isQuote)) {
     last.source += `\n${line}`;
   } else {
-    blocks.push({ type: 'paragraph', source: line });
+    blocks.push({ type: 'paragraph', source: line, isQuote: /^> \S/.test(line) });
   }
 }
 
