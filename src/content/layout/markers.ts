@@ -88,26 +88,26 @@ function legacyMarkers(labels: string[]): string[] {
   return labels.map((_, index) => (clashes ? letters(index) : position(index)));
 }
 
-export function markChoices(labels: string[], audience?: Audience): MarkedChoice[] {
+export function markChoices(labels: string[], audience: Audience): MarkedChoice[] {
   const own = labels.map(ownMarker);
-  const markers = audience?.legacyMarkers ? legacyMarkers(labels) : chooseMarkers(labels, own);
+  const markers = audience.legacyMarkers ? legacyMarkers(labels) : chooseMarkers(labels, own);
   const isOwn = markers.map((marker, index) => own[index]?.marker === marker);
   const mostAreOwn = isOwn.filter(Boolean).length * 2 > labels.length;
   const words = markers.every(isNumeric) ? [] : labels.map((label) => normalizeWords(label).toUpperCase());
-  const allWords = new Set(audience?.legacyMarkers ? [] : words);
+  const allWords = new Set(audience.legacyMarkers ? [] : words);
 
   return labels.map((label, index) => {
     const usual = markers[index] ?? '';
     const isAnotherLabel = (marker: string) => !isNumeric(marker) && marker !== words[index] && allWords.has(marker);
     // A suffix leaves the other markers where they are, also if the channel's keywords change while a list is open.
     const isTaken = (marker: string) =>
-      KEYWORDS.has(marker) || audience?.alwaysOptsOut?.(marker) === true || isAnotherLabel(marker);
+      KEYWORDS.has(marker) || audience.alwaysOptsOut?.(marker) === true || isAnotherLabel(marker);
     const suffixes = isNumeric(usual) ? ['', 'A', 'B', 'C'] : ['', '1', '2', '3'];
     const marker = usual + (suffixes.find((suffix) => !isTaken(usual + suffix)) ?? '');
 
     const line = () => {
       const prefix = own[index]?.prefix ?? '';
-      const shown = audience ? prefix + safeLabel(label.slice(prefix.length), audience) : label;
+      const shown = prefix + safeLabel(label.slice(prefix.length), audience);
       const standsAlone = marker === usual && isOwn[index] && (prefix ? true : mostAreOwn && shown === label);
       return standsAlone ? shown : `${marker}. ${shown}`;
     };

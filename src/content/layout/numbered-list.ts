@@ -46,5 +46,3 @@ export function searchLabels(labels: string[], search: string): number[] {
     return terms.every((word) => text.includes(word)) ? [index] : [];
   });
 }
-
-export const markersOf = (labels: string[]): string[] => markChoices(labels).map(({ marker }) => marker);

@@ -38,7 +38,7 @@ export function pageOrSearch(labels: string[], text: string, current: Paging, ph
 const MARKED = /^[#([]?([+-]?\d+[a-c]?|[a-z]+\d?)(?:[.):!\]。、](?!\d)|$| )[ -]*(.*)$/;
 
 /** Finds a choice by its marker, which its own label may follow. */
-function markerFinder(labels: string[], audience?: Audience): Finder {
+function markerFinder(labels: string[], audience: Audience): Finder {
   const byMarker = new Map(markChoices(labels, audience).map(({ marker }, index) => [marker.toLowerCase(), index]));
   // `+2` is a marker only on a scale that goes below zero.
   const zeros = [...byMarker.keys()].some((marker) => marker.startsWith('-')) ? /^\+?0*(?=\d)/ : /^0*(?=\d)/;
@@ -51,7 +51,7 @@ function markerFinder(labels: string[], audience?: Audience): Finder {
 }
 
 /** The choice that the whole text names: by its label, its marker, or both. A number in a sentence does not count. */
-export function matchChoice(labels: string[], text: string, audience?: Audience): number | undefined {
+export function matchChoice(labels: string[], text: string, audience: Audience): number | undefined {
   return markerFinder(labels, audience)(text) ?? labelFinder(labels, audience)(text);
 }
 

@@ -39,7 +39,7 @@ function findSafeLabel(labels: string[], text: string, audience: Audience): numb
 }
 
 /** Looks a typed text up among labels, ever more loosely. It returns undefined if two labels match. */
-export function labelFinder(labels: string[], audience?: Audience): Finder {
+export function labelFinder(labels: string[], audience: Audience): Finder {
   const forms = labels.flatMap((label, index) => formsOf(label).map((form) => ({ form, index })));
   const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize): Finder => {
     const byKey = new Map<string, (typeof forms)[number] | undefined>();
@@ -52,6 +52,6 @@ export function labelFinder(labels: string[], audience?: Audience): Finder {
       return found && keepsSigns(text, found.form) ? found.index : undefined;
     };
   });
-  if (audience?.alwaysOptsOut) finders.push((text) => findSafeLabel(labels, text, audience));
+  if (audience.alwaysOptsOut) finders.push((text) => findSafeLabel(labels, text, audience));
   return (text) => finders.reduce<number | undefined>((found, find) => found ?? find(text), undefined);
 }
