@@ -64,19 +64,19 @@ export function resolveIdentity<H extends Holder>(holders: readonly H[], evidenc
   const displaced = new Map<H, Link[]>();
   for (const address of addresses) {
     const known = links.get(address.canonical);
-    if (known && outdatedAt !== undefined) continue;
     const rivals = holders.filter((holder) => !same.includes(holder) && linkOf(holder.links, address));
     const until = outdatedAt ?? stillGivenUp(known, evidence) ?? takenAt(rivals, address, at);
-    const kept = known?.until === until ? known : undefined;
-    const userId = address.isUserId ? undefined : (userIdAmong(addresses) ?? kept?.userId);
-    links.set(address.canonical, { ...address, userId, since: Math.min(kept?.since ?? at, at), until });
-    if (until !== undefined) continue;
-    for (const rival of rivals.filter((holder) => linkOf(holder.links.filter(isCurrent), address))) {
-      // Its other forms of the number go too.
-      displaced.set(
-        rival,
-        rival.links.map((link) => (link.isUserId ? link : ended(link, at))),
-      );
+    if (!known || outdatedAt === undefined) {
+      const kept = known?.until === until ? known : undefined;
+      const userId = address.isUserId ? undefined : (userIdAmong(addresses) ?? kept?.userId);
+      links.set(address.canonical, { ...address, userId, since: Math.min(kept?.since ?? at, at), until });
+    }
+    for (const rival of rivals) {
+      const link = linkOf(rival.links.filter(isCurrent), address);
+      // Even evidence that is outdated shows that whoever had the address before it has lost it.
+      if (!link || (until !== undefined && Math.max(link.since, rival.heardAt) >= at)) continue;
+      // Their other forms of the number go too.
+      displaced.set(rival, rival.links.map((each) => (each.isUserId ? each : ended(each, at))));
     }
   }
   return { same, links: [...links.values()], displaced };

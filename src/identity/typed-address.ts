@@ -97,7 +97,8 @@ function readNumber(text: string, region: CountryCode | undefined): TypedAddress
     return reading ? { kind: 'number', address: reading.address } : invalid(WRONG_LENGTH);
   }
 
-  const readings = [withoutPlus(digits), region && national(digits, region)].filter((reading) => !!reading);
+  const abroad = withoutPlus(text, digits);
+  const readings = [abroad, region && national(digits, region, abroad?.rank === 1)].filter((reading) => !!reading);
   const highest = Math.max(...readings.map(({ rank }) => rank));
   const [address, other] = new Set(readings.filter(({ rank }) => rank === highest).map((reading) => reading.address));
   if (other) return invalid(`could be ${address} or ${other}. Begin it with + and the country code`);
@@ -117,19 +118,23 @@ function international(digits: string): Reading | undefined {
   return { address: dialled && dialled !== digits ? `+${digits}` : number.number, rank };
 }
 
-/** After 00, or bare as many providers write it. Ten digits or fewer are usually a national number instead. */
-function withoutPlus(digits: string): Reading | undefined {
+/** After 00, or bare as many providers write it. */
+function withoutPlus(text: string, digits: string): Reading | undefined {
   if (digits.startsWith('00')) return international(digits.slice(2));
   const reading = international(digits);
-  return reading && (reading.rank === 2 || digits.length > 10) ? reading : undefined;
+  // In (659) 123-4567 the first group is an area code, and not Singapore's 65 with a 9.
+  const firstGroup = /^\D*(\d{1,5})\D+\d/.exec(text)?.[1];
+  if (firstGroup && parsePhoneNumberFromString(`+${digits}`)?.countryCallingCode !== firstGroup) return undefined;
+  // Up to eleven digits in no known range are a national number. Providers' test numbers are in North America's 555.
+  return reading?.rank === 2 || digits.length > 11 || /^1(\d{3})?555/.test(digits) ? reading : undefined;
 }
 
 /** As dialled in the region, which may also be its own prefix for calling abroad. */
-function national(digits: string, region: CountryCode): Reading | undefined {
+function national(digits: string, region: CountryCode, yields: boolean): Reading | undefined {
   const number = parsePhoneNumberFromString(digits, { defaultCountry: region, extract: false });
   const rank = rankOf(number);
   if (!number || rank === 0) return undefined;
-  // A spreadsheet drops a leading 0. That is likely of a mobile's number, and otherwise only a last resort.
+  // A spreadsheet drops a leading 0. Unless that gives a mobile's number, it `yields` to a number in a new range.
   const lacksTrunkPrefix = digits === number.nationalNumber && number.formatNational().replace(/\D/g, '') !== digits;
-  return { address: number.number, rank: lacksTrunkPrefix && !number.getType()?.includes('MOBILE') ? 0.5 : rank };
+  return yields && lacksTrunkPrefix && !number.getType()?.includes('MOBILE') ? undefined : { address: number.number, rank };
 }
