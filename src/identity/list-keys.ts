@@ -16,16 +16,16 @@ function formatOneKey(address: string): string {
   return /^\+?[\d ().-]+$/.test(bare) ? bare.replace(/\D/g, '') : bare;
 }
 
-/** The same for every spelling of a number, on every transport. */
-export function listKey(address: string): string {
-  const key = formatOneKey(splitPrefix(address)[1]);
-  return dialledDigits(key) ?? key;
-}
+/** The key that an entry is stored under, on every transport. */
+export const listKey = (address: string) => formatOneKey(splitPrefix(address)[1]);
 
-/** The keys that a node of format 1 looks for when a provider writes this address, and its own. */
+/** The keys of an id, which is not read as a number. */
+export const idKeys = (address: string) => [listKey(address), formatOneKey(address)];
+
+/** The keys of the forms in which providers write this address. */
 export function providerKeys(address: string): string[] {
   const digits = dialledDigits(listKey(address));
-  return digits ? [...digitForms(digits), `rcs:+${digits}`] : [...new Set([listKey(address), formatOneKey(address)])];
+  return digits ? [...digitForms(digits), `rcs:+${digits}`] : idKeys(address);
 }
 
 /** The further keys that format 1 gave the usual ways of typing this number. A hash cannot be converted. */

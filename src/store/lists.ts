@@ -1,4 +1,4 @@
-import { listKey, nationalKeys, providerKeys, typedKeys } from '../identity/list-keys.js';
+import { idKeys, listKey, nationalKeys, providerKeys, typedKeys } from '../identity/list-keys.js';
 import { digestOf } from './ids.js';
 import type { Sql, Transaction } from './sql.js';
 
@@ -14,7 +14,10 @@ export const EVERY_BUSINESS = '';
 export interface ListedCustomer {
   channel: string;
   region?: string | undefined;
+  /** Addresses that are matched in every form, if they are phone numbers. */
   addresses: readonly string[];
+  /** Addresses that at most look like numbers. */
+  ids?: readonly string[];
 }
 
 export interface ListRow {
@@ -26,19 +29,22 @@ export interface ListRow {
   created_at: number;
 }
 
-export const addressDigest = (address: string) => digestOf(listKey(address));
+const addressDigest = (address: string) => digestOf(listKey(address));
 
 /** A customer's entries in a list. Those that apply at one business address, or, for `EVERY_BUSINESS`, all of them. */
 export async function entriesOf(
   sql: Sql,
   list: ListName,
-  { channel, region, addresses }: ListedCustomer,
+  { channel, region, addresses, ids = [] }: ListedCustomer,
   business: string,
 ): Promise<ListRow[]> {
-  const digests = (keysOf: (address: string) => string[]) =>
-    [...new Set(addresses.flatMap(keysOf))].map((key) => digestOf(key));
-  const international = digests((address) => [...providerKeys(address), ...typedKeys(address)]);
-  const national = digests((address) => nationalKeys(address, region));
+  const digests = (keys: string[]) => [...new Set(keys)].map((key) => digestOf(key));
+  const international = digests([
+    ...addresses.flatMap(providerKeys),
+    ...addresses.flatMap(typedKeys),
+    ...ids.flatMap(idKeys),
+  ]);
+  const national = digests(addresses.flatMap((address) => nationalKeys(address, region)));
   const rows = await sql.all<ListRow>`
     select * from listed where channel = ${channel} and list = ${list} and digest = any(${[...international, ...national]})
     order by digest, business`;

@@ -118,15 +118,16 @@ async function describe({ db, channels }: Services, conversation: Conversation):
   const addresses = [
     ...new Set([...routes.map(({ address }) => address), ...(contact.givenUp ? [] : [contact.address])]),
   ];
-  const listing = settings ?? { name: channel };
-  const optOuts = (await optOutsOf(db, listing, conversation)).map(({ source }) => source);
-  const blocks = await entriesOf(db, 'blocked', listedAs(listing, { ...contact, aliases: addresses }), business);
+  const optOuts = settings ? (await optOutsOf(db, settings, conversation)).map(({ source }) => source) : [];
+  const blocks = settings
+    ? await entriesOf(db, 'blocked', listedAs(settings, { ...contact, aliases: addresses }), business)
+    : [];
   const windowHours = heardAt > 0 ? capabilities?.windowHours : undefined;
   return {
     ...viewConversation(conversation),
     handoff: viewHandoff(conversation),
     addresses,
-    optedOut: settings ? optOutApplies(settings, contact.transport, optOuts) : optOuts.includes('operator'),
+    optedOut: settings !== undefined && optOutApplies(settings, contact.transport, optOuts),
     blocked: blocks.length > 0,
     awaitsAnswer: (await openPrompts(db, id)).some(({ askedAt }) => askedAt !== undefined),
     windowClosesAt: windowHours === undefined ? undefined : isoTime(heardAt + windowHours * HOUR),

@@ -11,21 +11,26 @@ import {
   type Source,
 } from '../../store/lists.js';
 import type { Sql } from '../../store/sql.js';
+import { usesNumbers } from './holders.js';
 import type { ConversationUpdate } from './update.js';
 
 // The opt-outs and the blocked senders, for one customer under every address that is theirs.
 
-type ListSettings = Pick<ChannelSettings, 'name' | 'region'>;
-
-export function listedAs({ name, region }: ListSettings, { address, aliases = [], phone }: Contact): ListedCustomer {
-  return { channel: name, region, addresses: [address, ...aliases, ...(phone ? [phone] : [])] };
+export function listedAs(
+  channel: ChannelSettings,
+  { address, aliases = [], phone, transport }: Contact,
+): ListedCustomer {
+  const { name, region } = channel;
+  const own = [address, ...aliases];
+  if (!usesNumbers(channel, transport)) return { channel: name, region, addresses: phone ? [phone] : [], ids: own };
+  return { channel: name, region, addresses: phone && !address.endsWith(phone.slice(1)) ? [...own, phone] : own };
 }
 
 /** An RCS agent has no number, and shares the phone's inbox and its opt-outs with every SMS sender of the channel. */
 const scopeOf = ({ business, contact }: Conversation) =>
   contact.transport.startsWith('rcs') ? EVERY_BUSINESS : business;
 
-export function optOutsOf(sql: Sql, channel: ListSettings, conversation: Conversation): Promise<ListRow[]> {
+export function optOutsOf(sql: Sql, channel: ChannelSettings, conversation: Conversation): Promise<ListRow[]> {
   return entriesOf(sql, 'opt-outs', listedAs(channel, conversation.contact), scopeOf(conversation));
 }
 
@@ -53,7 +58,12 @@ export async function removeOptOut({ tx, channel, conversation }: ConversationUp
 }
 
 /** An opt-out or a block follows a customer to a new number. The old entry stays, since it may be about the number. */
-export async function copyListEntries(tx: Sql, { name, region }: ListSettings, from: readonly string[], to: string[]) {
+export async function copyListEntries(
+  tx: Sql,
+  { name, region }: ChannelSettings,
+  from: readonly string[],
+  to: string[],
+) {
   for (const list of LISTS) {
     for (const { business, source } of await entriesOf(
       tx,

@@ -7,9 +7,8 @@ import {
   type ListRow,
 } from '../../store/lists.js';
 import type { Services } from '../runtime/services.js';
-import { readingsOf } from './find-customer.js';
 import { requireChannel } from './refused.js';
-import { readListEntries } from './typed-addresses.js';
+import { readAddress, readListEntries, usesOnlyNumbers } from './typed-addresses.js';
 
 const ROWS_PER_STATEMENT = 500;
 
@@ -42,7 +41,13 @@ export async function importEntries(
 /** Nothing is refused here, so that whatever is stored can be seen and cleared. */
 export function findEntries(services: Services, { channel, list }: NamedList, written: string): Promise<ListRow[]> {
   const { settings } = requireChannel(services, channel, 'missing');
-  const customer = { channel, region: settings.region, addresses: readingsOf(written, settings) };
+  const typed = readAddress(written, settings, usesOnlyNumbers(settings));
+  const customer = {
+    channel,
+    region: settings.region,
+    addresses: typed.kind === 'number' ? [typed.address] : [],
+    ids: [written, ...(typed.kind === 'invalid' ? [] : [typed.address])],
+  };
   return entriesOf(services.db, list, customer, EVERY_BUSINESS);
 }
 

@@ -20,6 +20,9 @@ export function readAddress(written: string, channel: ChannelSettings, isNumbere
   return isClearlyNumber ? typed : { kind: 'id', address: written };
 }
 
+export const usesOnlyNumbers = (channel: ChannelSettings) =>
+  Object.keys(channel.adapter.transports).every((transport) => usesNumbers(channel, transport));
+
 export const refusalOf = (written: string, cause: string) =>
   `${JSON.stringify(written.length > MAX_QUOTED ? `${written.slice(0, MAX_QUOTED)}…` : written)} ${cause}.`;
 
@@ -32,7 +35,7 @@ export async function readListEntries(
   list: ListName,
   entries: string[],
 ): Promise<ReadEntry[]> {
-  const isNumbered = Object.keys(channel.adapter.transports).every((transport) => usesNumbers(channel, transport));
+  const isNumbered = usesOnlyNumbers(channel);
   const blocksIds = list === 'blocked' && channel.adapter.otherTransports === true;
   const read: ReadEntry[] = [];
   for (let start = 0; start < entries.length; start += BATCH) {
