@@ -20,7 +20,6 @@ const quickTiming = {
   receiptWait: 300,
   botErrorRetries: [20, 20, 20],
   rereadDelay: 50,
-  finalReadDelay: 200,
   endedPoll: 50,
   readAfterEnd: 300,
   fileDeadline: 2000,

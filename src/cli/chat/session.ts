@@ -151,7 +151,10 @@ export class ChatSession {
       channel: { name: channel.name, provider: channel.adapter.name, transport },
       message: { text },
     };
-    return envelopeFor(address, contextFor(channel, scope), clientActivityID);
+    return envelopeFor(address, contextFor(channel, scope), clientActivityID, {
+      time: Date.now(),
+      timeZone: channel.timeZone,
+    });
   }
 
   #receive(activity: Activity): void {

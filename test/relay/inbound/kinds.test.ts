@@ -36,6 +36,8 @@ test.skipIf(!dataFolder)(
       // The samples share a few ids, which would make them redeliveries.
       for (const message of field === 'messages' ? (value.messages ?? []) : []) message.id += count++;
     }
+    // One sample deletes a message with no thread open, which starts none.
+    count--;
     for (const body of bodies) expect(await deliver(harness, body)).toBe(200);
     await expect.poll(() => everything(harness).length, slow).toBeGreaterThanOrEqual(count);
     await harness.drained();
