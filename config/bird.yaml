@@ -27,6 +27,8 @@ channels:
     # The key that you gave the webhook subscription.
     signingKey: ${BIRD_SIGNING_KEY}
     workspaceId: ${BIRD_WORKSPACE_ID}
+    # The country of numbers that you import or send to without a country code.
+    # region: GB
     # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: your-template-project-id

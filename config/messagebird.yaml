@@ -26,6 +26,8 @@ channels:
     accessKey: ${MESSAGEBIRD_ACCESS_KEY}
     # Verifies webhooks. While you change it, list the old key and the new one.
     signingKey: ${MESSAGEBIRD_SIGNING_KEY}
+    # The country of numbers that you import or send to without a country code.
+    # region: GB
     # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply

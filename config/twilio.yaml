@@ -26,6 +26,8 @@ channels:
     provider: twilio
     accountSid: ${TWILIO_ACCOUNT_SID}
     authToken: ${TWILIO_AUTH_TOKEN}
+    # The country of numbers that you import or send to without a country code.
+    # region: GB
     # helpReply: Contoso support. Reply STOP to opt out.
     # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:

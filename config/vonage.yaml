@@ -30,6 +30,8 @@ channels:
     # For a number that is linked to an application, use these two in place of the two above.
     # applicationId: ${VONAGE_APPLICATION_ID}
     # privateKey: ${VONAGE_PRIVATE_KEY}
+    # The country of numbers that you import or send to without a country code.
+    # region: GB
     # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply

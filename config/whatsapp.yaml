@@ -31,6 +31,8 @@ channels:
     verifyToken: ${WHATSAPP_VERIFY_TOKEN}
     # Meta's id for the number, not the number itself. It may be a list.
     phoneNumberId: ${WHATSAPP_PHONE_NUMBER_ID}
+    # The country of numbers that you import or send to without a country code.
+    # region: GB
     # Sent when a reply finds WhatsApp's 24-hour window closed.
     # reopenTemplate:
     #   name: new_reply
