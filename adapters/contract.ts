@@ -97,7 +97,9 @@ export interface Capabilities {
   optOut?: {
     /** The words that the provider itself takes as an opt-out, whatever the relay does. */
     providerKeywords?: readonly string[];
-    /** The provider confirms those opt-outs to the customer, so the relay must not. */
+    /** It acts on them only for customers with these country calling codes, such as `1`. Default: for all. */
+    callingCodes?: readonly string[];
+    /** The provider confirms those opt-outs to the customer, so the relay must not. Not assumed of a short code. */
     providerConfirms?: boolean;
   };
 }

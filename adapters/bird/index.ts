@@ -4,13 +4,12 @@ import { parse } from './parse.js';
 import { settings } from './settings.js';
 import { verify } from './verify.js';
 
-/** Bird's compliance keywords, on which it blocks the number and sends its own acknowledgement. */
+/** Bird's compliance keywords, on which it blocks the number in every country. It promises no acknowledgement. */
 const optOut = {
   providerKeywords: [
     ...['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT'],
     ...['ARRET', 'HALT', 'DETENER', 'PARAR', 'FERMA', 'ОСТАНОВИТЬ', 'ZATRZYMAJ'],
   ],
-  providerConfirms: true,
 };
 
 /** Bird's Channels API. */

@@ -4,8 +4,11 @@ import { parse } from './parse.js';
 import { settings } from './settings.js';
 import { verify } from './verify.js';
 
-/** MessageBird blocks the number on these. An acknowledgement takes a flow of the account's own. */
-const optOut = { providerKeywords: ['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT', 'ARRET'] };
+/** MessageBird documents this blocking for US numbers only. An acknowledgement takes a flow of the account's own. */
+const optOut = {
+  providerKeywords: ['STOP', 'STOPALL', 'UNSUBSCRIBE', 'CANCEL', 'END', 'QUIT', 'ARRET'],
+  callingCodes: ['1'],
+};
 
 /** MessageBird's Conversations API. */
 export const messagebird = defineAdapter({

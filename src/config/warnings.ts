@@ -1,4 +1,4 @@
-import { optOutIn, optOutWords } from '../content/to-bot/keywords.js';
+import { isUnconditional, optOutWords } from '../content/to-bot/keywords.js';
 import { withoutOptOutWords } from '../content/to-bot/offered-words.js';
 import type { ChannelSettings, Settings } from './settings.js';
 import { suggest } from './suggest.js';
@@ -46,10 +46,13 @@ function optOutWordWarnings({ name, adapter, phrases, optOut }: ChannelSettings)
   const transport = Object.values(adapter.transports).find((each) => each.optOut ?? each.sms);
   if (!transport) return [];
   const words = optOutWords(optOut.keywords, transport.optOut?.providerKeywords);
-  const safe: Record<string, string> = withoutOptOutWords(phrases, (text) => optOutIn(text, words) === 'always');
+  const safe: Record<string, string> = withoutOptOutWords(phrases, (text) => isUnconditional(text, words));
   return Object.entries(phrases)
     .filter(([key, phrase]) => safe[key] !== phrase)
-    .map(([key]) => `channels.${name}.phrases.${key} offers a word that opts out, so SMS uses "${safe[key] ?? ''}".`);
+    .map(
+      ([key]) =>
+        `channels.${name}.phrases.${key} offers a word that opts out on SMS. Where it does, "${safe[key] ?? ''}" is used.`,
+    );
 }
 
 function unknownPathWarnings(key: string, templates: unknown, known: string[]): string[] {

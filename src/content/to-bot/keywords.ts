@@ -28,19 +28,26 @@ export function optOutWords(own: readonly string[] | undefined, provider: readon
 export type OptOutStrength = 'always' | 'unless offered' | 'unless an answer';
 
 export function optOutIn(text: string, words: OptOutWords): OptOutStrength | undefined {
-  const key = text.length > MAX_LENGTH ? '' : keyOf(text);
-  if (words.all.has(key)) {
-    if (AMBIGUOUS.has(key) && /[?？]/.test(text)) return undefined;
-    return words.always.has(key) ? 'always' : 'unless an answer';
-  }
+  const key = wholeWordOf(text);
+  if (words.all.has(key)) return words.always.has(key) ? 'always' : 'unless an answer';
   return isWordedOptOut(text.slice(0, MAX_LENGTH), words) ? 'unless offered' : undefined;
 }
 
+/** Whether `optOutIn` gives `always`. This is quick enough for every choice of a long list. */
+export const isUnconditional = (text: string, { always }: OptOutWords): boolean => always.has(wholeWordOf(text));
+
+/** `Cancel?` is a question. */
+function wholeWordOf(text: string): string {
+  const key = text.length > MAX_LENGTH ? '' : keyOf(text);
+  return AMBIGUOUS.has(key) && /[?？]/.test(text) ? '' : key;
+}
+
 const COURTESY =
-  /\b(?:please|pls|plz|kindly|(?:many )?thanks(?: a lot)?|thank you(?: (?:very|so) much)?|thankyou|thx|ty|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
+  /\b(?:please|pls|plz|kindly|(?:many )?thanks(?: a lot)?|thank you(?: (?:very|so) much)?|thankyou|thx|ty|cheers|(?:good)?bye|now|just|ok|okay|hi|hello|immediately|merci|svp|gracias|por favor)\b/g;
 /** What may go with a keyword without making it a sentence about something else. */
-const ASIDE =
-  /^(?:no|nope|yes|sorry|enough|i said|(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone|sent from my .*)?$/;
+const ASIDE = /^(?:no|nope|yes|sorry|enough|i said|sent from my .*)?$/;
+/** These need no punctuation to set them apart from the keyword. */
+const REASON = /\b(?:(?:you have the )?wrong (?:number|person)|(?:i am |im )?not interested|leave me alone)\b/g;
 
 const MESSAGES =
   '(?:(?:all|any|more|further|of|the|these|those|this|your) ){0,3}(?:texts?|(?:text |sms )?messages?|sms|spam)';
@@ -67,7 +74,9 @@ function isWordedOptOut(text: string, { all }: OptOutWords): boolean {
     .replace(/(?<=\S\s)[“"„«].*/s, ' quoted')
     .split(/[.,;!?\n]| [-–—] /)
     .filter((clause) => normalizeWords(clause));
-  const bare = clauses.map((clause) => normalizeWords(clause).replace(COURTESY, '').replace(/ +/g, ' ').trim());
+  const bare = clauses.map((clause) =>
+    normalizeWords(clause).replace(COURTESY, '').replace(REASON, '').replace(/ +/g, ' ').trim(),
+  );
   const isWord = (word: string) => all.has(word) && !AMBIGUOUS.has(word);
   const isKeyword = (clause: string) => {
     const request = clause.replace(/^(?:i said|i (?:want|would like|wish) to(?! stop)) /, '');

@@ -1,14 +1,17 @@
 import type { InboundMessage } from '../../../adapters/contract.js';
 import type { ChannelSettings } from '../../config/settings.js';
-import { optOutIn, otherKeywordOf, type OptOutWords } from '../../content/to-bot/keywords.js';
+import { isUnconditional, optOutIn, otherKeywordOf, type OptOutWords } from '../../content/to-bot/keywords.js';
 import type { Source } from '../../store/lists.js';
-import { capabilitiesOf, takesKeywords, wordingOf } from '../runtime/channels.js';
+import { capabilitiesOf, providerOptOut, takesKeywords, wordingOf } from '../runtime/channels.js';
 import { SECOND } from '../runtime/timing.js';
 import { previewAnswer } from './answers.js';
 import { addOptOut, optOutSources, removeOptOut } from './customer-lists.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.consent`, and the opt-outs that customers and providers cause.
+
+/** The owner of a short code answers its keywords. */
+const SHORT_CODE = /^\+?\d{3,8}$/;
 
 /**
  * Acts on a keyword, a follow or an unfollow. Call it before the message is stored. True if no form may read it: an
@@ -19,7 +22,7 @@ export async function applyKeyword(
   event: InboundMessage,
   overCap: boolean,
 ): Promise<boolean> {
-  const words = wordingOf(update.channel, event.transport)?.words;
+  const words = wordingOf(update.channel, event.transport, update.conversation.contact.phone)?.words;
   if (!words) {
     await applyFollowing(update, event);
     return false;
@@ -52,7 +55,7 @@ async function keywordIn(
   words: OptOutWords,
 ): Promise<InboundMessage['consent']> {
   // A button was offered, so only a word that always counts does so here.
-  if (content.type === 'tap') return optOutIn(content.label ?? content.id, words) === 'always' ? 'stop' : undefined;
+  if (content.type === 'tap') return isUnconditional(content.label ?? content.id, words) ? 'stop' : undefined;
   if (content.type === 'files') return optOutIn(content.caption ?? '', words) && 'stop';
   if (content.type !== 'text') return undefined;
 
@@ -71,15 +74,24 @@ function recordKeywordIfLatest(update: ConversationUpdate, { sentAt = Infinity }
   return keywordSecond === second;
 }
 
-async function confirmOptOut(update: ConversationUpdate, { transport, content, consent }: InboundMessage) {
+async function confirmOptOut(update: ConversationUpdate, event: InboundMessage) {
   const { confirmation } = update.channel.optOut;
-  const provider = capabilitiesOf(update.channel, transport).optOut;
-  // A provider acts on its bare word alone. One that reports an opt-out and declares nothing is taken to confirm it.
-  const typed = content.type === 'text' ? content.text : content.type === 'tap' ? content.label : undefined;
-  const isProviders = provider?.providerKeywords?.some((word) => word.toUpperCase() === typed?.trim().toUpperCase());
-  const isConfirmed = provider ? provider.providerConfirms && (consent ?? isProviders) : consent;
-  if (confirmation && !isConfirmed)
+  if (confirmation && !isConfirmedByProvider(update, event))
     await update.queueTextForCustomer(confirmation, { help: true, confirmsOptOut: true });
+}
+
+/** False when in doubt, since silence is worse than two confirmations. */
+function isConfirmedByProvider(
+  { channel, conversation }: ConversationUpdate,
+  { transport, content, consent }: InboundMessage,
+): boolean {
+  const provider = providerOptOut(capabilitiesOf(channel, transport), conversation.contact.phone);
+  // An adapter that reports opt-outs and declares nothing is taken to have them confirmed.
+  if (consent) return !provider || provider.providerConfirms === true;
+  if (!provider?.providerConfirms || SHORT_CODE.test(conversation.business)) return false;
+  // A provider acts on its bare word alone.
+  const typed = content.type === 'text' ? content.text : content.type === 'tap' ? content.label : undefined;
+  return provider.providerKeywords?.some((word) => word.toUpperCase() === typed?.trim().toUpperCase()) === true;
 }
 
 /** An unfollow opts out, and anything that the customer does after it undoes that. Webhooks may come in any order. */

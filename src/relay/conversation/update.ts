@@ -37,7 +37,8 @@ export class ConversationUpdate {
   }
 
   get audience(): Audience {
-    return audienceOf(this.channel, this.conversation.contact.transport);
+    const { transport, phone } = this.conversation.contact;
+    return audienceOf(this.channel, transport, phone);
   }
 
   get templateScope(): TemplateScope {

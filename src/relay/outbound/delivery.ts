@@ -94,7 +94,10 @@ async function replaceWithText(
   Object.assign(message, { status: 'replaced', reason, cause });
   await saveMessage(update.tx, message);
   const { body, origin, providerId } = message;
-  const parts = asPlainText(body.content, audienceOf(update.channel, body.transport));
+  const parts = asPlainText(
+    body.content,
+    audienceOf(update.channel, body.transport, update.conversation.contact.phone),
+  );
   // If the provider had accepted the message, the bot has had its `proactiveMessage` event already.
   const announce = providerId === undefined ? body.announce : undefined;
   const messageIds = await queueParts(update, parts, { ...body, announce }, { origin, first: true });

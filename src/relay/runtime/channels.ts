@@ -2,7 +2,7 @@ import type { Capabilities, Channel as AdapterView } from '../../../adapters/con
 import type { ChannelSettings } from '../../config/settings.js';
 import { usesPath } from '../../config/template.js';
 import type { Audience } from '../../content/language/audience.js';
-import { optOutIn, optOutWords, type OptOutWords } from '../../content/to-bot/keywords.js';
+import { isUnconditional, optOutWords, type OptOutWords } from '../../content/to-bot/keywords.js';
 import { withoutOptOutWords } from '../../content/to-bot/offered-words.js';
 import { Semaphore } from '../scheduling/semaphore.js';
 import { adapterView } from './adapter-view.js';
@@ -59,26 +59,34 @@ interface Wording extends Pick<Audience, 'phrases' | 'alwaysOptsOut'> {
   words: OptOutWords;
 }
 
-const wordings = new WeakMap<ChannelSettings, Map<string, Wording>>();
+/** By channel and by the provider's words. */
+const wordings = new WeakMap<ChannelSettings, Map<readonly string[] | undefined, Wording>>();
 
-/** The opt-out words of a transport that takes keywords, and the phrases that avoid them. */
-export function wordingOf(channel: ChannelSettings, transport: string): Wording | undefined {
+/** What the provider does about one customer's opt-out. With no number known, it is taken to act. */
+export function providerOptOut({ optOut }: Capabilities, phone: string | undefined): Capabilities['optOut'] {
+  const isCovered = !phone || (optOut?.callingCodes?.some((code) => phone.startsWith(`+${code}`)) ?? true);
+  return isCovered ? optOut : {};
+}
+
+/** A customer's opt-out words on a transport that takes keywords, and the phrases that avoid them. */
+export function wordingOf(channel: ChannelSettings, transport: string, phone?: string): Wording | undefined {
   const capabilities = capabilitiesOf(channel, transport);
   if (!takesKeywords(capabilities)) return undefined;
-  const known = wordings.get(channel) ?? new Map<string, Wording>();
-  let wording = known.get(transport);
+  const providerWords = providerOptOut(capabilities, phone)?.providerKeywords;
+  const known = wordings.get(channel) ?? new Map<typeof providerWords, Wording>();
+  let wording = known.get(providerWords);
   if (!wording) {
-    const words = optOutWords(channel.optOut.keywords, capabilities.optOut?.providerKeywords);
-    const alwaysOptsOut = (text: string) => optOutIn(text, words) === 'always';
+    const words = optOutWords(channel.optOut.keywords, providerWords);
+    const alwaysOptsOut = (text: string) => isUnconditional(text, words);
     wording = { words, alwaysOptsOut, phrases: withoutOptOutWords(channel.phrases, alwaysOptsOut) };
-    wordings.set(channel, known.set(transport, wording));
+    wordings.set(channel, known.set(providerWords, wording));
   }
   return wording;
 }
 
-export function audienceOf(channel: ChannelSettings, transport: string): Audience {
+export function audienceOf(channel: ChannelSettings, transport: string, phone?: string): Audience {
   const { locale, timeZone, executeAs, foldPunctuation } = channel;
-  const { phrases = channel.phrases, alwaysOptsOut } = wordingOf(channel, transport) ?? {};
+  const { phrases = channel.phrases, alwaysOptsOut } = wordingOf(channel, transport, phone) ?? {};
   const capabilities = capabilitiesOf(channel, transport);
   return { capabilities, locale, timeZone, phrases, executeAs, foldPunctuation, alwaysOptsOut };
 }

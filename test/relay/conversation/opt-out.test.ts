@@ -51,6 +51,30 @@ describe('a word that could mean something else', () => {
   });
 });
 
+test.each([
+  ['messagebird', ADA, '2. Cancel', false],
+  ['messagebird', '+12025550123', '2. Choose Cancel', true],
+  ['bird', ADA, '2. Choose Cancel', true],
+])('on %s, %s is shown %j, and opts out by typing Cancel: %s', async (provider, from, line, optsOut) => {
+  const harness = await startChat({ provider, transport: 'sms' });
+  const chat = await harness.open({ text: 'Hi', transport: 'sms' }, from);
+  chat.say(menu('Your order', 'Keep', 'Cancel'));
+  await expect.poll(() => harness.customerGot(from)[0]).toContain(`\n${line}\n`);
+  await harness.provider.write({ from, text: 'Cancel', transport: 'sms' });
+  await harness.drained();
+  expect(chat.received.slice(-1)).toMatchObject(optsOut ? [{ text: 'Cancel' }] : picked('Cancel'));
+  expect([await isOptedOut(harness), harness.customerGot(from).slice(1)]).toEqual([
+    optsOut,
+    optsOut ? [CONFIRMATION] : [],
+  ]);
+});
+
+test('on MessageBird, Cancel that answers nothing opts out in every country', async () => {
+  const harness = await startChat({ transport: 'sms' });
+  await harness.tell('Cancel');
+  expect([await isOptedOut(harness), harness.customerGot()]).toEqual([true, [CONFIRMATION]]);
+});
+
 test("a channel's phrases never offer a word that the provider acts on", async () => {
   const phrases = { exit: 'Cancel, Leave', back: 'Quit', formHint: 'Send QUIT to go back or {exit} to leave.' };
   const harness = await startChat({ provider: 'twilio', channelSettings: { phrases } });
@@ -76,6 +100,15 @@ describe('the confirmation', () => {
     await harness.tell('Remove');
     expect(await isOptedOut(harness)).toBe(false);
     await harness.tell('baja');
+    expect([await isOptedOut(harness), harness.customerGot()]).toEqual([true, expected]);
+  });
+
+  test.each([
+    ['+15555550111', []],
+    ['24680', [CONFIRMATION]],
+  ])('of a STOP to %s on Twilio is %j', async (to, expected) => {
+    const harness = await startChat({ provider: 'twilio' });
+    await harness.tell({ text: 'STOP', to });
     expect([await isOptedOut(harness), harness.customerGot()]).toEqual([true, expected]);
   });
 
