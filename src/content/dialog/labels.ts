@@ -11,6 +11,6 @@ export function namesLabel(text: string, labels: string[], accepts: Accepts, aud
   const typed = normalizeWords(text);
   const isNumeric = /\d/.test(typed) && !/\p{L}/u.test(typed);
   if (labels.some((label) => normalizeText(label) === normalizeText(text))) return !isNumeric || accepts !== 'labels';
-  const markers = new Set(markChoices(labels, audience).map(({ marker }) => normalizeWords(marker)));
-  return !isNumeric && !typed.split(' ').every((word) => markers.has(word));
+  const { indexOf } = markChoices(labels, audience);
+  return !isNumeric && !typed.split(' ').every((word) => indexOf(word.replace(/^0+(?=\d)/, '')) !== undefined);
 }

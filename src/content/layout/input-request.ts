@@ -77,6 +77,6 @@ function asRows(choices: Choice[], list: NonNullable<Capabilities['list']>, audi
     label !== '' && label.length <= list.labelLimit && description.length <= list.descriptionLimit;
   return [
     choices.map((choice) => row(choice, choice.label)),
-    choices.map((choice, index) => row(choice, marked[index]?.line() ?? choice.label)),
+    choices.map((choice, index) => row(choice, index < labels.length ? marked.lineAt(index) : choice.label)),
   ].find((rows) => rows.every(fits) && areDistinct(rows));
 }

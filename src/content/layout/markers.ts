@@ -5,11 +5,16 @@ import { safeLabel } from '../language/safe-label.js';
 // Decides what a customer types for each choice of a list. Stored prompts are read by these rules too, so a change
 // that gives a marker to another choice needs a new value of `Prompt.markers`.
 
-export interface MarkedChoice {
-  /** What picks it, such as `2` or `B`. */
-  marker: string;
-  /** The choice as it is shown, with its marker. Of a long list only one page is ever shown. */
-  line: () => string;
+/** A list's markers. Each is settled when it is asked for, since only one page of a long list is ever shown. */
+export interface MarkedChoices {
+  hasNumbers: boolean;
+  hasNegatives: boolean;
+  /** What picks a choice, such as `2` or `B`. */
+  markerAt: (index: number) => string;
+  /** The choice that has this marker, in either letter case. */
+  indexOf: (marker: string) => number | undefined;
+  /** A choice as it is shown, with its marker. */
+  lineAt: (index: number) => string;
 }
 
 /** The number or letter that a label begins with. `prefix` is set where it is written as a marker, as in `1) Card`. */
@@ -41,7 +46,7 @@ function ownMarker(label: string): Own | undefined {
 /** `Card` for `1. Card`. */
 export const withoutOwnMarker = (label: string): string => label.slice(ownMarker(label)?.prefix?.length ?? 0);
 
-export const isNumeric = (marker: string): boolean => /^-?\d/.test(marker);
+const isNumeric = (marker: string): boolean => /^-?\d/.test(marker);
 
 const position = (index: number) => String(index + 1);
 
@@ -68,7 +73,7 @@ function areSelfNumbered(labels: string[], numbered: Own[], clashes: boolean): b
 }
 
 function chooseMarkers(labels: string[], own: (Own | undefined)[]): string[] {
-  const isLettered = own.filter((found, index) => found?.marker === letters(index)).length * 2 > labels.length;
+  const isLettered = own.filter((found, index) => found && found.marker === letters(index)).length * 2 > labels.length;
   if (isLettered && labels.length > 1) return labels.map((_, index) => letters(index));
   const numbers = own.map((found) => (found && isNumeric(found.marker) ? found : undefined));
   // `1,000` is no 1, but `2.00` is a 2.
@@ -88,7 +93,7 @@ function legacyMarkers(labels: string[]): string[] {
   return labels.map((_, index) => (clashes ? letters(index) : position(index)));
 }
 
-export function markChoices(labels: string[], audience: Audience): MarkedChoice[] {
+export function markChoices(labels: string[], audience: Audience): MarkedChoices {
   const own = labels.map(ownMarker);
   const markers = audience.legacyMarkers ? legacyMarkers(labels) : chooseMarkers(labels, own);
   const isOwn = markers.map((marker, index) => own[index]?.marker === marker);
@@ -96,21 +101,31 @@ export function markChoices(labels: string[], audience: Audience): MarkedChoice[
   const words = markers.every(isNumeric) ? [] : labels.map((label) => normalizeWords(label).toUpperCase());
   const allWords = new Set(audience.legacyMarkers ? [] : words);
 
-  return labels.map((label, index) => {
+  const isTaken = (marker: string, index: number) =>
+    KEYWORDS.has(marker) ||
+    audience.alwaysOptsOut?.(marker) === true ||
+    (allWords.has(marker) && !isNumeric(marker) && marker !== words[index]);
+  // A suffix leaves the other markers where they are, also if the channel's keywords change while a list is open.
+  const markerAt = (index: number) => {
     const usual = markers[index] ?? '';
-    const isAnotherLabel = (marker: string) => !isNumeric(marker) && marker !== words[index] && allWords.has(marker);
-    // A suffix leaves the other markers where they are, also if the channel's keywords change while a list is open.
-    const isTaken = (marker: string) =>
-      KEYWORDS.has(marker) || audience.alwaysOptsOut?.(marker) === true || isAnotherLabel(marker);
     const suffixes = isNumeric(usual) ? ['', 'A', 'B', 'C'] : ['', '1', '2', '3'];
-    const marker = usual + (suffixes.find((suffix) => !isTaken(usual + suffix)) ?? '');
+    return usual + (suffixes.find((suffix) => !isTaken(usual + suffix, index)) ?? '');
+  };
 
-    const line = () => {
-      const prefix = own[index]?.prefix ?? '';
+  return {
+    hasNumbers: markers.some(isNumeric),
+    hasNegatives: markers.some((marker) => marker.startsWith('-')),
+    markerAt,
+    indexOf(typed) {
+      const marker = typed.toUpperCase();
+      const index = markers.findLastIndex((usual, at) => marker.startsWith(usual) && markerAt(at) === marker);
+      return index < 0 ? undefined : index;
+    },
+    lineAt(index) {
+      const [label = '', marker, prefix = ''] = [labels[index], markerAt(index), own[index]?.prefix];
       const shown = prefix + safeLabel(label.slice(prefix.length), audience);
-      const standsAlone = marker === usual && isOwn[index] && (prefix ? true : mostAreOwn && shown === label);
+      const standsAlone = marker === markers[index] && isOwn[index] && (prefix ? true : mostAreOwn && shown === label);
       return standsAlone ? shown : `${marker}. ${shown}`;
-    };
-    return { marker, line };
-  });
+    },
+  };
 }

@@ -4,7 +4,7 @@ import type { Progress } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { normalizeWords } from '../language/normalize.js';
 import { fillPhrase, keywordForHint } from '../language/phrase-syntax.js';
-import { isNumeric, markChoices } from './markers.js';
+import { markChoices } from './markers.js';
 
 // A list of choices as numbered lines, in pages if it is long.
 
@@ -21,7 +21,7 @@ export function numberedList(
   const labels = choices.map(({ label }) => label);
   const { phrases } = audience;
   const marked = markChoices(labels, audience);
-  const [one, several] = marked.some(({ marker }) => isNumeric(marker))
+  const [one, several] = marked.hasNumbers
     ? [phrases.replyWithNumber, phrases.replyWithNumbers]
     : [phrases.replyWithLetter, phrases.replyWithLetters];
   const hints = [multiple && labels.length > 1 ? several : one];
@@ -33,7 +33,7 @@ export function numberedList(
     const range = { from: start + 1, to: start + shown.length, total };
     hints.push(fillPhrase(phrases.pageHint, { ...range, more: keywordForHint(phrases.more) }));
   }
-  const lines = shown.map((index) => marked[index]?.line() ?? '');
+  const lines = shown.map(marked.lineAt);
   return { lines: search ? [fillPhrase(phrases.matches, { search }), ...lines] : lines, hints };
 }
 

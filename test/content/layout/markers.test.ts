@@ -161,7 +161,8 @@ describe('words that would opt out', () => {
 
   it('are never spelt by a marker', () => {
     const labels = ['2', ...count(1, 3800).map((number) => `Town ${number}`)];
-    const markers = markChoices(labels, audienceFor({ channel: 'sms' })).map(({ marker }) => marker);
+    const { markerAt } = markChoices(labels, audienceFor({ channel: 'sms' }));
+    const markers = labels.map((_, index) => markerAt(index));
     expect(markers.filter((marker) => /^(?:T[CDE]|END)1?$/.test(marker))).toEqual(['TC', 'TD1', 'TE', 'END1']);
     expect(phone(withSuggestedActions('Pick', labels.slice(0, 600))).type('td1').toBot[0].text).toBe('value 524');
   });

@@ -39,12 +39,12 @@ const MARKED = /^[#([]?([+-]?\d+[a-c]?|[a-z]+\d?)(?:[.):!\]。、](?!\d)|$| )[ -
 
 /** Finds a choice by its marker, which its own label may follow. */
 function markerFinder(labels: string[], audience: Audience): Finder {
-  const byMarker = new Map(markChoices(labels, audience).map(({ marker }, index) => [marker.toLowerCase(), index]));
+  const { indexOf, hasNegatives } = markChoices(labels, audience);
   // `+2` is a marker only on a scale that goes below zero.
-  const zeros = [...byMarker.keys()].some((marker) => marker.startsWith('-')) ? /^\+?0*(?=\d)/ : /^0*(?=\d)/;
+  const zeros = hasNegatives ? /^\+?0*(?=\d)/ : /^0*(?=\d)/;
   return (text) => {
     const [, marker = '', rest = ''] = MARKED.exec(normalizeText(text)) ?? [];
-    const index = byMarker.get(marker.replace(zeros, ''));
+    const index = indexOf(marker.replace(zeros, ''));
     if (index === undefined || !rest) return index;
     return labelFinder([labels[index] ?? ''], audience)(rest) === undefined ? undefined : index;
   };

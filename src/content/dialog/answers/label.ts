@@ -1,6 +1,6 @@
 import type { Audience } from '../../language/audience.js';
 import { normalizeText, normalizeWords } from '../../language/normalize.js';
-import { safeLabel } from '../../language/safe-label.js';
+import { safeWordings } from '../../language/safe-label.js';
 import { withoutOwnMarker } from '../../layout/markers.js';
 
 export type Finder = (text: string) => number | undefined;
@@ -26,13 +26,16 @@ function formsOf(label: string): string[] {
   return body === label || /^\d+$/.test(normalizeWords(body)) ? [label] : [label, body];
 }
 
-/** A label that would opt out is shown, and typed, in other words. */
-function findSafeLabel(labels: string[], text: string, audience: Audience): number | undefined {
+/** A label that would opt out is shown, and typed, in other words. Those count even if it no longer would. */
+function findSafeLabel(labels: string[], text: string, { phrases }: Audience): number | undefined {
   const typed = normalizeWords(text);
+  // One word is a label or nothing, which spares a long list the search.
+  if (/^[a-z\d]*$/.test(typed)) return undefined;
   const found = labels.flatMap((label, index) => {
     const body = withoutOwnMarker(label);
-    const shown = typed.includes(normalizeWords(body)) ? safeLabel(body, audience) : body;
-    const forms = shown === body ? [] : [shown, label.slice(0, -body.length) + shown];
+    const words = normalizeWords(body);
+    if (!words || !typed.includes(words) || !keepsSigns(text, body)) return [];
+    const forms = safeWordings(body, phrases).flatMap((shown) => [shown, label.slice(0, -body.length) + shown]);
     return forms.some((form) => normalizeWords(form) === typed) ? [index] : [];
   });
   return found.length === 1 ? found[0] : undefined;
@@ -41,14 +44,18 @@ function findSafeLabel(labels: string[], text: string, audience: Audience): numb
 /** Looks a typed text up among labels, ever more loosely. It returns undefined if two labels match. */
 export function labelFinder(labels: string[], audience: Audience): Finder {
   const forms = labels.flatMap((label, index) => formsOf(label).map((form) => ({ form, index })));
-  const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize): Finder => {
+  const indexBy = (normalize: (text: string) => string) => {
     const byKey = new Map<string, (typeof forms)[number] | undefined>();
     for (const entry of forms) {
       const key = normalize(entry.form);
       if (key) byKey.set(key, !byKey.has(key) || byKey.get(key)?.index === entry.index ? entry : undefined);
     }
+    return byKey;
+  };
+  const finders = [(text: string) => text.trim(), normalizeText, normalizeWords].map((normalize): Finder => {
+    let byKey: ReturnType<typeof indexBy> | undefined;
     return (text) => {
-      const found = byKey.get(normalize(text));
+      const found = (byKey ??= indexBy(normalize)).get(normalize(text));
       return found && keepsSigns(text, found.form) ? found.index : undefined;
     };
   });
