@@ -10,6 +10,7 @@ const STYLES = {
   SHORT: { weekday: 'short', year: 'numeric', month: 'short', day: 'numeric' },
   LONG: { weekday: 'long', year: 'numeric', month: 'long', day: 'numeric' },
   TIME: { hour: 'numeric', minute: '2-digit' },
+  TIME_PADDED: { hour: '2-digit', minute: '2-digit' },
   MONTH: { month: 'long' },
   WEEKDAY: { weekday: 'long' },
   TIME_12: { hour: 'numeric', hour12: true },

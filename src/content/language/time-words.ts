@@ -5,6 +5,8 @@ import { perLocale } from './per-locale.js';
 export interface TimeWords {
   /** Whether the locale writes times with a day period, as in `2:30 PM`. */
   twelveHour: boolean;
+  /** Whether its people also write `2:30` for the afternoon, although its clock has 24 hours. */
+  mixesClocks: boolean;
   /** Each day period with the hours that it covers, the longest name first. */
   periods: [name: string, hours: Set<number>][];
   /** Words that the locale writes around the numbers, and that say nothing of the time. */
@@ -27,5 +29,11 @@ export const timeWordsOf = perLocale((locale): TimeWords => {
       }
     }
   }
-  return { twelveHour, periods: [...periods].sort(([a], [b]) => b.length - a.length), fillers: [...fillers] };
+  const mixesClocks = !twelveHour && /^(?:en|es)\b/i.test(locale) && !new Intl.Locale(locale).hourCycle;
+  return {
+    twelveHour,
+    mixesClocks,
+    periods: [...periods].sort(([a], [b]) => b.length - a.length),
+    fillers: [...fillers],
+  };
 });

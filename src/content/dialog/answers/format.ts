@@ -1,6 +1,7 @@
 import type { FieldKind } from '../../document/model.js';
 import { formatDate } from '../../language/dates.js';
 import { formatNumber } from '../../language/numbers.js';
+import { timeWordsOf } from '../../language/time-words.js';
 
 // Numbers, dates and times as the relay shows them. The readers take each back as the same value.
 
@@ -12,7 +13,10 @@ const EXAMPLES = { number: '25', date: '2027-03-25', time: '14:30' };
 export function formatValue(kind: RangedField['kind'], value: string, locale: string): string {
   const localeOptions = { locale, timeZone: 'UTC' };
   if (kind === 'date') return formatDate(new Date(`${value}T00:00Z`), 'DAY', localeOptions);
-  if (kind === 'time') return formatDate(new Date(`2000-01-01T${value}Z`), 'TIME', localeOptions);
+  if (kind === 'time') {
+    const style = timeWordsOf(locale).mixesClocks ? 'TIME_PADDED' : 'TIME';
+    return formatDate(new Date(`2000-01-01T${value}Z`), style, localeOptions);
+  }
   return formatNumber(value, locale);
 }
 

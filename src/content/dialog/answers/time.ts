@@ -6,6 +6,8 @@ import { isWithin, narrow, type Range } from './range.js';
 
 const CLOCK = /^(?:at )?(\d{1,2})(?: ?([:.h時时点點시]) ?| )?(?:(\d\d)(?::00|[分분])?)? ?(h|hrs|uhr|o'?clock)?$/;
 const MAX_LENGTH = 60;
+/** Where both clocks are in use, an earlier hour is too often meant for the afternoon to be read as written. */
+const FIRST_MORNING_HOUR = 8;
 const pad = (number: number) => String(number).padStart(2, '0');
 const hoursFrom = (first: number) => new Set(Array.from({ length: 12 }, (_, index) => first + index));
 const [AM, PM] = [hoursFrom(0), hoursFrom(12)];
@@ -37,9 +39,10 @@ export function parseTime(text: string, { phrases, locale }: Audience, range: Ra
   if (hour > 12 || hours.startsWith('0')) return [at(hour)];
 
   const hasHourUnit = separator === 'h' || (unit !== undefined && !unit.startsWith('o'));
+  const mayBeAfternoon = words.mixesClocks && hour < FIRST_MORNING_HOUR;
   const is24Hour = words.twelveHour
     ? hasHourUnit && hour >= 10 && minutes !== undefined
-    : !unit?.startsWith('o') && (hasHourUnit || (minutes ?? separator) !== undefined);
+    : !unit?.startsWith('o') && (hasHourUnit || (!mayBeAfternoon && (minutes ?? separator) !== undefined));
   return is24Hour && isWithin(at(hour), range) ? [at(hour)] : narrow(halves.map(at), range);
 }
 

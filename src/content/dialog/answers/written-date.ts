@@ -31,6 +31,9 @@ interface Part {
 
 const ORDINAL = /^(?:st|nd|rd|th|er)$/;
 const MAX_NAME_WORDS = 4;
+const LAST_HOUR = 24;
+/** How far apart two days of a list are taken to be. */
+const NEAR_DAYS = 7;
 const WITH_UNITS = /(?<!\d)(?:(\d{1,4}|元) ?[年년] ?)?(\d\d?) ?[月월] ?(\d\d?)(?!\d) ?[日일号號]?/;
 const ERA_INITIALS: Record<string, string> = { r: '令和', h: '平成', s: '昭和' };
 /** Elsewhere a locale that puts the year first, such as `en-CA` or `sv`, is also written with the year last. */
@@ -96,12 +99,15 @@ function withMonthName(parts: Part[], name: Part, locale: string): DateFields[] 
   if (second !== parts.at(-1)) return [];
   if ((second.digits?.length ?? 0) > 2 || second.gap.endsWith("'")) return fields(first, second);
 
-  // Two digits are a year only where they can be neither an hour (`8 Jan 10`) nor a second day (`March 10-12`).
+  // Two digits are a year only where they can be neither an hour (`8 Jan 10`) nor a second day (`March 26, 27`).
   const number = Number(second.digits);
   const followsMonth = parts[1] === name;
-  const isJoined = followsMonth && /^[-/.]$/.test(name.gap) && name.gap === second.gap && name.gap !== '.';
-  const isYear = number > (followsMonth ? 24 : 31) || second.digits?.startsWith('0');
-  const isClear = isJoined || (isYear && !/[-/]/.test(second.gap));
+  const firstGap = parts[1]?.gap;
+  const isJoined = /^[-/]$/.test(second.gap) && firstGap === second.gap;
+  const daysLater = number - Number(first.digits);
+  const mayBeDay = !followsMonth && number <= 31 && daysLater > 0 && daysLater <= NEAR_DAYS;
+  const isYear = (number > LAST_HOUR && !mayBeDay) || second.digits?.startsWith('0');
+  const isClear = isJoined ? followsMonth || isYear : isYear && !/[-/]/.test(second.gap);
   return isClear && !YEAR_BEFORE_MONTH_NAME.test(locale) ? fields(first, second) : [];
 }
 
@@ -109,18 +115,23 @@ function inDigits(numbers: Part[], words: DateWords, locale: string): Pick<Writt
   const typed = numbers.map(({ digits = '' }) => digits);
   const compact = typed.length === 1 ? /^(\d{4})(\d\d)(\d\d)$/.exec(typed.join('')) : undefined;
   const digits = compact?.slice(1) ?? typed;
+  // Only a day is written as `25th`.
+  const isDay = (roles: string) => numbers.every(({ isOrdinal }, at) => !isOrdinal || roles[at] === 'D');
   const read = (...orders: DateOrder[]) =>
     orders.flatMap((order) => {
       const roles = digits.length === 2 ? order.replace('Y', '') : order;
       const [year, month = '', day = ''] = ['Y', 'M', 'D'].map((role) => digits[roles.indexOf(role)]);
-      return month.length <= 2 && day.length <= 2 ? [{ year, month: Number(month), day: Number(day) }] : [];
+      return month.length <= 2 && day.length <= 2 && isDay(roles)
+        ? [{ year, month: Number(month), day: Number(day) }]
+        : [];
     });
-  if (digits.length < 2 || digits.length > 3 || numbers.some(({ isOrdinal }) => isOrdinal)) return { usual: [] };
+  if (digits.length < 2 || digits.length > 3) return { usual: [] };
 
   const { order, separator } = words;
   const [, firstGap = '', secondGap] = numbers.map(({ gap }) => gap);
   // `10-12` may be two days, `10.30` a time, and `3/2 10` a day with its hour.
-  const isNoRange = firstGap === '-' && Number(digits[0]) > Number(digits[1]);
+  const [first = 0, second = 0] = digits.map(Number);
+  const isNoRange = first > second && (firstGap === '-' || first > LAST_HOUR);
   if (digits.length === 2 && firstGap !== '/' && firstGap !== separator && !isNoRange) return { usual: [] };
   const hasFullYear = digits.some((number) => number.length > 2);
   if (digits.length === 3 && !hasFullYear && (firstGap !== secondGap || firstGap === ',')) return { usual: [] };

@@ -30,7 +30,21 @@ describe('a typed time', () => {
     },
   );
 
+  it.each(['en-GB', 'en-IE', 'es', 'es-ES'])('before 8:00 needs its leading zero or a range in %s', (locale) => {
+    const time = (typed, range = {}) => submittedValue('Time', typed, locale, range);
+    for (const typed of ['2:30', '7.45', '230']) expect(time(typed)).toBeUndefined();
+    expect(['02:30', '9:30', '12:15', '2h30'].map((typed) => time(typed))).toEqual([
+      '02:30',
+      '09:30',
+      '12:15',
+      '02:30',
+    ]);
+    expect([time('2:30', { min: '09:00' }), time('7:30', { max: '12:00' })]).toEqual(['14:30', '07:30']);
+    expect(reply('Time', '2:30', locale)).toContain('Please write 02:30 or 14:30.');
+  });
+
   it.each([
+    ['2:30', 'en-GB-u-hc-h23', '02:30'],
     ['2:30', 'de-DE', '02:30'],
     ['9h', 'fr-FR', '09:00'],
     ['9', 'de-DE', undefined],
