@@ -12,8 +12,11 @@ export interface LaterMessage {
 export interface AnswerFacts {
   /** A `keyword` has had an effect, as STOP has. An `allusion` repeats one of our messages, and may be a reaction. */
   kind: 'text' | 'keyword' | 'reaction' | 'allusion';
-  /** What it quotes: a menu or a form's question, any other message, or one that the store does not have. */
-  quote?: 'question' | 'other' | 'unknown';
+  /**
+   * What it quotes: a menu or a form's question (`prompt`), an invalid answer to the open question (`attempt`), another
+   * message that it may be the reply to (`question`), one that asks nothing, or one that the store does not have.
+   */
+  quote?: 'prompt' | 'attempt' | 'question' | 'statement' | 'unknown';
   /** By the provider's clock, if the provider says. */
   writtenAt?: number;
   arrivedAt: number;
@@ -42,15 +45,15 @@ export type Verdict =
 /** The first rule that applies decides. A tap needs none of them, since it names its own question. */
 export function whatItAnswers({ kind, quote, writtenAt, arrivedAt, open }: AnswerFacts): Verdict {
   if (kind === 'keyword') return { answers: 'nothing', closes: true };
-  if (kind === 'reaction' || quote === 'other') return { answers: 'nothing' };
-  if (quote === 'question') return { answers: 'quoted' };
+  if (kind === 'reaction' || quote === 'question') return { answers: 'nothing' };
+  if (quote === 'prompt') return { answers: 'quoted' };
   if (!open) return { answers: 'nothing' };
 
   const writtenBy = Math.min(arrivedAt, (writtenAt ?? Infinity) + CLOCK_TOLERANCE_MS);
   if (writtenBy < Math.min(open.since, arrivedAt)) return { answers: 'nothing' };
 
   const seen = open.later.filter(({ sentAt }) => sentAt <= writtenBy);
-  if (kind === 'allusion' || quote === 'unknown' || seen.some(({ isQuestion }) => isQuestion))
+  if (kind === 'allusion' || quote === 'statement' || quote === 'unknown' || seen.some(({ isQuestion }) => isQuestion))
     return { answers: 'open', accepts: 'labels' };
   // Web Chat takes suggested actions away at the next message, and leaves a card's buttons.
   return { answers: 'open', accepts: seen.length > 0 ? 'cards' : 'anything' };

@@ -15,14 +15,16 @@ const SIGNS = [
 /** The opening of a sentence that asks without a question mark. Languages other than English are model-written. */
 const REQUEST = new RegExp(
   '^(?:(?:please|kindly|now|next|just|then|ok|okay|thanks|por favor|bitte|veuillez),? ){0,3}' +
-    '(?:enter|type|provide|specify|state|rate|confirm|(?:reply|respond|answer|text) (?:with|back|\\d|yes)' +
+    '(?:enter|type|provide|specify|confirm|(?:state|rate|share) (?:your|the|this|our|us|how|a)|(?:reply|respond|answer|text) (?:with|back|\\d|yes)' +
     '|(?:tell|give|send) (?:me|us|your|the)|let (?:me|us) know (?:how|what|which|when|where|your|the)' +
+    "|(?:what|which|when|where|who)(?:[’']s| (?:is|are|was|were))(?! more)|(?:what|which|when|where|how)(?: \\w+){0,2} (?:do|did|would) you" +
+    "|(?:i|we)(?: will| just|[’']ll)? need your|(?:may|can|could) i (?:have|get|take)" +
     '|how (?:many|much|old|long|often)|(?:can|could|would|do|did) you|on a scale' +
     '|ingres[ae]|introdu[cz]+[ae]|escrib[ae]|indi(?:que|ca|quez|quer)|digite|informe|saisi(?:r|ssez)|entre[rz]' +
     '|geben sie|inserisci|voer|введите|укажите)(?![\\p{L}])',
   'iu',
 );
-const POINTS_BACK = /\b(?:above|options?|menu|choices?)\b/i;
+const POINTS_BACK = /\b(?:above|options?|menu|choices?|form)\b/i;
 
 /** Whether a message invites an answer of its own, so that the customer's next text may be meant for it. */
 export function asksSomething(message: string): boolean {

@@ -12,13 +12,13 @@ const words = (...lists: string[]) => new Set(lists.flatMap((list) => normalizeW
 const PERSON = words(
   'agent human person operator representative rep advisor adviser',
   'agente humano persona operador asesor representante atendente pessoa operatore umano',
-  'conseiller humain opérateur mitarbeiter mitarbeiterin mensch menschen berater medewerker mens',
+  'conseiller humain opérateur mitarbeiter mitarbeiterin mensch menschen berater medewerker',
   'оператор оператора оператором человек человека человеком',
 );
 /** A request only beside a verb: alone, they could name a department. */
 const STAFF = words(
   'someone somebody anyone anybody humans agents staff support customer manager supervisor team',
-  'alguien alguém quelquun personne jemand jemandem qualcuno iemand',
+  'alguien alguém quelquun personne jemand jemandem qualcuno iemand mens',
 );
 const VERB = words(
   'talk talking speak speaking chat connect transfer put get give want wanna need like prefer rather there',
@@ -33,7 +33,7 @@ const PLAIN = words(
 );
 const LINKING = words(
   'i id im me can could may would will let to with the through is do how of your member instead right sorry no ok',
-  'not bot robot help from care about this that it',
+  'not bot robot help from care about this that it one',
   'con com puedo posso quisiera queria gostaria de eu o je à avec puis ich mit kann will sie mich ik met kan я с меня',
 );
 /** Scripts that have no spaces between words, or join words together. */

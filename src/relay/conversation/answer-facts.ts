@@ -4,11 +4,13 @@ import { openingTurn } from '../../content/dialog/menu.js';
 import { positionOf } from '../../content/dialog/quoted-question.js';
 import { mayBeReaction, readTextReaction } from '../../content/dialog/text-reaction.js';
 import type { Position } from '../../content/document/model.js';
+import { matchesKeyword } from '../../content/language/phrase-syntax.js';
 import { outboundText } from '../../content/to-customer/plain-text.js';
 import type { Message, StoredOutbound } from '../../store/message-model.js';
 import { partsOf, triedSince } from '../../store/messages.js';
 import { findPrompt, type StoredPrompt } from '../../store/prompts.js';
 import { SECOND } from '../runtime/timing.js';
+import { messageText } from './message-text.js';
 import type { ConversationUpdate } from './update.js';
 
 // Looks up the facts that `content/dialog/answer-rules.ts` decides by.
@@ -43,6 +45,20 @@ export async function factsOfOpen(update: ConversationUpdate, stored: StoredProm
   const isPurged = !question && Date.now() - askedAt > update.services.settings.retention;
   if (isPurged || sent.length === MAX_LATER_MESSAGES) later.push({ sentAt: askedAt, isQuestion: true });
   return { since: stored.progress?.writtenAt ?? askedAt, later };
+}
+
+/** What a quoted message that holds no menu or form is to a text. */
+export function kindOfQuote(
+  { audience: { phrases } }: ConversationUpdate,
+  quoted: Message | undefined,
+  text: string,
+  open: StoredPrompt | undefined,
+): AnswerFacts['quote'] {
+  if (!quoted) return 'unknown';
+  // Yes or no replies to a statement as well.
+  const isYesOrNo = matchesKeyword(text, phrases.yes) || matchesKeyword(text, phrases.no);
+  if (quoted.direction === 'out') return isYesOrNo || isQuestion(quoted) ? 'question' : 'statement';
+  return open?.progress?.form?.misses?.includes(messageText(quoted) ?? '') ? 'attempt' : 'statement';
 }
 
 const isTemplate = ({ body }: StoredOutbound) => body.content.type === 'template';

@@ -7,7 +7,7 @@ import type { BotInput } from '../../directline/activity.js';
 import type { Message } from '../../store/message-model.js';
 import { findQuoted, inboxOf } from '../../store/messages.js';
 import { findPrompt, openPrompts, promptBefore, type StoredPrompt } from '../../store/prompts.js';
-import { factsOfOpen, questionIn, textReactionIn } from './answer-facts.js';
+import { factsOfOpen, kindOfQuote, questionIn, textReactionIn } from './answer-facts.js';
 import { abandonEarlier, LATEST, saveStep } from './prompts.js';
 import type { ConversationUpdate } from './update.js';
 
@@ -121,7 +121,7 @@ async function read(
   const question = quoted && (await questionIn(update, quoted));
   const verdict = whatItAnswers({
     kind: consent ? 'keyword' : typeof reaction === 'object' ? 'reaction' : (reaction ?? 'text'),
-    quote: body.quotes === undefined ? undefined : question ? 'question' : quoted ? 'other' : 'unknown',
+    quote: body.quotes === undefined ? undefined : question ? 'prompt' : kindOfQuote(update, quoted, text, current),
     writtenAt: body.sentAt,
     arrivedAt: createdAt,
     open: current?.open ? await factsOfOpen(update, current) : undefined,

@@ -17,6 +17,10 @@ describe('a later message', () => {
     'Thanks. Please enter the quantity.',
     'Tell me how many you need',
     'Quantity:',
+    'What is your order number',
+    'Which size do you want',
+    'Please share your order number.',
+    'I just need your postcode.',
     'Reply 1 to confirm.',
     'Have you seen https://shop.example/sale?',
   ])('%j asks something', (text) => expect(asksSomething(text)).toBe(true));
@@ -27,6 +31,9 @@ describe('a later message', () => {
     'Let me know if you need anything.',
     'Please type one of the options above.',
     'Rates went up; sorry.',
+    'State tax is included.',
+    'When you are ready, go ahead.',
+    'Please enter your details in the form.',
     '承知しました。',
   ])('%j does not', (text) => expect(asksSomething(text)).toBe(false));
 });
@@ -90,6 +97,7 @@ describe('in a form', () => {
     'Real person please',
     "I'd like to speak to someone",
     'I need a human',
+    'could I please speak with one of your agents',
     'I need to speak to someone about this',
     'put me through to an operator',
     'talk to customer service',
@@ -111,6 +119,7 @@ describe('in a form', () => {
     'Give it to someone',
     'The agent was rude',
     '1 person',
+    'Mens',
     'Need service',
     'agent@live',
     'someone',

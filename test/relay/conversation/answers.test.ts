@@ -105,6 +105,16 @@ describe('a quote', () => {
     expect(await quoting(harness, offer, '2')).toMatchObject(picked('Keep it'));
   });
 
+  test('of a statement leaves a whole label standing, unless that could be the reply to it', async () => {
+    const harness = await startChat({ provider: 'whatsapp' });
+    const statement = await harness.say('We can refund you tomorrow.');
+    const question = await harness.say('Which would you like to hear about?');
+    await harness.say(menu('Close your account?', 'Yes', 'Not now'));
+    expect(await quoting(harness, statement, 'Yes')).toMatchObject(plain('Yes'));
+    expect(await quoting(harness, question, 'Not now')).toMatchObject(plain('Not now'));
+    expect(await quoting(harness, statement, 'Not now')).toMatchObject(picked('Not now'));
+  });
+
   test("of a form's earlier question corrects that answer, until the form is sent", async () => {
     const harness = await startChat({ provider: 'whatsapp' });
     const name = await harness.say(booking);
