@@ -16,6 +16,8 @@ const FORGOTTEN_AFTER = 20 * DAY;
 const MAX_POLLED_ENDED = 3;
 const REMEMBERED_POST_IDS = 3;
 const REMEMBERED_LATE_IDS = 20;
+/** More than a farewell and a survey. A bot that sends more after the end is taken to be in a loop. */
+const MAX_LATE_MESSAGES = 10;
 const END_CODES = { idle: 'unknown', operator: 'completedSuccessfully' };
 
 type EndReason =
@@ -131,6 +133,15 @@ export function recordBotActivity(update: ConversationUpdate, id: string, activi
   if (lateIds && activity.id !== undefined && (ends || activity.type.startsWith('message')))
     lateIds = [...lateIds, activity.id].slice(-REMEMBERED_LATE_IDS);
   changeThread(update, id, { activeAt: Date.now(), lateIds });
+  if (lateIds && lateIds.length > MAX_LATE_MESSAGES) bringFinalReadForward(update, id);
+}
+
+function bringFinalReadForward(update: ConversationUpdate, id: string): void {
+  const thread = update.state.threads.ended?.find((ended) => ended.id === id);
+  const lastReadAt = Date.now() + 2 * update.services.timing.endedPoll;
+  if (!thread || thread.lastReadAt <= lastReadAt) return;
+  changeThread(update, id, { lastReadAt });
+  update.log('warn', { threadId: id }, 'the bot goes on writing after the end; reading stops early');
 }
 
 export function recordContextQueued(update: ConversationUpdate, id: string, context: Thread['context']): void {

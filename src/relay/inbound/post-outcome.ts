@@ -12,7 +12,7 @@ import { closeIfEnded, closeThread, endReasonOf, forgetThread, recordPostId } fr
 import type { ConversationUpdate } from '../conversation/update.js';
 import { MAX_UNKNOWN_TRIES } from '../runtime/timing.js';
 import { isObsolete } from './destination.js';
-import { contextFailed, contextPosted, isContextEvent } from './set-context.js';
+import { contextFailed, contextPosted, isContextEvent, isContextExpired } from './set-context.js';
 
 // The transactions after one post.
 
@@ -39,6 +39,8 @@ export async function recordPostOutcome(
   await closeIfEnded(update);
   switch (outcome.kind) {
     case 'retry':
+      if (isContextExpired(update, message)) return contextFailed(update, message, 'expired', cause);
+      return retryLater(update, message, outcome);
     case 'unauthorized':
       return retryLater(update, message, outcome);
     case 'bot-error': {

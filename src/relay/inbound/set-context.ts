@@ -36,11 +36,14 @@ export async function queueContextAhead(
 
   const { attempts: attempt, progress } = message;
   const digest = digestOf(JSON.stringify(values));
-  const { settled = false, tries = 0 } = thread.context?.digest === digest ? thread.context : {};
+  const { context } = thread;
+  if (context?.settled && context.digest === digest) return false;
+  // Failures count whatever the values were, since a template may give new ones for every message.
+  const tries = context && !context.settled ? context.tries : 0;
   const threads = progress.contextQueued?.attempt === attempt ? progress.contextQueued.threads : [];
   // A message that is being retried shows that the bot was down, so the event was not at fault.
   const isRetry = attempt > 0;
-  if (settled || (tries >= MAX_MESSAGES && !isRetry)) return false;
+  if (tries >= MAX_MESSAGES && !isRetry) return false;
   if (threads.includes(thread.id) || threads.length >= MAX_THREADS) return false;
 
   progress.contextQueued = { attempt, threads: [...threads, thread.id] };
@@ -54,6 +57,12 @@ export async function queueContextAhead(
 function needsContext({ body }: StoredInbound, thread: Thread): boolean {
   if (body.from === 'customer') return true;
   return !thread.context && body.thread === undefined && body.input.type !== 'endOfConversation';
+}
+
+/** Direct Line has been down for as long as a message is tried. The message behind the event is the one to report. */
+export function isContextExpired(update: ConversationUpdate, message: StoredInbound): boolean {
+  const { firstTryAt = Infinity } = message.progress;
+  return isContextEvent(message) && Date.now() - firstTryAt >= update.services.timing.giveUpAfter;
 }
 
 /**

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADA, startHarness } from '../../support/harness.js';
-import { endReasons, logged } from '../../support/helpers.js';
+import { endReasons, logged, UNDELIVERED } from '../../support/helpers.js';
 
 const EVENT = 'pvaSetContext';
 const conversation = { Phone: '{{customer.phone}}', Name: '{{customer.name}}' };
@@ -98,4 +98,37 @@ test('a bot that ends at the event starts no loop', async () => {
   });
   await tell(harness, 'one');
   expect(threads(harness)).toEqual([[EVENT], [EVENT], ['one']]);
+});
+
+const EVERY_MESSAGE = { channelSettings: { context: { conversation: { Said: '{{message.text}}' } } } };
+
+test('values that change with every message go once ahead of each, though the bot answers the event', async () => {
+  const harness = await start({
+    ...EVERY_MESSAGE,
+    bot: ({ text, value }, thread) => void thread.say(text ?? `set ${value.Said}`),
+  });
+  await tell(harness, 'a', 'b', 'b', 'c', 'd');
+  const expected = ['set a', 'a', 'set b', 'b', 'b', 'set c', 'c', 'set d', 'd'];
+  await expect.poll(() => harness.customerGot()).toEqual(expected);
+});
+
+test('a bot that fails on the event is spared it after three messages, even if the values change', async () => {
+  const harness = await start(EVERY_MESSAGE);
+  let tries = 0;
+  harness.directLine.setFault('post', ({ activity }) => (activity.name && ++tries ? { status: 502 } : undefined));
+  await tell(harness, 'a', 'b', 'c', 'd', 'e');
+  expect(threads(harness)).toEqual([['a', 'b', 'c', 'd', 'e']]);
+  expect(tries).toBe(6);
+});
+
+test("when Direct Line stays down, only the customer's message becomes a dead letter", async () => {
+  const harness = await start({ timing: { giveUpAfter: 100 } });
+  harness.directLine.setFault('post', { status: 503 });
+  await tell(harness, 'one');
+  expect(await harness.deadLetters()).toMatchObject([{ direction: 'in', reason: 'expired' }]);
+  expect(harness.customerGot()).toEqual([UNDELIVERED]);
+
+  harness.directLine.clearFaults();
+  await tell(harness, 'two');
+  expect(threads(harness)).toEqual([[EVENT, 'two']]);
 });

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { endedPollInterval } from '../../../src/relay/reading/polling.js';
 import { defaultTiming } from '../../../src/relay/runtime/timing.js';
 import { form, menu, startChat } from '../../support/chat.js';
-import { echoBot, startHarness } from '../../support/harness.js';
-import { endReasons, stateOf } from '../../support/helpers.js';
+import { ADA, echoBot, startHarness } from '../../support/harness.js';
+import { allThatCustomerGot, endReasons, stateOf } from '../../support/helpers.js';
 
 const LONG = { readAfterEnd: 600_000, endedPoll: 30 };
 const SURVEY = menu('How did we do?', 'Well', 'Badly');
@@ -65,6 +65,30 @@ test('a bot that goes on talking does not put off the final read', async () => {
   const loop = setInterval(() => harness.chat.say({ type: 'event', name: 'tick' }), 100);
   await ended(harness);
   await released(harness).finally(() => clearInterval(loop));
+});
+
+test("a bot that loops is read only briefly after an operator's ending", async () => {
+  const harness = await startChat({ timing: LONG });
+  await endByOperator(harness);
+  await ended(harness);
+  let count = 0;
+  const loop = setInterval(() => harness.chat.say(`Again ${++count}`), 50);
+  await released(harness).finally(() => clearInterval(loop));
+  const got = harness.customerGot();
+  expect(got.length).toBeGreaterThan(10);
+  expect(got).toEqual(got.map((_, index) => `Again ${index + 1}`));
+});
+
+test('nothing more is read or sent once the customer is erased', async () => {
+  const harness = await startChat({ timing: LONG });
+  harness.chat.end();
+  await ended(harness);
+  const erased = await harness.request(`/api/v1/channels/care/customers/${ADA}`, { method: 'DELETE' });
+  expect(erased.ok).toBe(true);
+  harness.chat.say('Late');
+  await harness.tell('Hello again');
+  const next = harness.directLine.conversations.find(({ received }) => received.some((a) => a.text === 'Hello again'));
+  expect(await allThatCustomerGot(harness, next)).toEqual([]);
 });
 
 test('of many ended threads, only the last three are still read', async () => {
