@@ -17,7 +17,9 @@ it('sends links, meaning and sources to a phone, in GSM-7', async () => {
   });
   await expect
     .poll(customerGot)
-    .toEqual(["It's ~£20~ £15 [1] - https://x.example/?c=_blue_\n+ 44 20 7946 0000\n\n[1] Prices https://x.example/p"]);
+    .toEqual([
+      "It's (crossed out: £20) £15 [1] - https://x.example/?c=_blue_\n+ 44 20 7946 0000\n\n[1] Prices https://x.example/p",
+    ]);
 });
 
 it('leaves punctuation alone on a channel that says so', async () => {

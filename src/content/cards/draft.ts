@@ -5,6 +5,7 @@ import { labelled } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { fillPhrase } from '../language/phrase-syntax.js';
 import { parseMarkdown } from '../markdown/blocks.js';
+import { References } from '../markdown/references.js';
 import { isWebLink, repeatsLink, usableLink } from '../text/links.js';
 import { essenceOf, parameterOf } from '../text/media-type.js';
 import { textOf } from './json.js';
@@ -21,14 +22,19 @@ export class Draft implements Document {
   readonly fields: Field[] = [];
   #cards = 0;
 
-  constructor(readonly audience: Audience) {}
+  constructor(
+    readonly audience: Audience,
+    /** Those of the activity's own text. Cards share them if the activity has citations. */
+    readonly references = new References(),
+  ) {}
 
   nextCard(): number {
     return this.#cards++;
   }
 
   markdown(value: unknown): RichText {
-    return parseMarkdown(textOf(value)?.trim() ?? '', this.audience);
+    const shared = this.references.citations.length > 0 ? this.references : undefined;
+    return parseMarkdown(textOf(value)?.trim() ?? '', this.audience, shared);
   }
 
   link(label: string | undefined, url: string | undefined): Block[] {

@@ -4,8 +4,10 @@ import { exceededLimit, fullBudget, limits, type SizeBudget } from '../document/
 import type { Block, Document, Option } from '../document/model.js';
 import type { Audience } from '../language/audience.js';
 import { normalizeText } from '../language/normalize.js';
+import { References } from '../markdown/references.js';
 import { cutPoint } from '../text/split.js';
 import { readAdaptiveCard } from './adaptive/card.js';
+import { readCitations } from './citations.js';
 import { Draft, type DraftOption } from './draft.js';
 import { isObject, objectOf, parseIfJson, textOf, type Json } from './json.js';
 import { readText } from './read-text.js';
@@ -16,9 +18,11 @@ const MAX_CONTEXT = 40;
 
 /** Converts an activity to a document: its text, its files and cards, and its suggested actions. */
 export function readActivity(activity: Activity, audience: Audience): Document {
-  const draft = new Draft(audience);
+  const references = new References(readCitations(activity.entities));
+  const draft = new Draft(audience, references);
   const budget = fullBudget();
   const parts = [limitPictures(readText(activity, draft))];
+  const marksInText = references.markCount;
   let hasUnreadable = false;
 
   for (const attachment of activity.attachments ?? []) {
@@ -28,6 +32,9 @@ export function readActivity(activity: Activity, audience: Audience): Document {
     if (blocks) parts.push(limitPictures(blocks));
     else hasUnreadable = true;
   }
+  // Sources come straight after the text, so that a card's question stays beside its choices, unless a card cites too.
+  const followsText = references.markCount === marksInText && parts[0]?.length;
+  parts.splice(followsText ? 1 : parts.length, 0, paragraph(references.footnotes()));
   const suggested = activity.suggestedActions?.actions;
   const cardOptions = draft.options.length;
   if (!exceededLimit(suggested, budget)) parts.push(readButtons(suggested, draft));

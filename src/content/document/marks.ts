@@ -4,10 +4,10 @@ import type { Style } from './model.js';
 
 export const FENCE = '```';
 
-/** How each markup writes a style. Struck-out words mean the opposite of plain ones, so every channel marks them. */
+/** How each markup writes a style. */
 export const MARKS: Record<Capabilities['markup'], Partial<Record<Style, string>>> = {
   whatsapp: { bold: '*', italic: '_', strike: '~', code: '`', pre: FENCE },
-  plain: { strike: '~' },
+  plain: {},
 };
 
 export function withMark(text: string, mark: string): string {
@@ -17,6 +17,9 @@ export function withMark(text: string, mark: string): string {
     .map((line) => markedLine(line, mark))
     .join('\n');
 }
+
+/** Struck-out words mean the opposite of plain ones. Without formatting that takes words: `~£20~` reads as "about". */
+export const crossedOut = (text: string): string => text.replace(/\S(?:.*\S)?/g, (words) => `(crossed out: ${words})`);
 
 function fenced(code: string): string {
   // WhatsApp cannot nest fences.

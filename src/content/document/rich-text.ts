@@ -1,5 +1,5 @@
 import type { Capabilities } from '../../../adapters/contract.js';
-import { MARKS, withMark } from './marks.js';
+import { crossedOut, MARKS, withMark } from './marks.js';
 import type { RichText, Style } from './model.js';
 
 /** Longer than any table heading that is worth repeating on every row. */
@@ -8,9 +8,11 @@ const MAX_HEADING = 80;
 export function formatRichText(rich: RichText, markup: Capabilities['markup'], inside: readonly Style[] = []): string {
   if (typeof rich === 'string') return rich;
   if (Array.isArray(rich)) return rich.map((part) => formatRichText(part, markup, inside)).join('');
+  if (inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
+  const text = formatRichText(rich.text, markup, [...inside, rich.style]);
   const mark = MARKS[markup][rich.style];
-  if (!mark || inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
-  return withMark(formatRichText(rich.text, markup, [...inside, rich.style]), mark);
+  if (mark) return withMark(text, mark);
+  return rich.style === 'strike' ? crossedOut(text) : text;
 }
 
 export const plainText = (rich: RichText): string => formatRichText(rich, 'plain');

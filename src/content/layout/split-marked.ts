@@ -10,7 +10,7 @@ const spansOf = (text: string, markup: Markup) => findSpans(text, Object.values(
 
 /** Parts of at most `limit` units. Formatting that a cut falls into is closed before it and reopened after it. */
 export function splitMarked(text: string, limit: number, markup: Markup): string[] {
-  const spans = text.length > limit ? spansOf(text, markup) : [];
+  const spans = text.length > limit && markup !== 'plain' ? spansOf(text, markup) : [];
   if (spans.length === 0) return splitText(text, limit);
   const parts: string[] = [];
   for (let start = 0; start < text.length;) {

@@ -3,7 +3,7 @@ import type { RichText } from '../document/model.js';
 import { bold, isBlank, tableText } from '../document/rich-text.js';
 import type { Audience } from '../language/audience.js';
 import { expandDates } from '../language/dates.js';
-import { ADJACENT_MARKS } from './citation-marks.js';
+import { noteMarks } from './citation-marks.js';
 import { findTags, pairTags } from './html-tags.js';
 import { parseInline, parsePicture, type Context } from './inline.js';
 import { References } from './references.js';
@@ -13,18 +13,21 @@ import { scanBlocks, type SourceBlock } from './scan.js';
 // and `+ 44 20` as a list. This one takes linear time and changes only what is clearly markup. The tests compare it
 // with markdown-it.
 
-const MAY_HOLD_MARKUP = /[*_~`<&[\\|#\r]|\{\{|^[ \t>]{0,40}(?:\+ |1[.)] |---|===)/m;
+const MAY_HOLD_MARKUP = /[*_~`<&[\\|#\r†]|\{\{|^[ \t>]{0,40}(?:\+ |1[.)] |---|===)/m;
 
 type LocaleOptions = Pick<Audience, 'locale' | 'timeZone'>;
 type MessagePart = { text: RichText } | { url: string; alt: string };
 
-/** Parses markdown as bots, agents and cards write it. Line breaks, indents and quotes stay as they are. */
-export function parseMarkdown(source: string, localeOptions: LocaleOptions): RichText {
+/**
+ * Parses markdown as bots, agents and cards write it. Line breaks, indents and quotes stay as they are.
+ * Footnotes follow the text, unless they belong to `shared` references.
+ */
+export function parseMarkdown(source: string, localeOptions: LocaleOptions, shared?: References): RichText {
   if (isLeftAlone(source)) return source;
-  const references = new References();
+  const references = shared ?? new References();
   const { blocks, context } = scan(source, localeOptions, references);
   const text = textOf(blocks, context);
-  const footnotes = references.footnotes();
+  const footnotes = shared ? '' : references.footnotes();
   return isBlank(footnotes) ? text : [text, isBlank(text) ? '' : '\n\n', footnotes];
 }
 
@@ -46,9 +49,9 @@ export function parseMessage(source: string, localeOptions: LocaleOptions, refer
 const isLeftAlone = (source: string) => source.length > limits.markdownCharacters || !MAY_HOLD_MARKUP.test(source);
 
 function scan(source: string, localeOptions: LocaleOptions, references: References) {
-  if (ADJACENT_MARKS.test(source)) references.expectCitations();
   const elements = new Set([...pairTags(findTags(source)).values()].map(({ name }) => name));
   const blocks = scanBlocks(expandDates(source, localeOptions).split(/\r\n?|\n/), references, elements);
+  noteMarks(source, references);
   return { blocks, context: { references, elements } };
 }
 

@@ -9,7 +9,7 @@ export interface Delimiter {
   styles: Style[];
   opens: boolean;
   closes: boolean;
-  /** More likely text, as in `~5 min` and `*.txt`, so the end of a link does not close it. */
+  /** More likely text, as in `*.txt`, so the end of a link does not close it. */
   isDoubtful?: boolean;
 }
 export type Piece = RichText | Delimiter;
@@ -27,7 +27,8 @@ export function delimiterOfRun(source: string, at: number, raw: string): Delimit
   const before = source.charAt(at - 1);
   const after = source.slice(at + raw.length, at + raw.length + 2);
   const family = raw.charAt(0);
-  const strike: Style[] = raw.length <= 2 ? ['strike'] : [];
+  // One tilde means "about", a range or a tone of voice. WhatsApp strikes out `~this~` by itself.
+  const strike: Style[] = raw === '~~' ? ['strike'] : [];
   const styles = family === '~' ? strike : (EMPHASIS[raw.length] ?? []);
   const startsName = family === '_' && /^[a-z\d]\/$/i.test(source.slice(Math.max(0, at - 2), at));
   const isStyle = styles.length > 0;
@@ -37,7 +38,7 @@ export function delimiterOfRun(source: string, at: number, raw: string): Delimit
     styles,
     opens: isStyle && !startsName && opens(raw, before, after),
     closes: isStyle && closes(raw, before, after),
-    isDoubtful: /^(?:~[\d/\p{Sc}]|\*\.)/u.test(raw + after),
+    isDoubtful: raw === '*' && after.startsWith('.'),
   };
 }
 

@@ -4,6 +4,21 @@ const OPENING = /^(?:`{3,20}(?!.*`)|~{3,4}(?= ?[\w+#.-]{0,30} *$))/;
 /** `JSON`, `C#`, `shell session`, `js title="a.js"` or `{.python}`. */
 const LABEL =
   /^(?:[\p{L}.][\p{L}\d+#._:/-]{0,60}|[a-z][\w+#-]{0,20}(?: [\w./-]{1,40}| ?\{.*\}| [\w-]{1,20}=.*)|\{[.a-z][^:]*\})$/u;
+/** `SAVE20` is a code that the customer needs, not a language. */
+const CODE = /^[A-Z-]+\d{2}[A-Z\d-]*$/;
+
+/** Parts a line such as "Run: ```bash" into its words and its fence, if a later line closes that. */
+export function splitTrailingFence(lines: string[], at: number): { words: string; opening: string } | undefined {
+  const line = lines[at]?.trimEnd() ?? '';
+  const start = line.indexOf('```');
+  if (start <= 0) return undefined;
+  const [words, fence] = [line.slice(0, start).trimEnd(), line.slice(start)];
+  if (!/^```[\w+#]{0,20}$/.test(fence) || !/[:：]\**$/.test(words.slice(-3))) return undefined;
+  let next = at + 1;
+  while (next < lines.length && !lines[next]?.includes('```')) next++;
+  const indent = /^([ \t]{0,40})```\s*$/.exec(lines[next] ?? '')?.[1];
+  return indent === undefined ? undefined : { words, opening: indent + fence };
+}
 
 /**
  * Reads the fenced code that opens on a line, after the indent, quote marks and list marker that are its `prefix`.
@@ -37,6 +52,6 @@ export function parseFence(lines: string[], at: number, prefix: string): { text:
 
   const endsProperly = isClosed || endsAfterText === undefined;
   const isLabel = endsProperly ? LABEL.test(first) && code.length > 0 : /^[a-z+#-]+$/.test(first) && code.length > 1;
-  const text = [...(isLabel || !first ? [] : [first]), ...code].join('\n');
+  const text = [...((isLabel && !CODE.test(first)) || !first ? [] : [first]), ...code].join('\n');
   return { text: text.trim() ? { style: 'pre', text: text.trimEnd() } : '', next };
 }

@@ -16,7 +16,7 @@ const BLOCKS =
   'p|div|h[1-6]|ul|ol|li|dl|dt|dd|blockquote|pre|table|caption|thead|tbody|tfoot|tr|details|summary|section|article|figure|figcaption|center|html|body';
 const INLINE = 'br|hr|img|a|at|u|ins|mark|small|big|abbr|cite|span|font|sup|sub|td|th|picture|colgroup|col';
 const VALUE = `"[^"<>]*"|'[^'<>]*'|[^\\s"'<>]+`;
-const ATTRIBUTE = `\\s+(?:[\\w:-]+ ?= ?(?:${VALUE})|alt|reversed|open|download|nowrap|border)`;
+const ATTRIBUTE = `\\s+(?:[\\w:-]+ ?= ?(?:${VALUE})|data-[\\w-]+|alt|reversed|open|download|nowrap|border)`;
 
 /** Only the tags listed here are HTML. `<order id>` and `a<b and c>d` are text. */
 export const TAG = new RegExp(
@@ -60,6 +60,12 @@ export function rawAttribute({ attributes }: Tag, name: string): string | undefi
   }
   return undefined;
 }
+
+/** Template engines write the `=`, `/` and `&` of an attribute by number. A named entity may be a query's own text. */
+export const linkAttribute = (tag: Tag, name: string): string | undefined =>
+  rawAttribute(tag, name)?.replace(/&#\w{1,8};/g, (entity) => decodeHTMLStrict(entity));
+
+export const isStruckOut = (tag: Tag): boolean => /line-through/i.test(rawAttribute(tag, 'style') ?? '');
 
 /** A no-break space is not in GSM-7, and a phone wraps lines as it likes. */
 export const decodeEntities = (text: string): string =>

@@ -2,7 +2,7 @@ import type { RichText } from '../document/model.js';
 import { bold, plainText } from '../document/rich-text.js';
 import { mayHoldLink, nextLinkHead, type LinkHead } from '../text/find-links.js';
 import { isWebLink, repeatsLink, usableLink } from '../text/links.js';
-import { MARK, readMark } from './citation-marks.js';
+import { MARK, readMark, TOOL_MARK } from './citation-marks.js';
 import { delimiterOfRun } from './emphasis.js';
 import { readList, readPreformatted, readScript, readTable } from './html-elements.js';
 import {
@@ -10,6 +10,8 @@ import {
   findTags,
   isBlockTag,
   isStrayMarkup,
+  isStruckOut,
+  linkAttribute,
   pairTags,
   rawAttribute,
   TAG,
@@ -40,6 +42,7 @@ const TOKEN = new RegExp(
     CODE,
     /\\(?<escaped>[!-/:-@[-`{-~\n])/,
     MARK,
+    TOOL_MARK,
     /!?\[(?<label>(?:[^[\]]|\[[^[\]]*\])*)\]\( ?(?<target><[^<>\n]*>|(?:[^\s()\\]|\\\S|\((?:[^\s()]|\([^\s()]*\))*\))*)(?: +(?:"[^\n]{0,300}?"|'[^'\n]{0,300}'|\([^()\n]{0,300}\)))? ?\)/,
     /!?\[(?<reference>(?:[^[\]]|\[[^[\]]{0,300}\]){1,600})\](?:\[(?<id>[^[\]]{0,100})\])?/,
     /<(?<auto>(?:[a-z][a-z\d+.-]{1,31}:\/\/|mailto:|tel:|sms:|www\.)[^\s<>]+|[\w.+-]+@[\w.-]+)>/,
@@ -60,7 +63,7 @@ function nextToken(source: string, from: number): RegExpExecArray | null {
 
 /** Parses the markup within a paragraph. */
 export function parseInline(source: string, context: Context): RichText {
-  return /[`\\[<&*_~]/.test(source) ? new InlineParser(source, context).parse() : source;
+  return /[`\\[<&*_~†]/.test(source) ? new InlineParser(source, context).parse() : source;
 }
 
 /** The picture that is all there is on a line. */
@@ -69,7 +72,7 @@ export function parsePicture(line: string, { references }: Context): { url: stri
   const match = /^(?:!\[|<img\s)/i.test(source) ? nextToken(source, 0) : null;
   if (match?.[0] !== source) return undefined;
   const { label, target, reference, id, tag } = match.groups ?? {};
-  const written = tag ? rawAttribute(tagOf(match), 'src') : (target ?? references.inline(id || (reference ?? '')));
+  const written = tag ? linkAttribute(tagOf(match), 'src') : (target ?? references.inline(id || (reference ?? '')));
   const url = unescapeLink(written ?? '').replace(/^<|>$/g, '');
   const alt = label ?? reference ?? rawAttribute(tagOf(match), 'alt') ?? '';
   return isWebLink(url) ? { url, alt: decodeEntities(alt) } : undefined;
@@ -125,6 +128,7 @@ class InlineParser {
     } else if (keypad) this.#keypadCode(match);
     else if (path ?? escaped) out.text(path ?? escaped ?? '');
     else if (numbers) this.#mark(match);
+    else if (groups.toolMark) this.#omitMark();
     else if (target !== undefined) this.#inlineLink(match, label ?? '', target);
     else if (reference) this.#reference(match, reference);
     else if (auto) out.link(usableLink(unescapeLink(auto)) ?? auto);
@@ -148,7 +152,11 @@ class InlineParser {
     const mark = readMark(match, this.context.references);
     if (mark === undefined) this.#retreat(match);
     else if (mark) this.#out.text(mark);
-    else this.#out.omit(!/[[\p{L}\p{N}]/u.test(this.source.charAt(this.#at)));
+    else this.#omitMark();
+  }
+
+  #omitMark(): void {
+    this.#out.omit(!/[[【\p{L}\p{N}]/u.test(this.source.charAt(this.#at)));
   }
 
   #inlineLink(match: RegExpExecArray, label: string, target: string): void {
@@ -186,7 +194,7 @@ class InlineParser {
     const { name, closing } = tag;
     const out = this.#out;
     const style = TAG_STYLES[name];
-    const picture = name === 'img' ? rawAttribute(tag, 'src') : undefined;
+    const picture = name === 'img' ? linkAttribute(tag, 'src') : undefined;
     if (style) out.delimiter({ raw, family: name, styles: [style], opens: !closing, closes: closing });
     else if (name === 'br') out.rich('\n', '\n');
     else if (name === 'hr') out.endLine();
@@ -196,7 +204,7 @@ class InlineParser {
     else if (isBlockTag(name)) {
       out.endLine(closing && name === 'p' && this.source.charAt(tag.end) === '\n');
       if (name === 'li' && !closing) out.text('- ');
-    } else if (name === 'a' && !closing) this.#link('', rawAttribute(tag, 'href') ?? '');
+    } else if (name === 'a' && !closing) this.#link('', linkAttribute(tag, 'href') ?? '');
   }
 
   #isPart({ name }: Tag): boolean {
@@ -206,14 +214,16 @@ class InlineParser {
   /** Reads an element up to its closing tag. False if it has none, or if its tags can be read one by one. */
   #element(tag: Tag): boolean {
     const { depth = 0, indent = '' } = this.context;
-    if (!/^(?:a|[ou]l|table|pre|su[pb]|h\d)$/.test(tag.name) || depth >= MAX_DEPTH) return false;
+    const isStruck = /^(?:span|font)$/.test(tag.name) && isStruckOut(tag);
+    if (!(isStruck || /^(?:a|[ou]l|table|pre|su[pb]|h\d)$/.test(tag.name)) || depth >= MAX_DEPTH) return false;
     const closing = (this.#pairs ??= pairTags(findTags(this.source))).get(tag.start);
     if (!closing) return false;
     const inside = this.source.slice(tag.end, closing.start);
     const parse = (source: string, more = '') => this.#inner(source, { indent: indent + more });
     const out = this.#out;
     this.#at = closing.end;
-    if (tag.name === 'a') this.#link(inside.trim(), rawAttribute(tag, 'href') ?? '');
+    if (isStruck) out.rich({ style: 'strike', text: parse(inside) });
+    else if (tag.name === 'a') this.#link(inside.trim(), linkAttribute(tag, 'href') ?? '');
     else if (tag.name.startsWith('su')) out.rich(readScript(tag, parse(inside), out.last));
     else {
       out.endLine();

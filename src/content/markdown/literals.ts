@@ -25,7 +25,7 @@ export function endOfBareLink(source: string, head: LinkHead, open: string[], re
     const character = source.charAt(at);
     hasQuery ||= character === '?';
     if ('*_~'.includes(character)) {
-      const isPaired = pairsWithinLink(source.slice(Math.max(head.end - 1, at - 60), at + 1));
+      const isPaired = pairsWithinLink(source.slice(Math.max(head.end - 1, at - 60), at), source.slice(at, at + 2));
       return (!isPaired && endsEmphasis(source, at, open)) || startsBold(source, at, hasQuery);
     }
     if (character === '\\') return source.charAt(at + 1) === '\n';
@@ -35,8 +35,11 @@ export function endOfBareLink(source: string, head: LinkHead, open: string[], re
   });
 }
 
-/** Whether the last character closes a pair that the link has opened, as in `?colour=_blue_`. */
-const pairsWithinLink = (link: string) => /[/=]([*_~])[\p{L}\d]+\1$/u.test(link);
+/** Whether `next` closes a pair that the link has opened, as in `?colour=_blue_`. */
+function pairsWithinLink(link: string, next: string): boolean {
+  const opener = /[/=](\*\*?|__?|~~?)[\p{L}\d]+$/u.exec(link)?.[1];
+  return opener !== undefined && next.startsWith(opener);
+}
 
 /** Japanese and Chinese go on after a link without a space. */
 const startsBold = (source: string, at: number, hasQuery: boolean) =>

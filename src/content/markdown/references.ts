@@ -30,6 +30,8 @@ export class References {
   readonly #marked = new Set<string>();
   readonly #inlined = new Set<string>();
   #hasCitations: boolean;
+  /** The text writes `free[1] and`, so `fast[2] and` is no index. */
+  marksTouchWords = false;
 
   constructor(readonly citations: Citation[] = []) {
     this.#hasCitations = citations.length > 0;
@@ -38,6 +40,11 @@ export class References {
   /** Without citations, a number in brackets is ordinary text. */
   get hasCitations(): boolean {
     return this.#hasCitations;
+  }
+
+  /** How many sources have had a mark so far. */
+  get markCount(): number {
+    return this.#marked.size;
   }
 
   expectCitations(): void {
@@ -76,7 +83,7 @@ export class References {
     return isLive;
   }
 
-  /** A line for each source. If the text has no marks, they may be in a card, so every citation is listed. */
+  /** A line for each source. Without any marks, every citation is listed. */
   footnotes(): RichText {
     if (this.#definitions.size === 0 && this.citations.length === 0) return '';
     const defined = [...this.#definitions.keys()].filter((key) => this.#marked.has(key) || !this.#inlined.has(key));

@@ -1,9 +1,8 @@
 import type { RichText } from '../document/model.js';
-import { usableLink } from '../text/links.js';
-import { parseFence } from './fences.js';
+import { parseDefinition } from './definitions.js';
+import { parseFence, splitTrailingFence } from './fences.js';
 import { isItem, ListMarkers, prefixOf } from './lists.js';
-import { unescapeLink } from './literals.js';
-import type { Definition, References } from './references.js';
+import type { References } from './references.js';
 import { parseTable } from './tables.js';
 
 /** A block whose inline markup is yet to be read. That waits until every link definition is known. */
@@ -18,16 +17,14 @@ const BLANK: SourceBlock = { type: 'verbatim', text: '' };
 const HEADING = /^(?!# (?:of |\d+$))#{1,6}[ \t]+(?=\S)/;
 const RULE = /^ {0,3}([-*_=])(?: ?\1){2,200} *$/;
 const PICTURE = /^ {0,3}(?:!\[|(?:<p>)?<img\s).*(?:[)\]>])$/i;
-const DEFINITION = /^ {0,3}\[([^[\]]{1,100})\]: *(?:<([^<>]+)>|(\S+))(?: +["'(](.*)["')])?$/;
-/** Destinations that no phone opens. Any other line of this form, such as `[Ref]: AB:12`, is text. */
-const UNOPENABLE = /^(?:cite|javascript|data|file):/i;
 const CONTAINER = /<(\/?)(ol|ul|table|pre)(?=[\s>])/gi;
 
 /** Divides lines into blocks, and hands the link definitions among them to `references`. */
 export function scanBlocks(lines: string[], references: References, elements: ReadonlySet<string>): SourceBlock[] {
   const blocks: SourceBlock[] = [];
   const markers = new ListMarkers(lines);
-  let inList = false;
+  /** Where the text of the last list item begins, or 0 outside a list. */
+  let margin = 0;
   let openElements = 0;
 
   for (let at = 0; at < lines.length; at++) {
@@ -41,9 +38,14 @@ export function scanBlocks(lines: string[], references: References, elements: Re
       openElements += elementsOpenedBy(line, elements);
       continue;
     }
-    if (line) inList = isItem(line) || (inList && (/^\s/.test(line) || last !== BLANK));
+    if (!fence && isIndentedCode(line, margin, blocks)) {
+      blocks.push({ type: 'verbatim', text: line });
+      continue;
+    }
+    if (isItem(line)) margin = prefix.length;
+    else if (/^\S/.test(line) && last === BLANK) margin = 0;
     const table = fence ? undefined : parseTable(lines, at);
-    const definition = definitionOf(line);
+    const defined = parseDefinition(lines, at);
 
     if (fence) {
       const marker = markers.rewrite(line).slice(0, -line.slice(prefix.length).length);
@@ -53,8 +55,9 @@ export function scanBlocks(lines: string[], references: References, elements: Re
     } else if (table) {
       blocks.push({ type: 'table', rows: table.rows });
       at = table.next - 1;
-    } else if (definition) {
-      references.define(definition);
+    } else if (defined) {
+      references.define(defined.definition);
+      at = defined.next - 1;
     } else if (isRule(lines, at)) {
       if (last?.type === 'paragraph' && /^[-=]+$/.test(line) && isTitle(last.source)) {
         blocks[blocks.length - 1] = { type: 'heading', prefix: '', source: last.source };
@@ -62,11 +65,12 @@ export function scanBlocks(lines: string[], references: References, elements: Re
       blocks.push(BLANK);
     } else if (!line) {
       blocks.push(BLANK);
-    } else if (!inList && isIndentedCode(line, blocks)) {
-      blocks.push({ type: 'verbatim', text: line });
     } else {
-      addLine(markers.rewrite(line), blocks);
+      const split = splitTrailingFence(lines, at);
+      addLine(markers.rewrite(split?.words ?? line), blocks);
       openElements = Math.max(0, elementsOpenedBy(line, elements));
+      // The rest of the line is read as a line of its own.
+      if (split) lines[at--] = split.opening;
     }
   }
   return blocks;
@@ -88,14 +92,6 @@ function addLine(line: string, blocks: SourceBlock[]): void {
   }
 }
 
-function definitionOf(line: string): Definition | undefined {
-  const [, label, bracketed, bare, title] = DEFINITION.exec(line) ?? [];
-  const url = bracketed ?? bare ?? '';
-  return label && (UNOPENABLE.test(url) || usableLink(url))
-    ? { label, url: unescapeLink(url), title: title?.replaceAll('\\"', '"') }
-    : undefined;
-}
-
 function isRule(lines: string[], at: number): boolean {
   const line = lines[at] ?? '';
   if (lines.length < 2 || !RULE.test(line)) return false;
@@ -106,10 +102,14 @@ function isRule(lines: string[], at: number): boolean {
 const isTitle = (source: string) => source.length <= 80 && !source.includes('\n') && !prefixOf(source);
 
 /** Text that is merely indented, as a bot's template often is, begins with markup or has no flush line before it. */
-function isIndentedCode(line: string, blocks: SourceBlock[]): boolean {
+function isIndentedCode(line: string, margin: number, blocks: SourceBlock[]): boolean {
   const [before, last] = [blocks.at(-2), blocks.at(-1)];
-  if (!/^(?: {4}|\t)/.test(line) || /\*\*\S|\]\(|^\s*</.test(line) || last?.type !== 'verbatim') return false;
-  return last !== BLANK || before?.type === 'verbatim' || (before?.type === 'paragraph' && /^\S/.test(before.source));
+  const indent = /^[ \t]*/.exec(line)?.[0].replaceAll('\t', '    ').length ?? 0;
+  if (indent < margin + 4 || last?.type !== 'verbatim') return false;
+  const goesOn = typeof last.text === 'string' && /^\s/.test(last.text);
+  if (/\*\*\S|\]\(|^\s*</.test(line) || (isItem(line) && !goesOn)) return false;
+  if (last !== BLANK || before?.type === 'verbatim' || margin > 0) return true;
+  return before?.type === 'paragraph' && /^\S/.test(before.source);
 }
 
 /** A list or a table in HTML is one paragraph, whatever its lines look like. */

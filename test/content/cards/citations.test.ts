@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { phone } from '../support.js';
+import { card, cardAttachment, phone, submit, text as textBlock } from '../support.js';
 
 const message = (...citation) => ({ type: 'https://schema.org/Message', '@type': 'Message', citation });
 const claim = (position, name, url, id) => ({ '@type': 'Claim', '@id': id, position, appearance: { name, url } });
@@ -50,6 +50,24 @@ it.each([
     [message(claim(1, 'A'), claim(2, 'B'))],
     'Free [1, 2].\n\n[1] A\n[2] B',
   ],
+  [
+    'a document with spaces in its link and a line break in its title',
+    'Free [1].\n\n[1]: https://x.example/Shared Documents/a b.pdf "Our\nterms"',
+    [],
+    'Free [1].\n\n[1] Our terms https://x.example/Shared%20Documents/a%20b.pdf',
+  ],
+  [
+    'a text that defines only some',
+    `Free[2] and fast[1] too.\n\n[1]: ${URL}`,
+    [],
+    `Free and fast[1] too.\n\n[1] ${URL}`,
+  ],
+  [
+    "a tool's own marks",
+    'Free 【4:0†terms.pdf】【4:1†source】 and fast[^1_2^]. 【重要】',
+    [],
+    'Free and fast. 【重要】',
+  ],
   ['a text without marks', 'Free.', [message(claim(1, 'A', URL))], `Free.\n\n[1] A ${URL}`],
   [
     'brackets that are no marks',
@@ -65,4 +83,13 @@ it.each([
   ],
 ])('shows the sources of %s', (_, text, entities, expected) => {
   expect(phone({ text, entities }, 'line').shown).toBe(expected);
+});
+
+it.each([
+  [`Fast [2]\u200b[3].\n${dummies(2, 3)}`, 'Free [1].\n\nFast [2].\n\n[1] A\n[2] B\n\n1. OK'],
+  ['Did that help?', 'Free [1].\n\n[1] A\n\nDid that help?\n\n1. OK'],
+])('lists each source once, below its last mark, with a card that says %j', (words, expected) => {
+  const attachments = [cardAttachment('adaptive', card([textBlock(words)], [submit('OK')]))];
+  const entities = [message(claim(1, 'A'), claim(2, 'B'))];
+  expect(phone({ text: 'Free [1].', attachments, entities }).shown).toBe(`${expected}\nReply with a number.`);
 });

@@ -19,13 +19,6 @@ describe('formatting at a split', () => {
     expect(parts(source, 12).map((part) => part.trimEnd())).toEqual(expected);
   });
 
-  it('keeps struck-out words marked in each SMS', () => {
-    expect(parts('~~one two three four~~', 12, 'sms').map((part) => part.trim())).toEqual([
-      '~one two~',
-      '~three four~',
-    ]);
-  });
-
   it('gives way to a link that fits only without it', () => {
     const link = 'https://x.example/abcdef';
     expect(parts(`\`\`\`\na\n${link}\nb\n\`\`\``, link.length)).toEqual(['```a```', link, '```b```']);

@@ -95,7 +95,7 @@ describe('emphasis', () => {
     ['و**مهم** جدا', 'ومهم جدا', 'و*مهم* جدا'],
     ['กรุณา**ยืนยัน**ครับ', 'กรุณายืนยันครับ', 'กรุณา*ยืนยัน*ครับ'],
     ['two **API**s', 'two APIs', 'two *API*s'],
-    ['Was ~~£20~~ £15, <del>£9</del> £7', 'Was ~£20~ £15, ~£9~ £7'],
+    ['Was ~~£20~~ £15, <del>£9</del> £7', 'Was (crossed out: £20) £15, (crossed out: £9) £7', 'Was ~£20~ £15, ~£9~ £7'],
     ['**Dial *123#** or ***124#**', 'Dial *123# or *124#'],
   ])('converts %j', converts);
 });
@@ -119,5 +119,7 @@ it.each([
 
 it('keeps a struck-out run of a card marked', () => {
   const inlines = [{ type: 'TextRun', text: '£20', strikethrough: true }, ' £15'];
-  expect(phone({ type: 'AdaptiveCard', body: [{ type: 'RichTextBlock', inlines }] }).shown).toBe('~£20~ £15');
+  expect(phone({ type: 'AdaptiveCard', body: [{ type: 'RichTextBlock', inlines }] }).shown).toBe(
+    '(crossed out: £20) £15',
+  );
 });

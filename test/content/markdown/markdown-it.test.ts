@@ -79,8 +79,8 @@ function inBrowser(source) {
   const inline = ({ type, content }) =>
     ({
       link_close: ' (https://x.example/a)',
-      s_open: '~',
-      s_close: '~',
+      s_open: '(crossed out: ',
+      s_close: ')',
       softbreak: ' ',
       hardbreak: ' ',
       html_inline: '',

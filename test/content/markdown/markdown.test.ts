@@ -7,7 +7,7 @@ describe('markdown', () => {
   it.each([
     [
       '**bold** and _it_ and *it* and ~gone~ ~~too~~',
-      'bold and it and it and ~gone~ ~too~',
+      'bold and it and it and ~gone~ (crossed out: too)',
       '*bold* and _it_ and _it_ and ~gone~ ~too~',
     ],
     ['***both*** **a *b*** ***c* d**', 'both a b c d', '_*both*_ *a _b_* *_c_ d*'],

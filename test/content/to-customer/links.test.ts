@@ -141,7 +141,7 @@ describe('a link', () => {
     ['<https://x.example/a>です', 'https://x.example/a です'],
     ['**https://x.example/a**です', 'https://x.example/a です'],
     ['https://x.example/aを**確認**', 'https://x.example/aを確認'],
-    ['~~https://old.example/a~~ https://new.example', '~ https://old.example/a ~ https://new.example'],
+    ['~~https://old.example/a~~ https://new.example', '(crossed out: https://old.example/a) https://new.example'],
   ])('in %j is kept apart from what is around it', (source, expected = source) => {
     expect(phone({ text: source }).shown).toBe(expected);
   });
