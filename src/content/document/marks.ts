@@ -1,4 +1,5 @@
 import type { Capabilities } from '../../../adapters/contract.js';
+import { fillPhrase } from '../language/phrase-syntax.js';
 import { findLinks } from '../text/find-links.js';
 import type { Style } from './model.js';
 
@@ -19,7 +20,8 @@ export function withMark(text: string, mark: string): string {
 }
 
 /** Struck-out words mean the opposite of plain ones. Without formatting that takes words: `~£20~` reads as "about". */
-export const crossedOut = (text: string): string => text.replace(/\S(?:.*\S)?/g, (words) => `(crossed out: ${words})`);
+export const crossedOut = (text: string, phrase: string): string =>
+  text.replace(/\S(?:.*\S)?/g, (words) => fillPhrase(phrase, { text: words }));
 
 function fenced(code: string): string {
   // WhatsApp cannot nest fences.

@@ -1,23 +1,30 @@
 import type { Capabilities } from '../../../adapters/contract.js';
+import { defaultPhrases } from '../language/phrases.js';
 import { crossedOut, MARKS, withMark } from './marks.js';
 import type { RichText, Style } from './model.js';
 
 /** Longer than any table heading that is worth repeating on every row. */
 const MAX_HEADING = 80;
 
-export function formatRichText(rich: RichText, markup: Capabilities['markup'], inside: readonly Style[] = []): string {
+export function formatRichText(
+  rich: RichText,
+  markup: Capabilities['markup'],
+  phrases = defaultPhrases,
+  inside: readonly Style[] = [],
+): string {
   if (typeof rich === 'string') return rich;
-  if (Array.isArray(rich)) return rich.map((part) => formatRichText(part, markup, inside)).join('');
-  if (inside.includes(rich.style)) return formatRichText(rich.text, markup, inside);
-  const text = formatRichText(rich.text, markup, [...inside, rich.style]);
+  if (Array.isArray(rich)) return rich.map((part) => formatRichText(part, markup, phrases, inside)).join('');
+  if (inside.includes(rich.style)) return formatRichText(rich.text, markup, phrases, inside);
+  const text = formatRichText(rich.text, markup, phrases, [...inside, rich.style]);
   const mark = MARKS[markup][rich.style];
   if (mark) return withMark(text, mark);
-  return rich.style === 'strike' ? crossedOut(text) : text;
+  return rich.style === 'strike' ? crossedOut(text, phrases.crossedOut) : text;
 }
 
 export const plainText = (rich: RichText): string => formatRichText(rich, 'plain');
 
-export const oneLine = (rich: RichText): string => plainText(rich).replace(/\s+/g, ' ').trim();
+export const oneLine = (rich: RichText, phrases = defaultPhrases): string =>
+  formatRichText(rich, 'plain', phrases).replace(/\s+/g, ' ').trim();
 
 export const isBlank = (rich: RichText): boolean => !plainText(rich).trim();
 

@@ -7,6 +7,8 @@ export const defaultPhrases = {
   fileUnavailable: 'A file could not be sent.',
   correction: 'Correction:',
   cardUnavailable: 'A card could not be shown here.',
+  /** Struck-out words, where a channel cannot format them. */
+  crossedOut: '(crossed out: {text})',
   shortened: 'The rest of this message was too long to send.',
 
   // Keywords that a customer types, in any letter case. Commas separate alternatives, and the first is the one shown.

@@ -29,7 +29,7 @@ export function layoutMessages(
 
   for (const block of blocks) {
     if (block.type === 'text') {
-      add(formatRichText(block.text, capabilities.markup), block.gap);
+      add(formatRichText(block.text, capabilities.markup, phrases), block.gap);
       continue;
     }
     const captionLimit = captionLimitOf(block, capabilities, sizes?.get(block.url));

@@ -5,6 +5,7 @@ import { expandCard } from '../cards/expand.js';
 import { isObject } from '../cards/json.js';
 import type { Audience } from '../language/audience.js';
 import { defaultPhrases, type Phrases } from '../language/phrases.js';
+import { isUnconditional, optOutWords } from '../to-bot/keywords.js';
 import { presets, type ChannelKind } from './presets.js';
 import { renderActivity, type Rendered } from './render.js';
 
@@ -25,7 +26,9 @@ export function audienceFor({ channel, locale = 'en-US', timeZone = 'UTC', phras
   if (!isSupported(locale, 'UTC')) throw new CardError(`Unknown locale "${locale}". Use a tag such as en-GB.`);
   if (!isSupported('en', timeZone))
     throw new CardError(`Unknown time zone "${timeZone}". Use a name such as Europe/Paris.`);
-  return { capabilities: presets[channel], locale, timeZone, phrases: { ...defaultPhrases, ...phrases } };
+  const capabilities = presets[channel];
+  const alwaysOptsOut = capabilities.sms ? (text: string) => isUnconditional(text, optOutWords(undefined)) : undefined;
+  return { capabilities, locale, timeZone, phrases: { ...defaultPhrases, ...phrases }, alwaysOptsOut };
 }
 
 function isSupported(locale: string, timeZone: string): boolean {

@@ -43,7 +43,7 @@ export async function sendProactive(
   if (delay > FURTHEST_AHEAD) throw new RefusedError('invalid', 'sendAt', 'Give a time at most a year ahead.');
   const recipient = await findRecipient(services.db, channel.settings, request);
   const { transport } = recipient.contact;
-  const audience = audienceOf(channel.settings, transport);
+  const audience = audienceOf(channel.settings, transport, recipient.contact.phone);
   if (template && audience.capabilities.windowHours === undefined)
     throw new RefusedError(
       'not_allowed',

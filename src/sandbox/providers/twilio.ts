@@ -95,7 +95,7 @@ export function twilio(server: MockServer): Protocol {
   }
 
   return {
-    transports: ['sms', 'whatsapp'],
+    transports: ['sms', 'whatsapp', 'rcs'],
     rejections: rejectionsIn(ERRORS),
     settings: { provider: 'twilio', accountSid: ACCOUNT, authToken: AUTH_TOKEN, baseUrl: server.origin },
     newId: () => `SM${randomUUID().replaceAll('-', '')}`,

@@ -52,6 +52,7 @@ const media = z
   .strictObject({ url: link, caption })
   .transform(({ url, caption }) => ({ file: { url }, text: caption }));
 const smsRules = { text: textUpTo(1000).transform((text) => ({ text })) };
+const rcsRules = { text: textUpTo(3072).transform((text) => ({ text })) };
 const whatsappRules = {
   text: textUpTo(4096).transform((text) => ({ text })),
   image: media,
@@ -78,7 +79,7 @@ export function vonage(server: MockServer): Protocol {
   }
 
   return {
-    transports: ['sms', 'whatsapp'],
+    transports: ['sms', 'whatsapp', 'rcs'],
     rejections: rejectionsIn(ERRORS),
     settings: {
       provider: 'vonage',
@@ -133,7 +134,11 @@ export function vonage(server: MockServer): Protocol {
 
     readSend({ body }) {
       const sent = sendRequest.parse(JSON.parse(body));
-      const read = readKind(sent.channel === 'whatsapp' ? whatsappRules : smsRules, sent.message_type, sent);
+      const read = readKind(
+        { sms: smsRules, rcs: rcsRules, whatsapp: whatsappRules }[sent.channel],
+        sent.message_type,
+        sent,
+      );
       const template = read.template && { ...read.template, language: z.string().parse(sent.whatsapp?.locale) };
       return { to: sent.to, from: sent.from, transport: sent.channel, reference: sent.client_ref, ...read, template };
     },

@@ -34,3 +34,8 @@ it.each([
 ])('keeps the link of %j', (text, expected) => {
   expect(shown(text)).toBe(expected);
 });
+
+it("words struck-out text with the channel's phrase", () => {
+  const phrases = { crossedOut: '(tachado: {text})' };
+  expect(phone({ text: '~~20~~ 15' }, 'sms', { phrases }).shown).toBe('(tachado: 20) 15');
+});

@@ -19,3 +19,13 @@ describe('a preview', () => {
     expect(builtInAdapters.line.transports.line).toMatchObject(presets.line);
   });
 });
+
+it('shows a label that would opt out as SMS does', async () => {
+  const activity = {
+    type: 'message',
+    text: 'Go on?',
+    suggestedActions: { actions: [{ type: 'imBack', title: 'Stop' }] },
+  };
+  const { messages } = await renderCard(activity, { channel: 'sms' });
+  expect(messages[0].text).toContain('1. Choose Stop');
+});

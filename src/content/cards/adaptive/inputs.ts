@@ -63,7 +63,7 @@ function kindOf(input: Json, draft: Draft): Kind | undefined {
 
 function choiceSet(input: Json, draft: Draft): Kind {
   const choices = objectsOf(input.choices).flatMap(({ title, value }) => {
-    const label = oneLine(draft.markdown(title)) || textOf(value);
+    const label = oneLine(draft.markdown(title), draft.audience.phrases) || textOf(value);
     return label ? [{ label, value: value === '' ? '' : (textOf(value) ?? label) }] : [];
   });
   if (choices.length === 0) return { kind: 'text', value: textOf(input.value) };
