@@ -115,7 +115,7 @@ function referralOf(fields: Fields): Subject | undefined {
       name
         .replace(/(?=[A-Z])/g, '_')
         .toLowerCase()
-        .replace('referral_', ''),
+        .replace('_referral_', ''),
       value,
     ]);
   return entries.length > 0 ? metaReferral.parse(Object.fromEntries(entries)) : undefined;
