@@ -9,6 +9,8 @@ import { dialledDigits, digitForms, splitPrefix } from './address.js';
 // An opt-out or a block is stored under the hash of a key, and after an erasure the hash is all that is left of it.
 
 const CALLING_CODES = new Set<string>(getCountries().map((country) => getCountryCallingCode(country)));
+/** Where a 0 after the country code is dialled: in Italy, 0331 123 4567 is a landline and 331 123 4567 a mobile. */
+const DIALS_ZERO = ['39', '225', '229', '241', '242', '378'];
 
 /** The key that format 1 gave an address: the digits of what looks like a number, and anything else as it is. */
 function formatOneKey(address: string): string {
@@ -35,7 +37,10 @@ export function typedKeys(address: string): string[] {
   const abroad = ['00', '011', 'tel:+', "'+"].map((prefix) => prefix + digits);
   // As in +44 (0)7700.
   const code = [1, 2, 3].map((length) => digits.slice(0, length)).find((start) => CALLING_CODES.has(start));
-  const withZero = code ? ['', '00'].map((prefix) => `${prefix}${code}0${digits.slice(code.length)}`) : [];
+  const withZero =
+    code && !DIALS_ZERO.includes(code)
+      ? ['', '00'].map((prefix) => `${prefix}${code}0${digits.slice(code.length)}`)
+      : [];
   return [...abroad, ...withZero];
 }
 

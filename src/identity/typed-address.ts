@@ -1,10 +1,5 @@
-import {
-  isSupportedCountry,
-  parsePhoneNumberFromString,
-  type CountryCode,
-  type PhoneNumber,
-} from 'libphonenumber-js/max';
-import { dialledDigits, isWhatsAppUserId, NUMBER_TRANSPORTS } from './address.js';
+import { isWhatsAppUserId, NUMBER_TRANSPORTS } from './address.js';
+import { isNumberIn, readNumber } from './typed-number.js';
 
 // Reads an address as a person, a spreadsheet or another system wrote it. It gives one address or says why it cannot.
 
@@ -16,12 +11,12 @@ export type TypedAddress =
 
 const invalid = (cause: string): TypedAddress => ({ kind: 'invalid', cause });
 
-const NEEDS_COUNTRY = "has no country code. Begin it with + and the code, or set the channel's region";
-const WRONG_LENGTH = 'has too few or too many digits for its country, or an unknown country code';
-
 /** The heading or the filler of a spreadsheet's column, which would otherwise pass for a sender's name. */
 const COLUMN_WORD =
-  /^((phone|mobile|cell|tel(ephone)?|cell ?phone|contact|customer)[ _-]?(no|nr|num|number)?s?\.?|numbers?|address(es)?|msisdn|whatsapp|sms|e164|name|from|to|n\.?a\.?|null|nil|nan|none|unknown|undefined|true|false)$/i;
+  /^((phone|mobile?|cell ?(phone)?|tel(e(phone|fo+no?|fone))?|handy|movil|celular|portable|contact|customer|client|recipient|sender|opt[ -]?out)[ _-]?(no|nr|num|number|id|\d)?s?\.?|(number|numero|nummer)s?|address(es)?|msisdn|whatsapp|sms|e\.?164|(first|last|full)?[ _]?name|id|from|to|n\.?a\.?|null|nil|nan|none|unknown|undefined|true|false)$/i;
+
+/** A date in the wrong column has the length of a number in many countries. */
+const DATE = /^([0-3]?\d([./-])[0-3]?\d\2(19|20)\d\d|(19|20)\d\d([./-])[01]\d\5[0-3]\d)$/;
 
 export function readTypedAddress(written: string, region?: string): TypedAddress {
   const text = unwrap(written);
@@ -36,13 +31,14 @@ export function readTypedAddress(written: string, region?: string): TypedAddress
   if (/^\d{3,6}$/.test(body) && !isNumberIn(region, body)) return { kind: 'short-code', address: prefix + body };
   // Longer than any number, even with a prefix for calling abroad.
   if (/^[1-9]\d{15,}$/.test(body)) return { kind: 'id', address: prefix + body };
+  if (DATE.test(body)) return invalid('is a date');
   if (/^[\d ()[\]./+-]+$/.test(body) && /\d/.test(body)) {
-    const number = readNumber(body, region !== undefined && isSupportedCountry(region) ? region : undefined);
-    return number.kind === 'number' ? { kind: 'number', address: prefix + number.address } : number;
+    const read = readNumber(body, region);
+    return 'cause' in read ? invalid(read.cause) : { kind: 'number', address: prefix + read.number };
   }
   if (isWhatsAppUserId(body)) return { kind: 'id', address: prefix + body };
   if (!isUri && !prefix && isOpaqueId(text)) return { kind: 'id', address: text };
-  if (/\d{6}/.test(body.replace(/[ ()./-]/g, '')))
+  if (body.replace(/\D/g, '').length >= 6)
     return invalid('holds more than a phone number. Give one number, without a label or an extension');
   // A sender's name on SMS has at most eleven characters.
   if (!scheme && /^[a-z\d][\w .&+'-]{1,10}$/i.test(text) && !COLUMN_WORD.test(text))
@@ -75,66 +71,4 @@ function digitValue(digit: string): string {
   let first = code;
   while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first--;
   return String((code - first) % 10);
-}
-
-function isNumberIn(region: string | undefined, digits: string): boolean {
-  if (region === undefined || !isSupportedCountry(region)) return false;
-  return parsePhoneNumberFromString(digits, region)?.isValid() ?? false;
-}
-
-/** One way to understand the digits. A higher rank is more likely, and two of the highest rank are refused. */
-interface Reading {
-  address: string;
-  rank: number;
-}
-
-function readNumber(text: string, region: CountryCode | undefined): TypedAddress {
-  const compact = text.replace(/[^\d+]/g, '');
-  if (compact.lastIndexOf('+') > 0) return invalid('has a + that is not at its start. Give one number');
-  const digits = compact.replace('+', '');
-  if (compact.startsWith('+')) {
-    const reading = international(digits.replace(/^00/, ''));
-    return reading ? { kind: 'number', address: reading.address } : invalid(WRONG_LENGTH);
-  }
-
-  const abroad = withoutPlus(text, digits);
-  const readings = [abroad, region && national(digits, region, abroad?.rank === 1)].filter((reading) => !!reading);
-  const highest = Math.max(...readings.map(({ rank }) => rank));
-  const [address, other] = new Set(readings.filter(({ rank }) => rank === highest).map((reading) => reading.address));
-  if (other) return invalid(`could be ${address} or ${other}. Begin it with + and the country code`);
-  if (address) return { kind: 'number', address };
-  return invalid(region || digits.startsWith('00') ? WRONG_LENGTH : NEEDS_COUNTRY);
-}
-
-/** Only the length is checked, since new ranges come into use before the library knows them. */
-const rankOf = (number: PhoneNumber | undefined) => (number?.isValid() ? 2 : number?.isPossible() ? 1 : 0);
-
-function international(digits: string): Reading | undefined {
-  const dialled = dialledDigits(digits);
-  const number = parsePhoneNumberFromString(`+${dialled ?? digits}`, { extract: false });
-  const rank = rankOf(number);
-  if (!number || rank === 0) return undefined;
-  // A number in WhatsApp's form stays so, since that may be the one that the provider needs.
-  return { address: dialled && dialled !== digits ? `+${digits}` : number.number, rank };
-}
-
-/** After 00, or bare as many providers write it. */
-function withoutPlus(text: string, digits: string): Reading | undefined {
-  if (digits.startsWith('00')) return international(digits.slice(2));
-  const reading = international(digits);
-  // In (659) 123-4567 the first group is an area code, and not Singapore's 65 with a 9.
-  const firstGroup = /^\D*(\d{1,5})\D+\d/.exec(text)?.[1];
-  if (firstGroup && parsePhoneNumberFromString(`+${digits}`)?.countryCallingCode !== firstGroup) return undefined;
-  // Up to eleven digits in no known range are a national number. Providers' test numbers are in North America's 555.
-  return reading?.rank === 2 || digits.length > 11 || /^1(\d{3})?555/.test(digits) ? reading : undefined;
-}
-
-/** As dialled in the region, which may also be its own prefix for calling abroad. */
-function national(digits: string, region: CountryCode, yields: boolean): Reading | undefined {
-  const number = parsePhoneNumberFromString(digits, { defaultCountry: region, extract: false });
-  const rank = rankOf(number);
-  if (!number || rank === 0) return undefined;
-  // A spreadsheet drops a leading 0. Unless that gives a mobile's number, it `yields` to a number in a new range.
-  const lacksTrunkPrefix = digits === number.nationalNumber && number.formatNational().replace(/\D/g, '') !== digits;
-  return yields && lacksTrunkPrefix && !number.getType()?.includes('MOBILE') ? undefined : { address: number.number, rank };
 }

@@ -40,6 +40,11 @@ test.each([
   ['06 1234 5678', 'IT', '+390612345678'],
   ['011 15-2345-6789', 'AR', '+5491123456789'],
   ['312 345', 'AD', '+376312345'],
+  ['4915123456789', 'DE', '+4915123456789'],
+  ['6465550123', 'US', '+16465550123'],
+  ['0800 123 4567', 'GB', '+448001234567'],
+  ['31600000001', undefined, '+31600000001'],
+  ['33639980001', 'DE', '+33639980001'],
   ['4520123456', undefined, '+4520123456'],
   ['WhatsApp: +44 7700 900201', undefined, 'whatsapp:+447700900201'],
   ['+52 1 55 5555 0026', undefined, '+5215555550026'],
@@ -59,6 +64,15 @@ test.each([
   ['2025550123', undefined, /no country code/],
   ['(202) 555-0123', undefined, /no country code/],
   ['(659) 123-4567', undefined, /no country code/],
+  ['6465550123', undefined, /no country code/],
+  ['+44 7700 90020', undefined, /too few/],
+  ['98888-0025', 'BR', /too few/],
+  ['0000000000', 'US', /too few or too many/],
+  ['12/03/2024', 'DK', /is a date/],
+  ['2024-01-05', 'DE', /is a date/],
+  ['030 1234567/8', 'DE', /two numbers/],
+  ['0770O9OO2O1', 'GB', /more than a phone number/],
+  ['Phone 1', 'GB', /not a phone number/],
   ['13812345678', undefined, /no country code/],
   ['31988880025', undefined, /no country code/],
   ['+44 7700 90020312', undefined, /too few or too many/],
@@ -117,7 +131,9 @@ test.each([1, 2, 3])('every usual way of writing a number of any country gives i
       `\u200e${spaced.replaceAll(' ', '\u00a0')}`,
       ...['-', '.', '/'].map((separator) => spaced.replaceAll(' ', separator)),
       spaced.replace(/^\+\d+/, '($&)'),
-      ...(number.formatNational().replace(/\D/g, '') === `0${number.nationalNumber}` ? [spaced.replace(' ', ' (0)')] : []),
+      ...(number.formatNational().replace(/\D/g, '') === `0${number.nationalNumber}`
+        ? [spaced.replace(' ', ' (0)')]
+        : []),
     ];
     const abroad = [number.number.slice(1), spaced.replace('+', '00')];
     const cases = [
