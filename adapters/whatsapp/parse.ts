@@ -41,6 +41,7 @@ const message = typed.extend({ id: identifier, from: maybe(identifier), from_use
 const system = z.object({
   ...identity,
   type: maybeText,
+  body: maybeText,
   previous_user_id: maybeText,
   // Older versions of the API have this in place of `wa_id`.
   new_wa_id: maybe(identifier),
@@ -142,9 +143,12 @@ function readNotice(
   change: Partial<z.infer<typeof system>> = {},
 ): Partial<Pick<InboundMessage, 'customer' | 'notice'>> {
   const current = { number: change.wa_id ?? change.new_wa_id, userId: change.user_id, name: sender.name };
-  const customer = change.type === 'customer_identity_changed' ? undefined : customerOf(current);
+  const customer = change.type?.includes('identity') ? undefined : customerOf(current);
   if (!customer) return { customer: customerOf(sender), notice: {} };
-  const earlier = [sender.number, change.previous_user_id ?? sender.userId];
+  // Some notices have the old user id only in their text. The customer's own name comes first there, so the end is read.
+  const [, oldId, newId] = / changed from ([\w.]+) to ([\w.]+)$/.exec(change.body ?? '') ?? [];
+  const inText = newId === current.userId ? oldId : undefined;
+  const earlier = [sender.number, change.previous_user_id ?? inText ?? sender.userId];
   const formerly = aliasesOf(customer.address, ...earlier.filter((address) => address !== current.userId));
   return { customer, notice: { formerly } };
 }

@@ -65,3 +65,6 @@ export function mayBeSameNumber(a: string, b: string): boolean {
   const [first, second] = [dialledDigits(a), dialledDigits(b)];
   return first !== undefined && first.slice(-6) === second?.slice(-6);
 }
+
+export const areDifferentNumbers = (a: string, b: string) =>
+  dialledDigits(a) !== undefined && dialledDigits(b) !== undefined && !mayBeSameNumber(a, b);

@@ -1,8 +1,10 @@
+import { areDifferentNumbers } from './address.js';
+
 // The rules for linking addresses to customers, and for unlinking them. Times are in seconds, as providers give them.
 //
 // - A user id belongs to one customer for good. Two user ids are one customer only if a notice says so.
 // - Any other address belongs to one customer at a time: the one who showed it last.
-// - Evidence counts by when it was written, not by when it arrived.
+// - Evidence counts by when it was written, not by when it arrived. Within one second, the order of arrival decides.
 
 /** How far a provider's notice of a change may be stamped from the messages around it. */
 const NOTICE_SKEW = 3600;
@@ -22,6 +24,8 @@ export interface Link extends Address {
   since: number;
   /** When they gave it up. */
   until?: number | undefined;
+  /** It was given up, and a later owner has been erased. An operator who gives it means that person. */
+  passedOn?: boolean;
 }
 
 /** A conversation with its customer's links. A customer who was stored twice has two, with the same links. */
@@ -51,6 +55,7 @@ export interface Resolution<H extends Holder> {
 }
 
 export const isCurrent = (link: Link) => link.until === undefined;
+export const ended = (link: Link, at: number): Link => (isCurrent(link) ? { ...link, until: at } : link);
 
 type Links = Map<string, Link>;
 
@@ -76,7 +81,11 @@ export function resolveIdentity<H extends Holder>(holders: readonly H[], evidenc
       // Even evidence that is outdated shows that whoever had the address before it has lost it.
       if (!link || (until !== undefined && Math.max(link.since, rival.heardAt) >= at)) continue;
       // Their other forms of the number go too.
-      displaced.set(rival, rival.links.map((each) => (each.isUserId ? each : ended(each, at))));
+      const isLost = (each: Link) => !each.isUserId && !areDifferentNumbers(each.address, address.address);
+      displaced.set(
+        rival,
+        (displaced.get(rival) ?? rival.links).map((each) => (isLost(each) ? ended(each, at) : each)),
+      );
     }
   }
   return { same, links: [...links.values()], displaced };
@@ -116,15 +125,11 @@ function applyChange<H extends Holder>(
   { at, addresses }: Evidence,
   formerly: readonly Address[],
 ): Applied<H> {
-  const before = holdersAt(
-    holders,
-    formerly,
-    ({ since, until = Infinity }) => since <= at + NOTICE_SKEW && at <= until,
-  );
+  const before = moversOf(holders, formerly, at);
   // A conversation may have begun at the new addresses before the notice arrived. An earlier owner's began long before.
   const after = holdersAt(holders, addresses, ({ since, until = Infinity, userId }, { heardAt }) => {
     const isRecent = userId === undefined ? heardAt === 0 || since >= at - NOTICE_SKEW : since >= at;
-    return isRecent && at <= until;
+    return isRecent && at < until;
   });
   const same = [...new Set([...before, ...after])];
   const links = mergeLinks(same);
@@ -141,8 +146,14 @@ function applyChange<H extends Holder>(
       before.some((holder) => linkOf(holder.links, link)),
   );
 
-  // A new number comes with a new user id, so all that they had until then ends, named or not.
-  const unnamed = before.flatMap((holder) => holder.links).filter(({ since }) => since <= at);
+  // A new number comes with a new user id, so all that they had until then ends, named or not. One change can bring
+  // two notices, one of the number and one of the user id, and the second must not end what the first began.
+  const leftAt = Math.min(...formerly.map(({ canonical }) => links.get(canonical)?.until ?? Infinity));
+  const isRepeat = Math.abs(at - leftAt) <= NOTICE_SKEW;
+  const userId = userIdAmong(addresses);
+  const cameWithChange = (link: Link) =>
+    (isRepeat && link.since >= leftAt) || (userId !== undefined && link.userId === userId);
+  const unnamed = before.flatMap((holder) => holder.links).filter((link) => link.since <= at && !cameWithChange(link));
   const named = formerly.map((address) => ({
     ...address,
     userId: address.isUserId ? undefined : userIdAmong(formerly),
@@ -157,7 +168,15 @@ function applyChange<H extends Holder>(
   return { same, links, outdatedAt: isOvertaken ? until : newer?.since };
 }
 
-const ended = (link: Link, at: number): Link => (isCurrent(link) ? { ...link, until: at } : link);
+/** Whoever had the old addresses. Failing that, one who has just lost them and has no number, as after a first notice. */
+function moversOf<H extends Holder>(holders: readonly H[], formerly: readonly Address[], at: number): H[] {
+  const found = holdersAt(holders, formerly, ({ since, until = Infinity }) => since <= at + NOTICE_SKEW && at < until);
+  if (found.length > 0) return found;
+  return holdersAt(holders, formerly, ({ until = Infinity }, { links }) => {
+    return Math.abs(at - until) <= NOTICE_SKEW && !links.some((link) => isCurrent(link) && !link.isUserId);
+  });
+}
+
 const linkOf = <L extends Address>(links: readonly L[], { canonical }: Address) =>
   links.find((link) => link.canonical === canonical);
 const userIdAmong = (addresses: readonly Address[]) => addresses.find(({ isUserId }) => isUserId)?.canonical;
@@ -196,9 +215,12 @@ function mergeLinks(holders: readonly Holder[]): Links {
 }
 
 /** Only a later message of their own, or a notice, gives an address back to a customer. */
-function stillGivenUp(link: Link | undefined, { kind, at, formerly }: Evidence): number | undefined {
-  const isBack = formerly?.length || (kind === 'message' && at > (link?.until ?? 0));
-  return isBack ? undefined : link?.until;
+function stillGivenUp(link: Link | undefined, { kind, at, addresses, formerly }: Evidence): number | undefined {
+  if (link?.until === undefined || formerly?.length) return undefined;
+  // Within one second, the message is the later if it shows the address under their new user id.
+  const hasNewUserId = link.userId !== undefined && link.userId !== (userIdAmong(addresses) ?? link.userId);
+  const isLater = at > link.until || (at === link.until && hasNewUserId);
+  return kind === 'message' && isLater ? undefined : link.until;
 }
 
 /** If someone else has shown the address since then: when it was theirs at the latest. */

@@ -59,22 +59,51 @@ export async function linksOf(sql: Sql, id: number): Promise<Omit<Link, 'isUserI
     user_id: string | null;
     held_since: number;
     held_until: number | null;
+    passed_on: number;
   }>`select * from address_links where conversation_id = ${id} order by canonical`;
-  return rows.map(({ canonical, address, user_id, held_since, held_until }) => ({
+  return rows.map(({ canonical, address, user_id, held_since, held_until, passed_on }) => ({
     canonical,
     address,
     userId: user_id ?? undefined,
     since: held_since,
     until: held_until ?? undefined,
+    passedOn: passed_on === 1,
   }));
 }
 
 export function saveLink(tx: Transaction, channel: string, id: number, link: Link): Promise<void> {
   return tx.apply`
-    insert into address_links (canonical, channel, conversation_id, address, user_id, held_since, held_until)
-    values (${link.canonical}, ${channel}, ${id}, ${link.address}, ${link.userId}, ${link.since}, ${link.until})
+    insert into address_links (canonical, channel, conversation_id, address, user_id, held_since, held_until, passed_on)
+    values (${link.canonical}, ${channel}, ${id}, ${link.address}, ${link.userId}, ${link.since}, ${link.until},
+            ${Number(link.passedOn ?? false)})
     on conflict (canonical, channel, conversation_id) do update
-    set address = excluded.address, user_id = excluded.user_id, held_since = excluded.held_since, held_until = excluded.held_until`;
+    set address = excluded.address, user_id = excluded.user_id, held_since = excluded.held_since,
+        held_until = excluded.held_until, passed_on = excluded.passed_on`;
+}
+
+/** Those of these canonical addresses that somebody has given up since a time. */
+export async function givenUpAmong(sql: Sql, channel: string, addresses: string[], since: number): Promise<string[]> {
+  const rows = await sql.all<{ address: string }>`
+    select distinct address from address_links
+    where canonical = any(${addresses}) and channel = ${channel} and held_until > ${since}`;
+  return rows.map(({ address }) => address);
+}
+
+/** Marks the links of all who gave an address up before a time. */
+export function markPassedOn(tx: Transaction, channel: string, { canonical, until }: Link): Promise<void> {
+  return tx.apply`
+    update address_links set passed_on = 1
+    where canonical = ${canonical} and channel = ${channel} and held_until <= ${until ?? Number.MAX_SAFE_INTEGER}`;
+}
+
+/** The conversations that format 1 gave several numbers or several user ids. Only a user id has a dot. */
+export async function conversationsThatMoved(sql: Sql, channel: string): Promise<number[]> {
+  const rows = await sql.all<{ id: number }>`
+    select distinct conversation_id as id from addresses
+    where channel = ${channel} group by conversation_id, address like '%.%'
+    having count(distinct replace(address, '+', '')) > 1
+      and not exists (select 1 from address_links where conversation_id = addresses.conversation_id)`;
+  return rows.map(({ id }) => id);
 }
 
 /** Moves all that one conversation holds into another, and deletes it. Nothing of it may be queued. */

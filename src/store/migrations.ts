@@ -146,6 +146,7 @@ const migrations: Migration[] = [
         user_id text,
         held_since bigint not null,
         held_until bigint,
+        passed_on integer not null,
         primary key (canonical, channel, conversation_id)
       );
       create index address_links_of_conversation on address_links (conversation_id)`,

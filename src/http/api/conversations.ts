@@ -1,6 +1,7 @@
 import { optOutApplies } from '../../relay/conversation/consent.js';
 import { listedAs, optOutsOf } from '../../relay/conversation/customer-lists.js';
 import { endConversation, sendEvent } from '../../relay/operator/conversation-commands.js';
+import { eraseCustomerOf } from '../../relay/operator/erase.js';
 import { noSuchConversation } from '../../relay/operator/refused.js';
 import { searchConversations } from '../../relay/operator/search.js';
 import { capabilitiesOf } from '../../relay/runtime/channels.js';
@@ -96,6 +97,17 @@ export const conversationRoutes = [
       await endConversation(processor, parseId(id));
       return { id };
     },
+  }),
+  route({
+    id: 'eraseCustomerOfConversation',
+    method: 'delete',
+    path: '/conversations/{id}/customer',
+    summary: "Erase a conversation's customer, whoever has their address",
+    request: { params: byId },
+    status: 204,
+    response: undefined,
+    problems: MISSING,
+    handle: ({ params }, processor) => eraseCustomerOf(processor, parseId(params.id)),
   }),
 ];
 

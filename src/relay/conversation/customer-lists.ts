@@ -1,4 +1,5 @@
 import type { ChannelSettings } from '../../config/settings.js';
+import { readTypedAddress } from '../../identity/typed-address.js';
 import type { Contact, Conversation } from '../../store/conversations.js';
 import {
   addToList,
@@ -23,7 +24,10 @@ export function listedAs(
   const { name, region } = channel;
   const own = [address, ...aliases];
   if (!usesNumbers(channel, transport)) return { channel: name, region, addresses: phone ? [phone] : [], ids: own };
-  return { channel: name, region, addresses: phone && !address.endsWith(phone.slice(1)) ? [...own, phone] : own };
+  // A gateway may write numbers in their national form, whereas an import stores them in E.164.
+  const typed = region !== undefined && address.startsWith('0') ? readTypedAddress(address, region) : undefined;
+  const number = typed?.kind === 'number' ? typed.address : phone;
+  return { channel: name, region, addresses: number && !address.endsWith(number.slice(1)) ? [...own, number] : own };
 }
 
 /** An RCS agent has no number, and shares the phone's inbox and its opt-outs with every SMS sender of the channel. */
@@ -64,6 +68,7 @@ export async function copyListEntries(
   from: readonly string[],
   to: string[],
 ) {
+  if (from.length === 0) return;
   for (const list of LISTS) {
     for (const { business, source } of await entriesOf(
       tx,

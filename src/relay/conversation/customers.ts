@@ -37,6 +37,7 @@ export interface Sighting {
   formerly?: readonly string[] | undefined;
 }
 
+const currentAddresses = (links: readonly Link[]) => links.filter(isCurrent).map(({ address }) => address);
 const addressesIn = ({ address, aliases = [] }: Contact) => [address, ...aliases];
 
 /**
@@ -91,15 +92,12 @@ export async function lockCustomer(
     kind === 'delivery' ? [address, ...spellingsOf(address).slice(0, 2)] : address,
   );
   const routes = spellings.map((address) => ({ address, business }));
-  const id = await store(tx, channel, resolution, routes, kind === 'delivery' ? undefined : contact.address);
+  // A notice with a user id alone does not say that their number is hidden.
+  const takesReplies = kind === 'message' || (kind === 'notice' && !addresses[0]?.isUserId);
+  const id = await store(tx, channel, resolution, routes, takesReplies ? contact.address : undefined);
 
   if (formerly.length > 0) {
-    await copyListEntries(
-      tx,
-      channel,
-      formerly,
-      resolution.links.filter(isCurrent).map(({ address }) => address),
-    );
+    await copyListEntries(tx, channel, formerly, currentAddresses(resolution.links));
     for (const others of elsewhere) await applyChangeElsewhere(tx, channel, others, evidence);
   }
   return id === undefined ? undefined : lockConversation(tx, id);
@@ -187,15 +185,17 @@ async function store(
   return main.row.id;
 }
 
-async function storeHolder(
+export async function storeHolder(
   tx: Transaction,
   channel: ChannelSettings,
-  { row, conversation }: StoredHolder,
+  { row, conversation, links: before }: StoredHolder,
   links: Link[],
   routes: AddressRow[],
   writtenFrom?: string,
 ): Promise<void> {
   for (const link of links) await saveLink(tx, channel.name, row.id, link);
+  const lost = before.filter(({ canonical }) => links.some((link) => link.canonical === canonical && !isCurrent(link)));
+  await copyListEntries(tx, channel, currentAddresses(lost), currentAddresses(links));
   await removeRoutes(tx, row.id);
   for (const route of routes) {
     const { canonical } = addressOn(channel, conversation.contact.transport, route.address);

@@ -1,6 +1,7 @@
 import { canonicalAddress, isWhatsAppUserId, mayBeSameNumber } from '../../identity/address.js';
 import { conversationAt, routesOf } from '../../store/addresses.js';
 import { findConversation } from '../../store/conversation-search.js';
+import { lockConversation } from '../../store/conversations.js';
 import type { StoredOutbound } from '../../store/message-model.js';
 import { findMessage, findSent } from '../../store/messages.js';
 import type { Receipt } from '../../../adapters/contract.js';
@@ -37,7 +38,7 @@ export async function learnRecipient(
   await conversations.findAndUpdateAsAnyNode(
     async (tx) => {
       // An erased customer must not come back.
-      if (!(await findConversation(tx, id))) return undefined;
+      if (!(await lockConversation(tx, id))) return undefined;
       return lockCustomer(tx, channel, {
         kind: 'delivery',
         at,

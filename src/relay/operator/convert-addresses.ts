@@ -18,12 +18,16 @@ import { lockCustomer } from '../conversation/customers.js';
 import { addressOn, usesNumbers } from '../conversation/holders.js';
 import type { Services } from '../runtime/services.js';
 import { HOUR } from '../runtime/timing.js';
+import { convertMoves } from './convert-moves.js';
 import { readAddress, readListEntries } from './typed-addresses.js';
 
 // Format 1 stored an operator's addresses as they were typed. Reading them needs the channel's `region`, so a migration
 // cannot do it. Each start converts what has been stored since the last, and everything if the region is new.
 
 const BATCH = 500;
+
+/** Digits that a provider may have taken for a whole number. If they are a national one, a list matches that too. */
+const mayHaveWorked = (address: string) => /^[1-9]\d{10,}$/.test(address);
 
 export async function convertTypedAddresses(services: Services): Promise<void> {
   const { db, channels } = services;
@@ -33,6 +37,7 @@ export async function convertTypedAddresses(services: Services): Promise<void> {
     const startedAt = Date.now();
     for (const list of LISTS) await convertList(services, settings, list, since);
     await convertFirstContacts(services, settings, since);
+    if (since === 0) await convertMoves(db, settings);
     // Another node's clock may be behind.
     await db.write((tx) => advanceMark(tx, mark, startedAt - HOUR));
   }
@@ -41,7 +46,8 @@ export async function convertTypedAddresses(services: Services): Promise<void> {
 async function convertList({ db, log }: Services, channel: ChannelSettings, list: ListName, since: number) {
   let unreadable = 0;
   for (let after: string | undefined = ''; after !== undefined;) {
-    const rows = await typedEntries(db, channel.name, list, since, after, BATCH);
+    const page = await typedEntries(db, channel.name, list, since, after, BATCH);
+    const rows = page.filter(({ address }) => !mayHaveWorked(address));
     const read = await readListEntries(
       db,
       channel,
@@ -64,7 +70,7 @@ async function convertList({ db, log }: Services, channel: ChannelSettings, list
         await Promise.all(changes.map(({ row, address }) => addToList(tx, channel.name, { ...row, address })));
       });
     }
-    after = rows.at(-1)?.digest;
+    after = page.at(-1)?.digest;
   }
   if (unreadable === 0) return;
   log.warn(
@@ -86,7 +92,8 @@ async function convertFirstContacts({ db }: Services, channel: ChannelSettings, 
 
 function converted(channel: ChannelSettings, contact: Contact): Contact | undefined {
   const { address, transport } = contact;
-  const typed = usesNumbers(channel, transport) ? readAddress(address, channel, true) : undefined;
+  const typed =
+    usesNumbers(channel, transport) && !mayHaveWorked(address) ? readAddress(address, channel, true) : undefined;
   if (typed?.kind !== 'number' || typed.address.replace('+', '') === address.replace('+', '')) return undefined;
   return { address: typed.address, transport, phone: splitPrefix(typed.address)[1] };
 }

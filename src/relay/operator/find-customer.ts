@@ -4,9 +4,16 @@ import { isCurrent } from '../../identity/links.js';
 import { readTypedAddress } from '../../identity/typed-address.js';
 import { conversationsWith } from '../../store/addresses.js';
 import type { Sql } from '../../store/sql.js';
-import { loadHolder, usesNumbers, type StoredHolder } from '../conversation/holders.js';
+import { loadHolder, toSeconds, usesNumbers, type StoredHolder } from '../conversation/holders.js';
+import { DAY } from '../runtime/timing.js';
 
 // Finds the customer whom an operator means by an address, however it is written.
+
+/** Carriers leave a number unused for at least about this long, so until then an old number means its last owner. */
+const OLD_NUMBER_MEANS_CUSTOMER = 30 * DAY;
+
+/** In seconds since 1970. An address that was given up after this still means its last owner. */
+export const recentChangesSince = () => toSeconds(Date.now() - OLD_NUMBER_MEANS_CUSTOMER);
 
 /** What was typed, and the address that it is read as, if that differs. */
 export function readingsOf(written: string, channel: ChannelSettings | undefined): string[] {
@@ -49,6 +56,13 @@ export async function findCustomer(
   };
 }
 
+/** The current addresses of the customer whom a message to this one would reach. */
+export async function currentAddressesOf(sql: Sql, channel: ChannelSettings, written: string): Promise<string[]> {
+  const { holders, givenUpAt = Infinity } = await findCustomer(sql, channel.name, channel, written);
+  const links = givenUpAt > recentChangesSince() ? holders.flatMap(({ links }) => links) : [];
+  return links.filter(isCurrent).map(({ address }) => address);
+}
+
 /** Infinity while they have it, and undefined if they never had. */
 function heldUntil(
   { row, links, conversation }: StoredHolder,
@@ -60,7 +74,7 @@ function heldUntil(
     ? addresses.map(canonicalAddress)
     : addresses.flatMap((address) => spellingsOf(address).filter((form) => digitsOf(form) === digitsOf(address)));
   const link = links.find(({ canonical }) => forms.includes(canonical));
-  if (link) return isCurrent(link) ? Infinity : link.until;
+  if (link) return link.passedOn ? undefined : (link.until ?? Infinity);
   return addresses.includes(row.user_id) ? Infinity : undefined;
 }
 

@@ -1,3 +1,5 @@
+import { canonicalAddress } from '../../identity/address.js';
+import { givenUpAmong } from '../../store/addresses.js';
 import {
   addAllToList,
   entriesOf,
@@ -7,6 +9,7 @@ import {
   type ListRow,
 } from '../../store/lists.js';
 import type { Services } from '../runtime/services.js';
+import { currentAddressesOf, recentChangesSince } from './find-customer.js';
 import { requireChannel } from './refused.js';
 import { readAddress, readListEntries, usesOnlyNumbers } from './typed-addresses.js';
 
@@ -30,8 +33,15 @@ export async function importEntries(
   if (refusals.length > 0) return { added: 0, refusals };
   const added = await services.db.write(async (tx) => {
     let count = 0;
-    for (let at = 0; at < addresses.length; at += ROWS_PER_STATEMENT)
-      count += await addAllToList(tx, channel, list, addresses.slice(at, at + ROWS_PER_STATEMENT));
+    for (let at = 0; at < addresses.length; at += ROWS_PER_STATEMENT) {
+      const batch = addresses.slice(at, at + ROWS_PER_STATEMENT);
+      count += await addAllToList(tx, channel, list, batch);
+      // A message to an old number goes to the customer's new one, so the entry must hold there too.
+      for (const old of await givenUpAmong(tx, channel, batch.map(canonicalAddress), recentChangesSince())) {
+        const current = await currentAddressesOf(tx, settings, old);
+        if (current.length > 0) await addAllToList(tx, channel, list, current);
+      }
+    }
     return count;
   });
   services.log.info({ channel, list, added }, 'addresses listed by an operator');
@@ -39,20 +49,28 @@ export async function importEntries(
 }
 
 /** Nothing is refused here, so that whatever is stored can be seen and cleared. */
-export function findEntries(services: Services, { channel, list }: NamedList, written: string): Promise<ListRow[]> {
+export function findEntries(
+  services: Services,
+  { channel, list }: NamedList,
+  written: string,
+  otherIds: string[] = [],
+): Promise<ListRow[]> {
   const { settings } = requireChannel(services, channel, 'missing');
   const typed = readAddress(written, settings, usesOnlyNumbers(settings));
   const customer = {
     channel,
     region: settings.region,
     addresses: typed.kind === 'number' ? [typed.address] : [],
-    ids: [written, ...(typed.kind === 'invalid' ? [] : [typed.address])],
+    ids: [written, ...otherIds, ...(typed.kind === 'invalid' ? [] : [typed.address])],
   };
   return entriesOf(services.db, list, customer, EVERY_BUSINESS);
 }
 
+/** Clears the customer's other addresses too, to which a change of number may have copied the entry. */
 export async function clearEntries(services: Services, named: NamedList, written: string): Promise<void> {
-  const entries = await findEntries(services, named, written);
+  const { settings } = requireChannel(services, named.channel, 'missing');
+  const ids = await currentAddressesOf(services.db, settings, written);
+  const entries = await findEntries(services, named, written, ids);
   await services.db.write((tx) => removeEntries(tx, named.channel, entries));
   services.log.info({ ...named, removed: entries.length }, 'address cleared by an operator');
 }

@@ -5,14 +5,10 @@ import { listKey } from '../../identity/list-keys.js';
 import { readTypedAddress } from '../../identity/typed-address.js';
 import type { Contact, Conversation } from '../../store/conversations.js';
 import type { Sql } from '../../store/sql.js';
-import { toSeconds, usesNumbers } from '../conversation/holders.js';
-import { DAY } from '../runtime/timing.js';
-import { findCustomer, readingsOf } from './find-customer.js';
+import { usesNumbers } from '../conversation/holders.js';
+import { findCustomer, readingsOf, recentChangesSince } from './find-customer.js';
 import { RefusedError } from './refused.js';
 import { readAddress, refusalOf } from './typed-addresses.js';
-
-/** Carriers leave a number unused for at least about this long, so until then an old number means its last owner. */
-const OLD_NUMBER_MEANS_CUSTOMER = 30 * DAY;
 
 export interface Addressing {
   to: string;
@@ -37,9 +33,12 @@ export async function findRecipient(sql: Sql, channel: ChannelSettings, request:
     throw new RefusedError('invalid', 'transport', `This channel has only: ${transports.join(', ')}.`);
 
   const to = withTransport(channel, request);
-  const { holders, givenUpAt = Infinity } = await findCustomer(sql, channel.name, channel, to);
-  const isTheirs = givenUpAt > toSeconds(Date.now() - OLD_NUMBER_MEANS_CUSTOMER);
-  const known = isTheirs ? holders.map(({ conversation }) => conversation) : [];
+  let found = await findCustomer(sql, channel.name, channel, to);
+  // Then the refusal can say that this number is known by another transport.
+  if (found.holders.length === 0 && !channel.allowFirstContact)
+    found = await findCustomer(sql, channel.name, channel, request.to);
+  const { holders, givenUpAt = Infinity } = found;
+  const known = givenUpAt > recentChangesSince() ? holders.map(({ conversation }) => conversation) : [];
   const senders = from === undefined ? undefined : readingsOf(from, channel).map(listKey);
   const latest = known.find(({ business }) => senders?.includes(listKey(business)) ?? true);
   if (latest?.contact.givenUp) {
@@ -63,7 +62,7 @@ export async function findRecipient(sql: Sql, channel: ChannelSettings, request:
     const detail = `This customer has never written to ${whom}. To send the first message, set allowFirstContact on the channel.`;
     throw new RefusedError('not_allowed', field, detail);
   }
-  return { business: latest?.business ?? firstBusiness(channel, from ?? channel.from), contact };
+  return { business: latest?.business ?? firstBusiness(channel, from ?? channel.from, contact), contact };
 }
 
 /** On Twilio the transport is part of the address, so a bare number for WhatsApp gets its prefix. */
@@ -96,11 +95,13 @@ function firstContact(channel: ChannelSettings, request: Addressing, earlier: Co
 }
 
 /** A business address is often an id, so only what is clearly a number is put in the provider's form. */
-function firstBusiness(channel: ChannelSettings, from: string | undefined): string {
+function firstBusiness(channel: ChannelSettings, from: string | undefined, { transport }: Contact): string {
   if (from === undefined) {
     const detail = 'A first contact needs a business address. Give it here, or as "from" in the channel\'s settings.';
     throw new RefusedError('invalid', 'from', detail);
   }
   const typed = readAddress(from, channel, false);
-  return typed.kind === 'invalid' ? from : typed.address;
+  if (typed.kind === 'invalid') return from;
+  const isOnWhatsApp = typed.kind === 'number' && transport === 'whatsapp';
+  return (isOnWhatsApp && channel.adapter.addressOf?.(splitPrefix(typed.address)[1], transport)) || typed.address;
 }

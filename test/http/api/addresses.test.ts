@@ -42,6 +42,19 @@ test('an imported opt-out holds however the number was written', async () => {
   expect(await textedAmong(harness, numbers(203))).toEqual(numbers(203));
 });
 
+test("an Italian landline's opt-out is not that of the mobile with the same digits after the 0", async () => {
+  const harness = await startSms();
+  await harness.call('PUT', OPT_OUTS, ['+39 0331 123 4567']);
+  expect(await textedAmong(harness, ['+3903311234567', '+393311234567'])).toEqual(['+393311234567']);
+});
+
+test('a block holds for a gateway that writes national numbers', async () => {
+  const harness = await startSms({ region: 'GB' });
+  await harness.call('PUT', '/channels/care/blocked', ['07700900123']);
+  await harness.write('Hello', '07700900123');
+  expect((await harness.get('/conversations')).items).toEqual([]);
+});
+
 test('an import with an entry that is no address adds nothing, and names each with its cause', async () => {
   const harness = await startSms();
   const good = Array.from({ length: 600 }, (_, index) => `+447700900${100 + index}`);
@@ -91,7 +104,7 @@ test("a first contact's number and sender are put in the provider's form, so the
     text: 'Which?',
     suggestedActions: ['Red', 'Blue'],
   });
-  await harness.send({ to: '07700 900456', from: `whatsapp:${BUSINESS}`, transport: 'whatsapp', text: 'Hello' });
+  await harness.send({ to: '07700 900456', transport: 'whatsapp', text: 'Hello' });
   await harness.drained();
   expect(harness.provider.sent.map(({ to, from }) => [to, from]).sort()).toEqual([
     [ADA, BUSINESS],

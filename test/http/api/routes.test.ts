@@ -27,11 +27,13 @@ test('every route refuses a missing or wrong token, and works with the right one
     importOptOuts: { addresses: [BEN] },
     importBlockedSenders: [BEN],
   };
-  const isErasure = ({ path }) => Number(path.includes('/customers/'));
+  const isErasure = ({ path }) => Number(path.includes('/customer'));
   const operations = operationsOf(harness.published).sort((a, b) => isErasure(a) - isErasure(b));
 
   for (const { path: template, method, operation } of operations) {
     const id = /^\/(messages|dead-letters)\/\{/.test(template) ? await deadLetter() : conversationId;
+    // Each erasure needs a customer of its own.
+    if (template.includes('/customers/')) await harness.write('Hello again');
     const address = template.includes('/customers/') ? ADA : BEN;
     const path = template.replace('{id}', id).replace('{channel}', 'care').replace('{address}', address);
     const body = bodies[operation.operationId];
@@ -40,7 +42,7 @@ test('every route refuses a missing or wrong token, and works with the right one
     }
     expect((await harness.call(method, path, body)).status, `${method} ${path}`).toBeLessThan(300);
   }
-  expect(new Set(operations.map(({ operation }) => operation.operationId)).size).toBe(26);
+  expect(new Set(operations.map(({ operation }) => operation.operationId)).size).toBe(27);
 });
 
 test('docs/api.md names every route', async () => {
