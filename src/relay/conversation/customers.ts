@@ -176,7 +176,7 @@ async function store(
     // One that only holds an operator's messages can be merged. A Direct Line conversation cannot.
     if (twin.row.heard_at === 0 && twin.row.active === 0) {
       await mergeConversation(tx, twin.row.id, main.row.id);
-      main.conversation.state = withHeldMessagesOf(twin.conversation.state, main.conversation.state);
+      main.conversation = withHeldMessagesOf(twin.conversation, main.conversation);
     } else {
       await storeHolder(tx, channel, twin, links, []);
     }

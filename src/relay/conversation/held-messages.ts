@@ -1,5 +1,5 @@
 import type { BotInput } from '../../directline/activity.js';
-import type { ConversationState } from '../../store/conversation-state.js';
+import type { Conversation } from '../../store/conversations.js';
 import type { StoredOutbound } from '../../store/message-model.js';
 import { headOfQueue, releaseHeld, saveMessage } from '../../store/messages.js';
 import type { ConversationUpdate } from './update.js';
@@ -32,7 +32,7 @@ export async function releaseHeldMessages(update: ConversationUpdate): Promise<v
   update.setState('hasHeldMessages', undefined);
 }
 
-/** The state of a conversation into which another's messages have been moved. */
-export function withHeldMessagesOf(merged: ConversationState, state: ConversationState): ConversationState {
-  return merged.hasHeldMessages ? { ...state, hasHeldMessages: true } : state;
+/** A conversation once another's messages have been moved into it. */
+export function withHeldMessagesOf(merged: Conversation, into: Conversation): Conversation {
+  return merged.state.hasHeldMessages ? { ...into, state: { ...into.state, hasHeldMessages: true } } : into;
 }
