@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { builtInAdapters } from '../../adapters/index.js';
 import { providerNames } from '../../src/sandbox/providers/index.js';
 import { bytesAt, linkIn, menu, startChat } from '../support/chat.js';
-import { ADA, startHarness } from '../support/harness.js';
+import { ADA, BEN, startHarness } from '../support/harness.js';
 
 // Every harness also checks, as it closes, that its log holds no secret, number or message.
 describe.each(providerNames)('%s', (provider) => {
@@ -10,7 +10,7 @@ describe.each(providerNames)('%s', (provider) => {
     const harness = await startHarness({ provider });
     const mock = harness.provider;
     for (const transport of mock.transports) {
-      const from = transport === mock.transports[0] ? ADA : '+447700900777';
+      const from = [ADA, BEN, '+447700900777'][mock.transports.indexOf(transport)];
       const text = 'Grüße, 你好 😀 a+b&c=d';
       const webhook = mock.compose({ from, transport, text });
       expect(await mock.deliver({ ...webhook, body: webhook.body.replace('Gr', 'Xr') })).toBe(401);
