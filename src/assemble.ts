@@ -8,9 +8,12 @@ import { routes } from './http/routes.js';
 import { Webhooks } from './http/webhooks.js';
 import { Processor } from './relay/processor.js';
 import { defaultTiming, type Timing } from './relay/runtime/timing.js';
-import { openStore } from './store/open.js';
+import { accessWarnings, openStore } from './store/open.js';
+import { LogWriter } from './telemetry/log-writer.js';
 import { createLogger, type Logger } from './telemetry/log.js';
 import { createMetrics } from './telemetry/metrics.js';
+
+const STDOUT = 1;
 
 export interface Relay {
   /** All of the relay's routes. Listen with it, or mount it in your own app, ahead of any body parser. */
@@ -34,7 +37,9 @@ export interface AssemblyOptions {
 
 /** Puts the parts together. */
 export function assembleRelay(settings: Settings, options: AssemblyOptions = {}): AssembledRelay {
-  const log = createLogger(settings.log.level, options.logDestination);
+  const metrics = createMetrics();
+  const destination = options.logDestination ?? new LogWriter(STDOUT, (count) => metrics.droppedLogLines.inc(count));
+  const log = createLogger(settings.log.level, destination);
   const timing = { ...defaultTiming, ...options.timing };
   let running: { router: Router; webhooks: Webhooks; close(): Promise<void> } | undefined;
 
@@ -51,10 +56,10 @@ export function assembleRelay(settings: Settings, options: AssemblyOptions = {})
 
   async function start(): Promise<void> {
     if (running) return;
-    for (const warning of settings.warnings) log.warn(warning);
+    for (const warning of [...settings.warnings, ...accessWarnings(settings.store)]) log.warn(warning);
     const db = await openStore(settings.store);
     const client = createHttp();
-    const processor = new Processor({ settings, timing, db, http: client.http, log, metrics: createMetrics() });
+    const processor = new Processor({ settings, timing, db, http: client.http, log, metrics });
     const close = async () => {
       await processor.stop();
       await Promise.all([client.close(), db.close()]);

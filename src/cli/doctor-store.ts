@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import type { StoreSettings } from '../config/settings.js';
 import { STORE_VERSION } from '../store/migrations.js';
 import { sqliteDriver, SqliteDriverError } from '../store/sqlite/driver.js';
+import { lockPathOf } from '../store/sqlite/process-lock.js';
 import type { CheckResult } from './doctor-checks.js';
 
 const ADVICE = {
@@ -37,7 +38,7 @@ function checkSqlite(path: string): CheckResult {
   try {
     const migrated = db.prepare("select 1 from sqlite_master where name = 'migrations'").get();
     const version = migrated ? Number(db.prepare('select max(version) from migrations').pluck().get()) : 0;
-    return checkFormat(path, version, isLocked(`${path}.lock`) ? 'is in use by a running relay' : 'is ready');
+    return checkFormat(path, version, isLocked(lockPathOf(path)) ? 'is in use by a running relay' : 'is ready');
   } finally {
     db.close();
   }

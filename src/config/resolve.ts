@@ -6,6 +6,7 @@ import { botSchema, relayShape } from './schema.js';
 import type { BotSettings, Settings, StoreSettings } from './settings.js';
 import { parseStore } from './store-url.js';
 import { isBlank, isMap, withoutBlanks, type Tree } from './tree.js';
+import { refuseUnresolved } from './unresolved.js';
 import { findWarnings } from './warnings.js';
 
 export const topLevelKeys = [...Object.keys(relayShape), 'bots', 'channels'];
@@ -30,6 +31,7 @@ export function resolveFrom(config: unknown, { folder, errors, sample }: Setting
     throw errors.toError();
   }
   errors.addUnknown(config, topLevelKeys, []);
+  refuseUnresolved(config, errors);
   if (!sample && isBlank(config.publicUrl)) {
     errors.add(['publicUrl'], 'is required: the address that providers call, such as https://relay.example.com.');
   }

@@ -4,6 +4,8 @@ import type { ChannelSettings, Settings } from './settings.js';
 import { suggest } from './suggest.js';
 import { pathsIn } from './template.js';
 
+const MIN_TOKEN_LENGTH = 16;
+
 const commonPaths = [
   'customer.address',
   'customer.phone',
@@ -17,11 +19,16 @@ const messagePaths = [...commonPaths, 'message.text'];
 const notifyPaths = [...commonPaths, 'type', 'timestamp', 'data', 'handoff.value'];
 
 /** Settings that are valid, but probably a mistake. */
-export function findWarnings({ publicUrl, bots, channels, notify }: Omit<Settings, 'warnings'>): string[] {
+export function findWarnings({ publicUrl, adminToken, bots, channels, notify }: Omit<Settings, 'warnings'>): string[] {
   const warnings: string[] = [];
   if (publicUrl === undefined) {
     warnings.push(
       'publicUrl is not set, so the signed URL is rebuilt from the Host and X-Forwarded-* headers. Set it to the address that providers call.',
+    );
+  }
+  if (adminToken !== undefined && adminToken.length < MIN_TOKEN_LENGTH) {
+    warnings.push(
+      `adminToken has fewer than ${MIN_TOKEN_LENGTH} characters, so it can be guessed. Make one with: openssl rand -hex 32`,
     );
   }
   for (const { name, secret, tokenEndpoint, baseUrl } of Object.values(bots)) {

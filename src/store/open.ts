@@ -1,5 +1,6 @@
 import { migrate } from './migrations.js';
 import type { Database } from './sql.js';
+import { permissionWarnings } from './sqlite/permissions.js';
 
 export type StoreLocation = { kind: 'sqlite'; path: string } | { kind: 'postgres'; url: string };
 
@@ -17,3 +18,6 @@ export async function openStore(location: StoreLocation): Promise<Database> {
   }
   return db;
 }
+
+export const accessWarnings = (location: StoreLocation) =>
+  location.kind === 'sqlite' ? permissionWarnings(location.path) : [];

@@ -3,7 +3,7 @@ import pino, { type DestinationStream, type Logger } from 'pino';
 export type { Logger };
 
 /** JSON lines. Callers log ids and causes only: never message text, an address, a secret or a stream URL. */
-export function createLogger(level: string, destination = batchWrites(pino.destination(1))): Logger {
+export function createLogger(level: string, destination: DestinationStream): Logger {
   return pino(
     {
       level,
@@ -13,21 +13,6 @@ export function createLogger(level: string, destination = batchWrites(pino.desti
     },
     destination,
   );
-}
-
-/** Under load, a write for each line would cost more than making the lines does. */
-function batchWrites(destination: DestinationStream): DestinationStream {
-  let lines = '';
-  const flush = () => {
-    destination.write(lines);
-    lines = '';
-  };
-  return {
-    write(line) {
-      if (lines === '') setImmediate(flush);
-      lines += line;
-    },
-  };
 }
 
 /** Where an unexpected error came from. Its message and fields are left out, since they can quote anything. */

@@ -10,7 +10,7 @@ import { startProvider } from '../../src/sandbox/providers/index.js';
 import { echoBot } from '../support/harness.js';
 import { tempFolder } from '../support/stores.js';
 
-const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 const PUBLIC_URL = 'https://relay.example';
 
 export function writeSettings(settings, name = 'relay.json') {

@@ -1,8 +1,9 @@
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf, StoreError } from '../sql.js';
 import { sqliteDriver, type Connection } from './driver.js';
 import { requireStore } from './errors.js';
+import { createPrivateFolder } from './permissions.js';
 
 /** Writes a consistent copy of a store, which a relay may be using. The file gets its name only once it is complete. */
 export function backUpSqlite(path: string, destination: string): void {
@@ -17,7 +18,7 @@ export function backUpSqlite(path: string, destination: string): void {
   try {
     refuseToOverwrite();
     source = new Sqlite(path, { readonly: true });
-    mkdirSync(dirname(destination), { recursive: true });
+    createPrivateFolder(dirname(destination));
     // It holds customers' messages, so only its owner may read it.
     file = openSync(partial, 'wx', 0o600);
     source.prepare('vacuum into ?').run(partial);

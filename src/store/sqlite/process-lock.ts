@@ -1,16 +1,20 @@
-import { existsSync, mkdirSync, realpathSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { realpathSync } from 'node:fs';
 import { StoreError } from '../sql.js';
 import { sqliteDriver, type Connection } from './driver.js';
 import { cannotOpen } from './errors.js';
+import { createPrivateFile } from './permissions.js';
+
+/** Of a store that exists. Two paths to one store share a lock. */
+export const lockPathOf = (path: string) => `${realpathSync(path)}.lock`;
 
 /** The lock is on a file beside the store, so that a backup can still read the store. The OS releases it on exit. */
 export function lockAgainstOtherProcesses(path: string): Connection {
   const Sqlite = sqliteDriver();
   let lock: Connection | undefined;
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    lock = new Sqlite(`${existsSync(path) ? realpathSync(path) : path}.lock`, { timeout: 0 });
+    createPrivateFile(path);
+    createPrivateFile(lockPathOf(path));
+    lock = new Sqlite(lockPathOf(path), { timeout: 0 });
     lock.exec('pragma journal_mode = memory; begin exclusive');
     return lock;
   } catch (error) {
