@@ -40,13 +40,25 @@ export function classifyFailure(result: HttpResult, usesToken: boolean): CallFai
       cause: `${cause} Check the bot's ${usesToken ? 'tokenEndpoint' : 'secret'} and baseUrl.`,
     };
   }
-  // A page of HTML comes from a proxy on the way, and says nothing about the conversation.
-  if (status === 404 && !result.headers['content-type']?.includes('html')) return { kind: 'gone', cause };
-  if (status < 400 || [404, 407, 408, 409, 429, 503].includes(status)) {
+  if (status === 404) {
+    return error && meansUnknownConversation(error)
+      ? { kind: 'gone', cause }
+      : {
+          kind: 'retry',
+          cause: `${cause} That is not how it reports an unknown conversation. Check the bot's baseUrl.`,
+        };
+  }
+  if (status < 400 || [407, 408, 409, 429, 503].includes(status)) {
     return { kind: 'retry', afterMs: retryAfterMs(result), cause };
   }
   if (status === 502) return { kind: 'bot-error', cause };
   return { kind: status < 500 ? 'rejected' : 'unknown', cause };
+}
+
+/** Any other 404 comes from a proxy, a wrong host or a wrong path, and says nothing about the conversation. */
+function meansUnknownConversation({ code, message }: { code: string; message: string }): boolean {
+  if (/\/v3\/|\b(route|path|uri|url|resource)\b/i.test(message)) return false;
+  return code === 'BadArgument' || /conversation/i.test(code + message);
 }
 
 /** For a call that is safe to repeat: treats every failure but refused credentials as `retry`. */

@@ -21,21 +21,23 @@ export interface Job {
   createdAt: number;
 }
 
+export const botTarget = (bot: string) => `bot ${bot}`;
+
 export async function insertJob(tx: Sql, body: JobBody, conversationId?: number): Promise<void> {
   const now = Date.now();
-  const target = body.kind === 'notify' ? body.target : `bot ${body.bot}`;
+  const target = body.kind === 'notify' ? body.target : botTarget(body.bot);
   await tx.run`
     insert into jobs (id, conversation_id, target, body, attempts, due_at, created_at)
     values (${newId()}, ${conversationId}, ${target}, ${JSON.stringify(body)}, 0, ${now}, ${now})`;
 }
 
 /** The targets that have a job due. It costs one look-up for each target, however many jobs wait. */
-export async function targetsDue(sql: Sql): Promise<string[]> {
+export async function targetsDue(sql: Sql): Promise<{ target: string; dueAt: number }[]> {
   const firstAfter = (target: string) => sql.one<{ target: string; due_at: number }>`
     select target, due_at from jobs where target > ${target} order by target, due_at limit 1`;
-  const due: string[] = [];
+  const due = [];
   for (let first = await firstAfter(''); first; first = await firstAfter(first.target)) {
-    if (first.due_at <= Date.now()) due.push(first.target);
+    if (first.due_at <= Date.now()) due.push({ target: first.target, dueAt: first.due_at });
   }
   return due;
 }

@@ -10,8 +10,11 @@ export const EVERY_NODE = '*';
 export interface Peer {
   id: string;
   load: number;
+  /** The names of its channels, and its bots as `botEntry` writes them. A channel's name has no space. */
   channels: string[];
 }
+
+export const botEntry = (bot: string) => `bot ${bot}`;
 
 /** Safe to repeat, should its response be lost. */
 export async function registerNode(sql: Sql, id: string, leaseMs: number): Promise<void> {
@@ -68,12 +71,19 @@ export async function ownedBy(sql: Sql, node: string): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
-/** Claims conversations that have no owner, and flags them for `takeFlagged`. Gives their number. */
-export function claimUnowned(sql: Sql, node: string, channels: string[], limit: number): Promise<number> {
+/**
+ * Claims conversations that have no owner, and flags them for `takeFlagged`. Gives their number. One whose thread is
+ * with a bot that this node lacks is left to a node that has the bot, if there is any.
+ */
+export function claimUnowned(sql: Sql, node: string, served: string[], limit: number): Promise<number> {
   return sql.run`
     update conversations set owner = ${node}, nudged = 1, version = version + 1 where id = any (array(
-      select id from conversations where active = 1 and owner is null and channel = any (${channels})
-      limit ${limit} for update skip locked))`;
+      select id from conversations c
+      cross join lateral (select 'bot ' || substring(state from '^[{]"thread":[{][^{}]*?"bot":"([^"]*)"') as bot) thread
+      where active = 1 and owner is null and channel = any (${served})
+        and (thread.bot is null or thread.bot = any (${served}) or not exists (
+          select 1 from nodes where not dead and expires_at > now() and channels @> array[c.channel, thread.bot]))
+      limit ${limit} for update of c skip locked))`;
 }
 
 /** Gives a node's flagged conversations (claimed, handed to it, or changed elsewhere), and clears the flags. */

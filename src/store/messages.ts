@@ -147,14 +147,11 @@ export async function releaseHeld(tx: Sql, conversationId: number): Promise<void
 }
 
 /** Held and scheduled messages whose time has come. */
-export async function dueMessages(sql: Sql, now: number, limit: number): Promise<Message[]> {
+export async function dueMessages(sql: Sql, channels: string[], now: number, limit: number): Promise<Message[]> {
   const rows = await sql.all<MessageRow>`
-    select * from messages where status in ('held', 'scheduled') and due_at <= ${now} order by due_at, seq limit ${limit}`;
+    select * from messages where status in ('held', 'scheduled') and due_at <= ${now} and channel = any(${channels})
+    order by due_at, seq limit ${limit}`;
   return rows.map(toMessage);
-}
-
-export async function postpone(tx: Sql, message: Message, dueAt: number): Promise<void> {
-  await tx.run`update messages set due_at = ${dueAt} where id = ${message.id} and status = ${message.status}`;
 }
 
 /** Call when a prompt closes. Makes waiting `when: idle` messages due, so that they are checked again. */

@@ -215,9 +215,15 @@ describe('a conversation that Direct Line does not know', () => {
     await expectOneRoundTrip(harness, 'one', 'two');
   });
 
-  test("is not presumed from a proxy's 404 page", async () => {
+  test.each([
+    { body: '<h1>No</h1>' },
+    { body: '{"message":"Not Found"}' },
+    { code: 'NotFound', message: 'Not Found' },
+    { code: 'BadArgument', message: 'No such route.' },
+    { code: 'NotFound', message: 'Nothing at /v3/directline/conversations/a/activities' },
+  ])('is not presumed from the 404 of a proxy, a wrong host or a wrong path: %j', async (answer) => {
     const harness = await startHarness();
-    for (const route of ['post', 'read']) harness.directLine.failNext(route, { status: 404, body: '<h1>No</h1>' }, 2);
+    for (const route of ['post', 'read']) harness.directLine.failNext(route, { status: 404, ...answer }, 2);
     await harness.write('one');
     await expectOneRoundTrip(harness, 'one');
     expect(endReasons(harness)).toEqual([]);

@@ -1,28 +1,26 @@
 import type { Message, StoredOutbound } from '../../store/message-model.js';
-import { dueMessages, dueScheduled, moveToEnd, partsOf, postpone, reread, saveMessage } from '../../store/messages.js';
+import { dueMessages, dueScheduled, moveToEnd, partsOf, reread, saveMessage } from '../../store/messages.js';
 import { openPrompts, type StoredPrompt } from '../../store/prompts.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { deadLetter } from '../conversation/dead-letters.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import type { Services } from '../runtime/services.js';
-import { DAY, HOUR } from '../runtime/timing.js';
+import { DAY } from '../runtime/timing.js';
 import { forEachByConversation } from '../scheduling/by-conversation.js';
 
 const BATCH = 100;
 /** A menu that the customer has ignored this long no longer delays a `when: idle` message. */
 const IGNORED_PROMPT_MS = DAY;
 
-/** Queues scheduled messages that are due, and expires held ones. Any node may do this. */
+/** Queues scheduled messages that are due, and expires held ones. Any node of their channel may do this. */
 export async function processDueMessages(
   { db, channels, stopping }: Services,
   conversations: Conversations,
 ): Promise<void> {
   for (let full = true; full && !stopping.signal.aborted;) {
-    const due = await dueMessages(db, Date.now(), BATCH);
+    const due = await dueMessages(db, [...channels.keys()], Date.now(), BATCH);
     await forEachByConversation(due, async (message) => {
-      if (channels.has(message.channel))
-        await conversations.updateAsAnyNode(message.conversationId, (update) => processDue(update, message));
-      else await db.write((tx) => postpone(tx, message, Date.now() + HOUR));
+      await conversations.updateAsAnyNode(message.conversationId, (update) => processDue(update, message));
     });
     full = due.length === BATCH;
   }

@@ -1,6 +1,6 @@
 import { retryAfterMs, succeeded } from '../../../adapters/kit/responses.js';
 import { signStandardWebhook } from '../../../adapters/kit/standard-webhooks.js';
-import { claimJobs, deleteJob, retryJob, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
+import { botTarget, claimJobs, deleteJob, retryJob, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
 import { requestVacuum } from '../../store/vacuum.js';
 import type { Services } from '../runtime/services.js';
 import { backOff, DAY, HOUR, MINUTE } from '../runtime/timing.js';
@@ -31,7 +31,8 @@ export class Jobs {
 
   async startDue(): Promise<void> {
     const { db } = this.services;
-    for (const target of await targetsDue(db)) {
+    for (const { target, dueAt } of await targetsDue(db)) {
+      if (!this.#knows(target) && Date.now() - dueAt < this.services.timing.lease) continue;
       const free = MAX_IN_FLIGHT - this.#addInFlight(target, 0);
       if (free === 0) continue;
       for (const job of await db.write((tx) => claimJobs(tx, target, free, CLAIMED_FOR))) {
@@ -44,6 +45,12 @@ export class Jobs {
       }
     }
     await this.#vacuum.runIfRequested();
+  }
+
+  /** A job for a bot or a URL that this node lacks is left to other nodes at first. If none takes it, it fails here. */
+  #knows(target: string): boolean {
+    const { notifier, bots } = this.services;
+    return notifier.target(target) !== undefined || [...bots.keys()].some((bot) => target === botTarget(bot));
   }
 
   #addInFlight(target: string, change: number): number {

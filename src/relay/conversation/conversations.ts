@@ -188,7 +188,8 @@ export class Conversations {
     const { ownership } = this;
     conversation.active = hasThreads(conversation.state.threads) || (await anyQueued(tx, conversation.id));
     if (!conversation.active) conversation.owner = undefined;
-    else if (conversation.owner === undefined && ownership.canClaim()) conversation.owner = ownership.node;
+    else if (conversation.owner === undefined && ownership.canClaim(conversation.state.threads.open?.bot))
+      conversation.owner = ownership.node;
     await saveConversation(tx, conversation, row);
     if (queuesToWake.size > 0) await ownership.flagForOwner(tx, conversation);
   }

@@ -6,8 +6,8 @@ export interface Ownership {
   /** This node's id in the `owner` column. */
   readonly node: string;
   holdsLease(node: string): boolean;
-  /** Whether this node may claim conversations that have no owner. */
-  canClaim(): boolean;
+  /** Whether this node may claim conversations that have no owner, or one whose thread is with this bot. */
+  canClaim(bot?: string): boolean;
 
   /** Call in a transaction that queues work. If another node owns the conversation, it stores a flag for that node. */
   flagForOwner(tx: Transaction, conversation: Conversation): Promise<void> | undefined;

@@ -43,17 +43,18 @@ export class Cluster implements OwnershipManager {
     return this.#lease.node;
   }
 
-  /** The channels that this node advertises. None while it stops, so that nothing is handed to it. */
-  get #channels(): string[] {
-    return this.#stopping ? [] : [...this.services.channels.keys()];
+  /** The channels and bots that this node advertises. None while it stops, so that nothing is handed to it. */
+  get #served(): string[] {
+    const { channels, bots } = this.services;
+    return this.#stopping ? [] : [...channels.keys(), ...[...bots.keys()].map(leases.botEntry)];
   }
 
   holdsLease(node: string): boolean {
     return node === this.node && this.#lease.held;
   }
 
-  canClaim(): boolean {
-    return this.#lease.held && !this.#stopping;
+  canClaim(bot?: string): boolean {
+    return this.#lease.held && !this.#stopping && (bot === undefined || this.services.bots.has(bot));
   }
 
   flagForOwner(tx: Transaction, { id, owner }: Conversation): Promise<void> | undefined {
@@ -116,17 +117,17 @@ export class Cluster implements OwnershipManager {
   }
 
   async #renew(): Promise<void> {
-    if (await this.#lease.renew(this.#conversations.owned.size, this.#channels)) return;
+    if (await this.#lease.renew(this.#conversations.owned.size, this.#served)) return;
     this.services.log.warn(
       { conversations: this.#conversations.owned.size },
       'lease lost; other nodes have taken over',
     );
     for (const owned of [...this.#conversations.owned.values()]) this.#conversations.drop(owned);
-    await this.#lease.renew(0, this.#channels);
+    await this.#lease.renew(0, this.#served);
   }
 
   async #claim(): Promise<void> {
-    while (this.canClaim() && (await leases.claimUnowned(this.db, this.node, this.#channels, BATCH)) > 0) {
+    while (this.canClaim() && (await leases.claimUnowned(this.db, this.node, this.#served, BATCH)) > 0) {
       await this.#adoptFlagged();
     }
   }
@@ -175,7 +176,7 @@ export class Cluster implements OwnershipManager {
     while ((await leases.freeOrphans(this.db, BATCH)) > 0) this.#notify(undefined);
 
     // A node that has missed heartbeats may be dead, and is handed nothing.
-    const peers = await leases.peersOf(this.db, this.node, this.#channels, lease - healthyWithinMs);
+    const peers = await leases.peersOf(this.db, this.node, [...this.services.channels.keys()], lease - healthyWithinMs);
     const mine = this.#conversations.owned.size;
     const share = Math.ceil(peers.reduce((sum, peer) => sum + peer.load, mine) / (peers.length + 1));
     const [lightest] = peers;
@@ -188,7 +189,7 @@ export class Cluster implements OwnershipManager {
   async #handOver(count: number, to?: leases.Peer): Promise<void> {
     const conversations = this.#conversations;
     const movable = [...conversations.owned.values()].filter(
-      ({ id, channel }) => !conversations.handingOver.has(id) && (to?.channels.includes(channel.settings.name) ?? true),
+      (owned) => !conversations.handingOver.has(owned.id) && (!to || canServe(to, owned)),
     );
     // Busy ones are chosen last, and move once their call ends. Otherwise a backlog could never be shared.
     const busy = to ? movable.filter(this.#isBusy) : [];
@@ -199,7 +200,7 @@ export class Cluster implements OwnershipManager {
     for (const id of ids) conversations.handingOver.add(id);
     let moved = new Set<number>();
     try {
-      moved = new Set(await leases.handOver(this.db, this.node, to?.id, await this.#dropWhenNotBusy(chosen)));
+      moved = new Set(await leases.handOver(this.db, this.node, to?.id, await this.#dropWhenNotBusy(chosen, to)));
       this.#notify(to?.id);
     } finally {
       for (const id of ids) {
@@ -211,10 +212,12 @@ export class Cluster implements OwnershipManager {
   }
 
   /** Gives the ids of those whose calls ended within a heartbeat. */
-  async #dropWhenNotBusy(conversations: OwnedConversation[]): Promise<number[]> {
+  async #dropWhenNotBusy(conversations: OwnedConversation[], to: leases.Peer | undefined): Promise<number[]> {
     const deadline = performance.now() + this.services.timing.heartbeat;
     for (;;) {
-      for (const owned of conversations) if (!this.#isBusy(owned)) this.#conversations.drop(owned);
+      // A call may have started a thread meanwhile.
+      const free = conversations.filter((owned) => !this.#isBusy(owned) && (!to || canServe(to, owned)));
+      for (const owned of free) this.#conversations.drop(owned);
       const dropped = conversations.filter((owned) => owned.dropped);
       if (dropped.length === conversations.length || performance.now() > deadline)
         return dropped.map((owned) => owned.id);
@@ -226,4 +229,10 @@ export class Cluster implements OwnershipManager {
     this.#nodesToNotify.add(node ?? leases.EVERY_NODE);
     this.#notifyRequested.next();
   }
+}
+
+/** During a rolling change of the settings, a node may have the channel but not the bot that a thread is with. */
+function canServe({ channels }: leases.Peer, { channel, summary: { threads } }: OwnedConversation): boolean {
+  const bots = [threads.open ?? [], threads.ended ?? []].flat().map(({ bot }) => leases.botEntry(bot));
+  return [channel.settings.name, ...bots].every((entry) => channels.includes(entry));
 }

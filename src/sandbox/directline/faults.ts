@@ -73,7 +73,8 @@ export class Faults {
 /** The response that replaces the route's own, if the fault has one. */
 export function faultResponse({ status, code, message, retryAfter, body }: Fault): HttpResponse | undefined {
   let response: HttpResponse;
-  if (body !== undefined) response = { status: status ?? 200, headers: { 'content-type': 'text/html' }, body };
+  const type = body?.startsWith('{') ? 'application/json' : 'text/html';
+  if (body !== undefined) response = { status: status ?? 200, headers: { 'content-type': type }, body };
   else if (status === undefined) return undefined;
   else if (status < 400) response = { status };
   else {
