@@ -1,5 +1,7 @@
-import { exceededLimit } from '../document/limits.js';
+import { exceededLimit, limits } from '../document/limits.js';
+import { TIMED_OUT, withinTime } from '../text/time-limit.js';
 import { CardError } from './errors.js';
+import { limitExpansion, tooLarge, type PreparedTemplate } from './expansion-limits.js';
 import { isObject } from './json.js';
 import { treatNullAsEmpty } from './null-data.js';
 
@@ -7,7 +9,7 @@ import { treatNullAsEmpty } from './null-data.js';
 const TEMPLATING: string = 'adaptivecards-templating';
 interface Templating {
   Template: {
-    new (template: unknown): { _preparedPayload: unknown; expand(context: { $root: unknown }): unknown };
+    new (template: unknown): PreparedTemplate;
     parseInterpolatedString(text: string): unknown;
   };
 }
@@ -19,13 +21,24 @@ export async function expandCard(template: unknown, data: unknown): Promise<unkn
     const exceeded = exceededLimit(value);
     if (exceeded) throw new CardError(`The ${name} ${exceeded}.`);
   }
+  if (JSON.stringify(template).split('${').length - 1 > limits.templateExpressions) {
+    throw new CardError(
+      `The template has more than ${limits.templateExpressions} expressions. Repeat rows with $data.`,
+    );
+  }
   // It takes a third of a second to load, and most relays never need it.
   const { Template } = (await import(TEMPLATING)) as Templating;
   try {
-    const prepared = new Template(withEscapedBackticks(template, Template));
-    treatNullAsEmpty(prepared._preparedPayload);
-    return prepared.expand({ $root: data });
+    const parsed = withinTime(limits.templateParseMs, () => new Template(withEscapedBackticks(template, Template)));
+    if (parsed === TIMED_OUT) throw new CardError("The template's expressions take too long to read. Simplify them.");
+    treatNullAsEmpty(parsed._preparedPayload);
+    limitExpansion(parsed);
+    const expanded = withinTime(limits.templateMs, () => parsed.expand({ $root: data }));
+    const exceeded = expanded === TIMED_OUT ? `takes more than ${limits.templateMs} ms` : exceededLimit(expanded);
+    if (exceeded) throw tooLarge(exceeded);
+    return expanded;
   } catch (cause) {
+    if (cause instanceof CardError) throw cause;
     const reason = cause instanceof Error ? cause.message : String(cause);
     throw new CardError(`The template cannot be expanded: ${reason}`, { cause });
   }

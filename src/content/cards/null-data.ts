@@ -23,7 +23,8 @@ interface Expression {
 /** Properties that must be text. Elsewhere, as in an action's `data`, a null is a value like any other. */
 const TEXT_KEYS = new Set(['text', 'title', 'subtitle', 'label', 'altText', 'placeholder']);
 
-const isExpression = (node: unknown): node is Expression => isObject(node) && typeof node.tryEvaluate === 'function';
+export const isExpression = (node: unknown): node is Expression =>
+  isObject(node) && typeof node.tryEvaluate === 'function';
 
 /** Makes a parsed template write nothing for a null, for a path through one, and for a function that fails on one. */
 export function treatNullAsEmpty(node: unknown, key = '', isData = false): void {

@@ -13,6 +13,12 @@ export const limits = {
   picturesPerCard: 3,
   /** For a card's `regex` on one answer. */
   regexMs: 50,
+  /** In a card template. Each takes about a millisecond to parse. */
+  templateExpressions: 2000,
+  templateParseMs: 5000,
+  /** For expanding a card template. Steps count the values that `$when` leaves out too. */
+  templateSteps: 100_000,
+  templateMs: 1000,
   /** A longer list of choices is paged. */
   unpagedChoices: 30,
   choicesPerPage: 20,

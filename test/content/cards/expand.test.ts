@@ -31,3 +31,29 @@ it('keeps null as null for conditions and for the data of an action', async () =
   const expanded = await expandCard(card(body, actions), { name: null, rows: [{ id: 1 }, null] });
   expect([expanded.body.map((block) => block.text), expanded.actions[0].data]).toEqual([['<1>', '<>'], { text: null }]);
 });
+
+const rows = Array.from({ length: 400 }, (_, id) => ({ id }));
+const repeated = (item) => ({ type: 'Container', $data: '${$root.rows}', items: [item] });
+
+it.each([
+  ['nested $data', repeated(repeated(repeated(text('${id}')))), /takes more than 100000 steps.*fewer rows/],
+  ['a long text in every row', repeated(text('${$root.long}')), /more than 500000 characters/],
+  ['a large value in every row', repeated({ type: 'FactSet', facts: '${$root.rows}' }), /more than 20000 values/],
+  [
+    'a loop within a loop',
+    text('${count(select(rows, a, count(select($root.rows, b, count(select($root.rows, c, c))))))}'),
+    /more than 1000 ms/,
+  ],
+  ['too many expressions', text('${long}'.repeat(2001)), /more than 2000 expressions/],
+])('refuses %s', async (_, element, message) => {
+  await expect(expandCard(card([element]), { rows, long: 'x'.repeat(100_000) })).rejects.toThrow(message);
+});
+
+it('does not build a range of a billion', async () => {
+  const outcome = await expandCard(card([text('${count(range(0, 1000000000))}')]), {}).catch((error) => error.message);
+  expect(JSON.stringify(outcome)).toMatch(/range/);
+});
+
+it('expands a table of 400 rows', async () => {
+  expect((await expandCard(card([repeated(text('Row ${id}'))]), { rows })).body).toHaveLength(400);
+});
