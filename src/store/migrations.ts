@@ -1,3 +1,7 @@
+import { files } from './format-3/files.js';
+import { health } from './format-3/health.js';
+import { priority } from './format-3/priority.js';
+import { sending } from './format-3/sending.js';
 import { StoreError, type Database, type Sql, type Transaction } from './sql.js';
 
 interface Migration {
@@ -151,6 +155,10 @@ const migrations: Migration[] = [
       );
       create index address_links_of_conversation on address_links (conversation_id)`,
   },
+  {
+    both: [health, sending, priority, files].map(({ both }) => both).join(';'),
+    postgres: [health, sending, priority, files].map(({ postgres }) => postgres).join(';'),
+  },
 ];
 
 export const STORE_VERSION = migrations.length;
@@ -164,7 +172,7 @@ export async function migrate(tx: Transaction, dialect: Database['dialect']): Pr
   for (const [index, { both, postgres }] of migrations.entries()) {
     if (index < current) continue;
     const script = dialect === 'postgres' && postgres ? `${both};${postgres}` : both;
-    for (const statement of script.split(';')) await tx.unprepared(statement);
+    for (const statement of script.split(';').filter((each) => each.trim())) await tx.unprepared(statement);
     await tx.run`insert into migrations (version) values (${index + 1})`;
   }
 }
