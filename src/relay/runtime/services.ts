@@ -5,6 +5,7 @@ import { StoreError, type Database } from '../../store/sql.js';
 import { errorLocation, type Logger } from '../../telemetry/log.js';
 import type { Metrics } from '../../telemetry/metrics.js';
 import { ReplyTimes } from '../../telemetry/reply-times.js';
+import { Problems } from '../health/problems.js';
 import { createBot, type Bot } from './bots.js';
 import { createChannel, type Channel } from './channels.js';
 import type { Dependencies } from './dependencies.js';
@@ -24,6 +25,7 @@ export class Services {
   readonly metrics: Metrics;
   readonly replyTimes: ReplyTimes;
   readonly notifier: Notifier;
+  readonly problems = new Problems(this);
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
   readonly stopping = new AbortController();
