@@ -1,16 +1,18 @@
 import { Subject } from 'rxjs';
 import type { Http } from '../../../adapters/contract.js';
 import type { Settings } from '../../config/settings.js';
+import type { Direction } from '../../store/message-model.js';
 import { StoreError, type Database } from '../../store/sql.js';
 import { errorLocation, type Logger } from '../../telemetry/log.js';
 import type { Metrics } from '../../telemetry/metrics.js';
 import { ReplyTimes } from '../../telemetry/reply-times.js';
-import { Problems } from '../health/problems.js';
 import { createBot, type Bot } from './bots.js';
 import { createChannel, type Channel } from './channels.js';
 import type { Dependencies } from './dependencies.js';
 import { Health } from './health.js';
 import { Notifier } from './notifier.js';
+import { Problems } from './problems.js';
+import { ReadFailures } from './read-failures.js';
 import type { Timing } from './timing.js';
 
 const STORE_LOG_GAP_MS = 5000;
@@ -26,11 +28,14 @@ export class Services {
   readonly replyTimes: ReplyTimes;
   readonly notifier: Notifier;
   readonly problems = new Problems(this);
+  readonly readFailures = new ReadFailures(this.problems);
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
   readonly stopping = new AbortController();
   /** Emits when a job has been stored or has ended, so that due jobs start at once. */
   readonly jobsChanged = new Subject<void>();
+  /** Emits when a dead letter has been committed. */
+  readonly deadLettered = new Subject<{ channel: string; direction: Direction }>();
   #storeLoggedAt = 0;
 
   constructor({ settings, timing, db, http, log, metrics }: Dependencies) {
