@@ -2,7 +2,7 @@ import { interval, merge, timer } from 'rxjs';
 import { probeWrite } from '../store/marks.js';
 import { retryRefusedNow } from '../store/messages.js';
 import { purge } from '../store/retention.js';
-import { StoreError } from '../store/sql.js';
+import { StoreError, writeFirst } from '../store/sql.js';
 import { processDueMessages } from './background/due-messages.js';
 import { updateGauges } from './background/gauges.js';
 import { Jobs } from './background/jobs.js';
@@ -10,6 +10,7 @@ import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-s
 import { Conversations, NotOwnedError } from './conversation/conversations.js';
 import type { OwnedConversation } from './conversation/owned.js';
 import { catchUp } from './inbound/catch-up.js';
+import { customersFirst } from './inbound/customers-first.js';
 import { Ingest } from './inbound/ingest.js';
 import { Poster } from './inbound/poster.js';
 import { convertTypedAddresses } from './operator/convert-addresses.js';
@@ -38,6 +39,7 @@ export class Processor {
   readonly #scheduler = new Scheduler();
   readonly #queues: WorkQueue<OwnedConversation>[] = [];
   readonly #tasks: PeriodicTasks;
+  #probe: Promise<void> | undefined;
 
   constructor(dependencies: Dependencies) {
     const services = (this.services = new Services(dependencies));
@@ -55,13 +57,16 @@ export class Processor {
       (owned) => sender.showTyping(owned),
     );
     const byDirection = {
-      in: this.#createQueue(new Poster(services, conversations, reader)),
+      in: this.#createQueue(customersFirst(new Poster(services, conversations, reader))),
       out: this.#createQueue(sender),
     };
     this.#reader = reader;
 
     conversations.changed.subscribe(({ owned, queuesToWake }) => {
-      for (const direction of queuesToWake) byDirection[direction].wake(owned);
+      for (const direction of queuesToWake) {
+        if (direction === 'out') sender.outboxChanged(owned);
+        byDirection[direction].wake(owned);
+      }
       reader.plan(owned);
     });
     conversations.dropped.subscribe((owned) => {
@@ -106,7 +111,8 @@ export class Processor {
     const { db, stopping } = this.services;
     if (stopping.signal.aborted) return 'The relay is stopping.';
     try {
-      await db.write((tx) => probeWrite(tx));
+      // Callers share one probe, so that they do not queue for its connection.
+      await (this.#probe ??= writeFirst(db, 'probe', probeWrite).finally(() => (this.#probe = undefined)));
       return undefined;
     } catch (error) {
       this.services.reportError(error);
@@ -130,6 +136,7 @@ export class Processor {
       this.#scheduler,
       {
         semaphoreFor: (owned) => worker.semaphoreFor(owned),
+        priorityOf: worker.priorityOf?.bind(worker),
         step: async (owned, releaseSlot) => (owned.dropped ? undefined : worker.step(owned, releaseSlot)),
       },
       onError,

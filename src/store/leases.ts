@@ -114,16 +114,6 @@ export async function handOver(sql: Sql, from: string, to: string | undefined, i
   return rows.map((row) => row.id);
 }
 
-/** Reserves the next slot of a send rate that all nodes share, and gives the wait for it in milliseconds. */
-export async function reserveSendSlot(sql: Sql, name: string, spacingMs: number): Promise<number> {
-  const row = await sql.one<{ wait: number }>`
-    with clock as (select extract(epoch from clock_timestamp())::float8 * 1000 as now)
-    insert into send_slots (name, next_at) select ${name}, now + ${spacingMs} from clock
-    on conflict (name) do update set next_at = greatest(send_slots.next_at + ${spacingMs}, excluded.next_at)
-    returning next_at - ${spacingMs} - (select now from clock) as wait`;
-  return row?.wait ?? 0;
-}
-
 /** The nodes that hold a lease, and how many conversations each last said it had. PostgreSQL only. */
 export function liveNodes(sql: Sql): Promise<{ id: string; load: number }[]> {
   return sql.all`select id, load from nodes where not dead and expires_at > now() order by id`;

@@ -58,6 +58,18 @@ export async function moveToEnd(tx: Sql, message: Message): Promise<void> {
     where seq = ${message.seq}`;
 }
 
+/** Nodes' clocks differ a little. */
+const CLOCK_TOLERANCE_MS = 1000;
+
+/** A wait that began in the future was stored before the clock was set back. It is over, or it would last far too long. */
+function withWaitChecked(row: MessageRow): Message {
+  const message = toMessage(row);
+  const now = Date.now();
+  if (message.updatedAt > now + CLOCK_TOLERANCE_MS && (message.status === 'queued' || message.status === 'sending'))
+    message.dueAt = Math.min(message.dueAt, now);
+  return message;
+}
+
 /** The next message to post or send. */
 export async function headOfQueue<D extends Direction>(
   sql: Pick<Sql, 'one'>,
@@ -68,12 +80,12 @@ export async function headOfQueue<D extends Direction>(
     select * from messages
     where conversation_id = ${conversationId} and direction = ${direction} and status in ('queued', 'sending')
     order by turn, seq limit 1`;
-  return row && (toMessage(row) as MessageOf<D>);
+  return row && (withWaitChecked(row) as MessageOf<D>);
 }
 
 export async function findMessage(sql: Sql, id: string): Promise<Message | undefined> {
   const row = await sql.one<MessageRow>`select * from messages where id = ${id}`;
-  return row && toMessage(row);
+  return row && withWaitChecked(row);
 }
 
 /** The same message as it is stored now. */
@@ -181,6 +193,16 @@ export async function anyUninterpreted(sql: Sql, conversationId: number): Promis
 export async function anyQueued(sql: Sql, conversationId: number): Promise<boolean> {
   const row = await sql.one`
     select 1 from messages where conversation_id = ${conversationId} and status in ('queued', 'sending') limit 1`;
+  return row !== undefined;
+}
+
+/** Whether the outbox holds anything but an operator's messages. `from` is the first key of every stored body. */
+export async function anyReplyQueued(sql: Pick<Sql, 'one'>, conversationId: number): Promise<boolean> {
+  const row = await sql.one`
+    select 1 from messages
+    where conversation_id = ${conversationId} and direction = 'out' and status in ('queued', 'sending')
+      and body not like '{"from":"operator"%'
+    limit 1`;
   return row !== undefined;
 }
 

@@ -31,6 +31,10 @@ export interface SharedStore extends Store {
   readonly dialect: 'postgres';
   /** For leases, which must not wait behind a busy pool. */
   readonly leaseConnections: Sql;
+  /** For quick statements that a post, a read or a send waits for, which must not wait behind the operator API. */
+  readonly ownerConnections: Sql;
+  /** As `write`. A webhook goes ahead of all else that waits for a connection, and the probe has one of its own. */
+  writeFirst<Result>(purpose: 'webhook' | 'probe', work: (tx: Transaction) => Promise<Result>): Promise<Result>;
   /** The payloads sent to a topic. It reconnects by itself; what is sent meanwhile is missed. */
   listen(topic: string): Observable<string>;
 }
@@ -47,6 +51,15 @@ export interface Store extends Sql {
   /** Makes sure that deleted rows are gone from the write-ahead log too, where the database allows. */
   truncateWal(): void;
   close(): Promise<void>;
+}
+
+/** SQLite has no connections to wait for. */
+export function writeFirst<Result>(
+  db: Database,
+  purpose: 'webhook' | 'probe',
+  work: (tx: Transaction) => Promise<Result>,
+): Promise<Result> {
+  return db.dialect === 'postgres' ? db.writeFirst(purpose, work) : db.write(work);
 }
 
 /** The store cannot be opened, read or written. The message holds no stored value, so it is safe to log. */

@@ -11,7 +11,7 @@ import {
 } from '../../store/conversations.js';
 import type { Direction } from '../../store/message-model.js';
 import { anyQueued } from '../../store/messages.js';
-import { StoreError, type Transaction } from '../../store/sql.js';
+import { StoreError, writeFirst, type Transaction } from '../../store/sql.js';
 import type { Services } from '../runtime/services.js';
 import { backOff, SECOND } from '../runtime/timing.js';
 import { OwnedConversation, summaryOf } from './owned.js';
@@ -32,6 +32,7 @@ export class ChannelRemovedError extends Error {
 }
 
 type Work<Result> = (update: ConversationUpdate) => Promise<Result> | Result;
+type Write = <Result>(transaction: (tx: Transaction) => Promise<Result>) => Promise<Result>;
 type FindAndLock = (tx: Transaction) => Promise<ConversationRow | undefined>;
 
 /**
@@ -106,7 +107,15 @@ export class Conversations {
     findAndLock: FindAndLock,
     work: Work<Result>,
   ): Promise<{ result: Result } | undefined> {
-    return this.#update(findAndLock, work);
+    return this.#update(findAndLock, work, (transaction) => this.services.db.write(transaction));
+  }
+
+  /** As `findAndUpdateAsAnyNode`, and ahead of other work that waits for the store: a provider waits for the answer. */
+  findAndUpdateForWebhook<Result>(
+    findAndLock: FindAndLock,
+    work: Work<Result>,
+  ): Promise<{ result: Result } | undefined> {
+    return this.#update(findAndLock, work, (transaction) => writeFirst(this.services.db, 'webhook', transaction));
   }
 
   /** Runs an empty update, whose save clears the owner if no thread or queued message is left. */
@@ -142,7 +151,7 @@ export class Conversations {
       const row = await lockConversation(tx, owned.id);
       return row?.owner === owned.owner ? row : undefined;
     };
-    const done = await this.#update(lockIfOwned, work, owned.id);
+    const done = await this.#update(lockIfOwned, work, (transaction) => this.services.db.write(transaction, owned.id));
     if (done) return done.result;
     // The conversation may have been handed back to this node since its row was read.
     if (owned.summary.version !== version) return this.#updateIfOwned(owned, work);
@@ -153,28 +162,26 @@ export class Conversations {
   async #update<Result>(
     findAndLock: FindAndLock,
     work: Work<Result>,
-    knownId?: number,
+    write: Write,
   ): Promise<{ result: Result } | undefined> {
-    const { db, channels } = this.services;
+    const { channels } = this.services;
     let committing: number | undefined;
-    const done = await db
-      .write(async (tx) => {
-        const row = await findAndLock(tx);
-        if (!row) return undefined;
-        const channel = channels.get(row.channel);
-        if (!channel) throw new ChannelRemovedError(row.channel);
-        const update = new ConversationUpdate(this.services, tx, toConversation(row), channel.settings);
-        const result = await work(update);
-        await this.#save(update, row);
-        committing = row.id;
-        // Another node has flagged new work, or has died or stopped with messages still queued.
-        const inheritedWork = row.nudged === 1 || (row.active === 1 && row.owner === null);
-        return { update, result, inheritedWork };
-      }, knownId)
-      .catch((error: unknown) => {
-        if (committing !== undefined) this.ownership.markStale(committing);
-        throw error;
-      });
+    const done = await write(async (tx) => {
+      const row = await findAndLock(tx);
+      if (!row) return undefined;
+      const channel = channels.get(row.channel);
+      if (!channel) throw new ChannelRemovedError(row.channel);
+      const update = new ConversationUpdate(this.services, tx, toConversation(row), channel.settings);
+      const result = await work(update);
+      await this.#save(update, row);
+      committing = row.id;
+      // Another node has flagged new work, or has died or stopped with messages still queued.
+      const inheritedWork = row.nudged === 1 || (row.active === 1 && row.owner === null);
+      return { update, result, inheritedWork };
+    }).catch((error: unknown) => {
+      if (committing !== undefined) this.ownership.markStale(committing);
+      throw error;
+    });
     if (!done) return undefined;
 
     const { conversation, commitCallbacks, queuesToWake } = done.update;
@@ -210,6 +217,7 @@ export class Conversations {
       const channel = this.services.channels.get(conversation.channel);
       if (!channel || this.handingOver.has(conversation.id)) return;
       owned = new OwnedConversation(summaryOf(conversation), channel, owner);
+      if (![...queuesToWake].includes('in')) owned.postedUpTo = conversation.contact.lastMessageId;
       this.#owned.set(owned.id, owned);
     }
     this.changed.next({ owned, queuesToWake });

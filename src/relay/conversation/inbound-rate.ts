@@ -6,8 +6,11 @@ import type { ConversationUpdate } from './update.js';
 /** Counts a message from the customer, and says whether it is over the limit. */
 export function countInboundMessage(update: ConversationUpdate, now: number): { overCap: boolean } {
   const { inboundRate: before } = update.state;
+  // The clock may have been set back since.
   const rate =
-    before && now - before.since < MINUTE ? { since: before.since, count: before.count + 1 } : { since: now, count: 1 };
+    before && Math.abs(now - before.since) < MINUTE
+      ? { since: before.since, count: before.count + 1 }
+      : { since: now, count: 1 };
   update.setState('inboundRate', rate);
   return { overCap: rate.count > update.channel.messagesPerMinute };
 }

@@ -3,17 +3,28 @@ import type { Conversation } from '../../store/conversations.js';
 import type { Channel } from '../runtime/channels.js';
 
 /** The fields of a conversation that a node keeps in memory, which are enough to plan its next step. */
-export interface ConversationSummary extends Pick<Conversation, 'id' | 'business' | 'userId' | 'contact' | 'version'> {
+export interface ConversationSummary extends Pick<
+  Conversation,
+  'id' | 'business' | 'userId' | 'contact' | 'version' | 'heardAt'
+> {
   threads: Threads;
   awaitedReceipt: ConversationState['awaitedReceipt'];
   postEchoed: boolean;
 }
 
-export function summaryOf({ id, business, userId, contact, version, state }: Conversation): ConversationSummary {
+export function summaryOf({
+  id,
+  business,
+  userId,
+  contact,
+  version,
+  heardAt,
+  state,
+}: Conversation): ConversationSummary {
   const { open, ended } = state.threads;
   const threads = { open: open?.postIds ? { ...open, postIds: undefined } : open, ended };
   const postEchoed = state.post.latest?.echoed ?? false;
-  return { id, business, userId, contact, version, threads, awaitedReceipt: state.awaitedReceipt, postEchoed };
+  return { id, business, userId, contact, version, heardAt, threads, awaitedReceipt: state.awaitedReceipt, postEchoed };
 }
 
 /** The cache entry of a conversation that this node owns. All of it can be lost in a crash without harm. */
@@ -25,8 +36,8 @@ export class OwnedConversation {
   /** A factor near 1 on the idle polling interval, so that conversations are not all read at once. */
   jitter = 1;
   pendingRead: PendingRead | undefined;
-  /** The time of the slot that it has reserved under the channel's `sendRate`. */
-  sendAt: number | undefined;
+  /** The provider's id of the customer's last message when the inbox was last found empty. */
+  postedUpTo: string | undefined;
 
   constructor(
     public summary: ConversationSummary,
@@ -38,6 +49,11 @@ export class OwnedConversation {
   get id(): number {
     return this.summary.id;
   }
+
+  /** The inbox may hold something that the customer wrote, and not only the relay's or an operator's events. */
+  get customerIsWaiting(): boolean {
+    return this.summary.contact.lastMessageId !== this.postedUpTo;
+  }
 }
 
 /** A read outside the polling schedule: after a post, a notification from the stream or a failed read. */
@@ -45,6 +61,8 @@ export interface PendingRead {
   at: number;
   /** How many more reads follow this one. They stop once a read returns all that the stream announced. */
   rereads: number;
+  /** It follows a customer's message, or the stream has announced a reply. */
+  urgent?: boolean;
   /** Reads that have failed in a row. While there are any, `at` replaces the polling schedule. */
   failures?: number;
   /** Set after throttling or refused credentials: no read may be made before this time. */

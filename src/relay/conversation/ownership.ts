@@ -1,5 +1,6 @@
 import type { Conversation } from '../../store/conversations.js';
 import type { Transaction } from '../../store/sql.js';
+import type { Turn, TurnRequest } from '../scheduling/pacer.js';
 
 /** Says which node owns a conversation: the only node on SQLite, and one that holds a lease on PostgreSQL. */
 export interface Ownership {
@@ -16,6 +17,6 @@ export interface Ownership {
   /** Schedules a reload of the cached copy. For a commit that reported a failure, but may have succeeded. */
   markStale(conversationId: number): void;
 
-  /** Reserves the next slot of a send rate that all nodes share, and gives the wait for it in milliseconds. */
-  reserveSendSlot(name: string, spacingMs: number): Promise<number>;
+  /** Asks for the next turn under a send rate that all nodes share. */
+  requestSendTurn(name: string, request: TurnRequest): Promise<Turn>;
 }

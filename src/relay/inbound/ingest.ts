@@ -81,7 +81,7 @@ export class Ingest {
 
     const sighting = sightingOf(event, relayUrl);
     let result: IngestResult = 'stored';
-    await this.conversations.findAndUpdateAsAnyNode(
+    await this.conversations.findAndUpdateForWebhook(
       async (tx) => {
         // One round trip to PostgreSQL, at the price of a needless lock for a duplicate or a blocked message.
         const [isNew, blocks, known] = await Promise.all([

@@ -1,6 +1,6 @@
 import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js';
-import { isDue } from '../../store/message-model.js';
-import { headOfQueue, reread, rereadIfNext } from '../../store/messages.js';
+import { isDue, type StoredOutbound } from '../../store/message-model.js';
+import { anyReplyQueued, headOfQueue, reread } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import type { Ownership } from '../conversation/ownership.js';
@@ -8,17 +8,31 @@ import { learnRecipient } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
-import { SECOND } from '../runtime/timing.js';
+import { MINUTE, SECOND } from '../runtime/timing.js';
 import { startBatch } from '../scheduling/batch.js';
-import type { Semaphore } from '../scheduling/semaphore.js';
+import { Pacer } from '../scheduling/pacer.js';
+import { Semaphore } from '../scheduling/semaphore.js';
+import type { Limiter, Priority } from '../scheduling/waiters.js';
 import { NOW, type NextRun, type Worker } from '../scheduling/work-queue.js';
 import { beginSend, recordSendOutcome, resolveOpenSend, type SendAttempt } from './send-attempt.js';
 
 /** Providers show the indicator for some 20 s, or until the next message. */
 const TYPING_GAP_MS = 15 * SECOND;
+/** For this long after a customer has written, an operator's message to them is taken to be no part of a campaign. */
+const RECENT_MS = 15 * MINUTE;
+const MAX_CONCURRENT_CHECKS = 256;
 
-/** Moves each conversation's outbox to its provider, one message at a time. */
+/**
+ * Moves each conversation's outbox to its provider, one message at a time. It takes two steps: one checks what is due
+ * and gives it a priority, and the other, once the channel has room for that priority, sends it.
+ */
 export class Sender implements Worker<OwnedConversation> {
+  readonly #checks = new Semaphore(MAX_CONCURRENT_CHECKS);
+  /** The priority of each outbox that has been checked, and has not changed since. */
+  readonly #ready = new WeakMap<OwnedConversation, Priority>();
+  readonly #unchangedSinceCheck = new WeakSet<OwnedConversation>();
+  /** By channel and business address. */
+  readonly #pacers = new Map<string, Pacer>();
   readonly #typingShownAt = new WeakMap<OwnedConversation, number>();
 
   constructor(
@@ -27,11 +41,38 @@ export class Sender implements Worker<OwnedConversation> {
     private readonly ownership: Ownership,
   ) {}
 
-  semaphoreFor(owned: OwnedConversation): Semaphore {
-    return owned.channel.sends;
+  /** Call before the queue is woken. A reply may have joined a proactive message, which then goes along with it. */
+  outboxChanged(owned: OwnedConversation): void {
+    this.#ready.delete(owned);
+    this.#unchangedSinceCheck.delete(owned);
   }
 
-  async step(owned: OwnedConversation): Promise<NextRun> {
+  semaphoreFor(owned: OwnedConversation): Limiter {
+    if (!this.#ready.has(owned)) return this.#checks;
+    const { sends, settings } = owned.channel;
+    if (settings.sendRate === undefined) return sends;
+    const name = `${settings.name} ${owned.summary.business}`;
+    let pacer = this.#pacers.get(name);
+    if (!pacer) {
+      const requestTurn = this.ownership.requestSendTurn.bind(this.ownership, name);
+      pacer = new Pacer(sends, SECOND / settings.sendRate, requestTurn, this.services.reportError);
+      this.#pacers.set(name, pacer);
+    }
+    return pacer;
+  }
+
+  priorityOf(owned: OwnedConversation): Priority {
+    return this.#ready.get(owned) ?? (mayHoldReply(owned) ? 'high' : 'low');
+  }
+
+  step(owned: OwnedConversation): Promise<NextRun> {
+    const priority = this.#ready.get(owned);
+    this.#ready.delete(owned);
+    return priority ? this.#sendDue(owned, priority) : this.#check(owned);
+  }
+
+  async #check(owned: OwnedConversation): Promise<NextRun> {
+    this.#unchangedSinceCheck.add(owned);
     const head = await headOfQueue(this.services.db.batchedReads, owned.id, 'out');
     if (!head) return this.conversations.releaseIfDone(owned);
     if (head.dueAt > Date.now()) return head.dueAt;
@@ -39,15 +80,27 @@ export class Sender implements Worker<OwnedConversation> {
       await this.conversations.updateAsOwner(owned, (update) => resolveOpenSend(update, head));
       return NOW;
     }
+    const receiptDue = receiptDueAt(owned);
+    if (receiptDue > Date.now()) return receiptDue;
 
-    const nextSendAt = await this.#nextSendAt(owned);
-    if (nextSendAt > Date.now()) return nextSendAt;
-    owned.sendAt = undefined;
+    const priority = await this.#priorityOfOutbox(owned, head);
+    // A reply is first whatever has joined it.
+    if (this.#unchangedSinceCheck.delete(owned) || priority === 'high') this.#ready.set(owned, priority);
+    return NOW;
+  }
+
+  async #priorityOfOutbox({ id, summary }: OwnedConversation, head: StoredOutbound): Promise<Priority> {
+    if (head.body.from !== 'operator' || (await anyReplyQueued(this.services.db.batchedReads, id))) return 'high';
+    return Date.now() - summary.heardAt < RECENT_MS ? 'normal' : 'low';
+  }
+
+  async #sendDue(owned: OwnedConversation, priority: Priority): Promise<NextRun> {
     let attempt = await this.conversations.updateAsOwner(owned, async (update) => {
-      const message = await rereadIfNext(update.tx, head);
-      return message && beginSend(update, message);
+      const message = await headOfQueue(update.tx, owned.id, 'out');
+      return message && isDue(message) ? beginSend(update, message) : undefined;
     });
-    const mayContinue = startBatch();
+    const batch = startBatch();
+    const mayContinue = () => batch() && (priority === 'high' || owned.channel.sends.highestWaiting !== 'high');
     while (attempt) {
       const next = await this.#send(owned, attempt, mayContinue);
       if (next === 'empty') return undefined;
@@ -67,23 +120,10 @@ export class Sender implements Worker<OwnedConversation> {
       !this.conversations.stillOwns(owned)
     )
       return;
-    if (Date.now() - (this.#typingShownAt.get(owned) ?? 0) < TYPING_GAP_MS) return;
-    this.#typingShownAt.set(owned, Date.now());
+    if (performance.now() - (this.#typingShownAt.get(owned) ?? -Infinity) < TYPING_GAP_MS) return;
+    this.#typingShownAt.set(owned, performance.now());
     const show = async () => settings.adapter.typing?.({ transport, from: business, to: address, lastMessageId }, view);
     show().catch(this.services.reportError);
-  }
-
-  /** When `awaitReceipt` and `sendRate` let the next message go. */
-  async #nextSendAt(owned: OwnedConversation): Promise<number> {
-    const receiptDue = owned.summary.awaitedReceipt?.until ?? NOW;
-    const { name, sendRate } = owned.channel.settings;
-    if (receiptDue > Date.now() || sendRate === undefined) return receiptDue;
-    // A reserved slot that is long past is not used, or all that waited through a pause would be sent at once.
-    if (owned.sendAt === undefined || owned.sendAt < Date.now() - SECOND / 4) {
-      const wait = await this.ownership.reserveSendSlot(`${name} ${owned.summary.business}`, SECOND / sendRate);
-      owned.sendAt = Date.now() + Math.floor(wait);
-    }
-    return owned.sendAt;
   }
 
   async #send(
@@ -118,6 +158,17 @@ export class Sender implements Worker<OwnedConversation> {
       return { kind: 'unknown', cause: 'The adapter threw an error.' };
     }
   }
+}
+
+/** A guess that needs no read, so that after a start a reply is not checked behind a whole campaign. */
+function mayHoldReply({ summary: { heardAt, threads } }: OwnedConversation): boolean {
+  return Date.now() - Math.max(heardAt, (threads.open ?? threads.ended?.at(-1))?.activeAt ?? 0) < RECENT_MS;
+}
+
+/** When `awaitReceipt` lets the next message go. A longer wait than the setting is from before the clock was set back. */
+function receiptDueAt({ summary, channel }: OwnedConversation): number {
+  const until = summary.awaitedReceipt?.until ?? NOW;
+  return until - Date.now() > (channel.settings.awaitReceipt ?? 0) + SECOND ? NOW : until;
 }
 
 /** What the provider's response calls the recipient, if any of it is new or the customer has yet to write. */

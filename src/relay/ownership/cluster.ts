@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
 import type { Conversation } from '../../store/conversations.js';
+import { requestSendSlot } from '../../store/send-slots.js';
 import type { SharedStore, Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import type { Services } from '../runtime/services.js';
+import type { Turn, TurnRequest } from '../scheduling/pacer.js';
 import { PeriodicTasks } from '../scheduling/periodic-tasks.js';
 import { Lease } from './lease.js';
 import type { OwnershipManager } from './manager.js';
@@ -69,8 +71,8 @@ export class Cluster implements OwnershipManager {
     this.#stale.add(conversationId);
   }
 
-  reserveSendSlot(name: string, spacingMs: number): Promise<number> {
-    return leases.reserveSendSlot(this.db, name, spacingMs);
+  requestSendTurn(name: string, request: TurnRequest): Promise<Turn> {
+    return requestSendSlot(this.db.ownerConnections, name, request);
   }
 
   async start(conversations: Conversations, isBusy: (owned: OwnedConversation) => boolean): Promise<void> {

@@ -2,6 +2,7 @@ import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { activeConversations } from '../../store/conversations.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { Services } from '../runtime/services.js';
+import type { Turn, TurnRequest } from '../scheduling/pacer.js';
 import type { OwnershipManager } from './manager.js';
 
 /** Small enough that webhooks are answered between pages. */
@@ -21,11 +22,12 @@ export class SoleOwner implements OwnershipManager {
   notifyOwner = () => undefined;
   markStale = () => undefined;
 
-  reserveSendSlot(name: string, spacingMs: number): Promise<number> {
-    const now = Date.now();
-    const slot = Math.max(now, this.#nextSlots.get(name) ?? now);
-    this.#nextSlots.set(name, slot + spacingMs);
-    return Promise.resolve(slot - now);
+  requestSendTurn(name: string, { spanMs, ahead, catchUpMs }: TurnRequest): Promise<Turn> {
+    const now = performance.now();
+    const freeAt = this.#nextSlots.get(name) ?? now;
+    const granted = ahead || freeAt <= now;
+    if (granted) this.#nextSlots.set(name, (freeAt < now - catchUpMs ? now : freeAt) + spanMs);
+    return Promise.resolve({ granted, waitMs: freeAt - now });
   }
 
   start(conversations: Conversations): Promise<void> {

@@ -27,12 +27,19 @@ export class EndedReads {
     if (!this.services.bots.has(thread.bot)) return Infinity;
     if (thread.answerBy !== undefined) return thread.answerBy;
     const readAt = this.#readAt.get(owned)?.get(thread.id) ?? thread.activeAt;
-    const pollAt = readAt + endedPollInterval(readAt - thread.activeAt, this.services.timing);
+    // A read in the future was made before the clock was set back.
+    const pollAt =
+      readAt > Date.now() ? NOW : readAt + endedPollInterval(readAt - thread.activeAt, this.services.timing);
     return Math.max(Math.min(pollAt, thread.lastReadAt), this.#retries.at(owned, thread.id));
   }
 
   readSoon(owned: OwnedConversation, threadId: string): void {
     this.#setReadAt(owned, threadId, NOW);
+  }
+
+  /** Whether `readSoon` has asked for a read that is yet to be made. */
+  isAwaited(owned: OwnedConversation): boolean {
+    return owned.summary.threads.ended?.some(({ id }) => this.#readAt.get(owned)?.get(id) === NOW) ?? false;
   }
 
   async readDue(owned: OwnedConversation, releaseSlot: Release): Promise<void> {

@@ -8,6 +8,7 @@ import type { Bot } from '../runtime/bots.js';
 import type { Services } from '../runtime/services.js';
 import { retryDelay } from '../runtime/timing.js';
 import type { Release, Semaphore } from '../scheduling/semaphore.js';
+import type { Priority } from '../scheduling/waiters.js';
 import { NOW, type NextRun, type Worker, type WorkQueue } from '../scheduling/work-queue.js';
 import { EndedReads } from './ended-reads.js';
 import { isIdle, nextIdleRead, pollInterval } from './polling.js';
@@ -33,7 +34,7 @@ export class Reader implements Worker<OwnedConversation> {
     this.#ended = new EndedReads(services, conversations);
     this.#refreshRetries = new Retries(services, 'token not refreshed; will try again');
     this.#streams = new Streams(services, {
-      onNotification: (owned, rereads) => this.#readSoon(owned, rereads),
+      onNotification: (owned, rereads, urgent) => this.#readSoon(owned, rereads, urgent),
       onClosed: (owned) => this.plan(owned),
       onTyping,
     });
@@ -70,7 +71,9 @@ export class Reader implements Worker<OwnedConversation> {
     }
     // A stream that has announced a reply since this post began is working, and will announce any further ones.
     const subscription = this.#streams.get(owned);
-    if (!subscription?.open || subscription.notifiedAt < postedAt) this.#readSoon(owned, 1);
+    const hasAnnounced =
+      subscription?.open && subscription.notifiedAt >= postedAt && subscription.notifiedAt <= Date.now();
+    if (!hasAnnounced) this.#readSoon(owned, 1, owned.customerIsWaiting);
   }
 
   /** Reads a thread to its end, now. If that fails, gives the time to try again. */
@@ -78,7 +81,7 @@ export class Reader implements Worker<OwnedConversation> {
     const bot = this.#botOf(thread);
     if (!thread || !bot) return undefined;
     const { notBefore = NOW } = owned.pendingRead ?? {};
-    if (notBefore > Date.now()) return notBefore;
+    if (notBefore > Date.now() && !clockWasSetBack(owned)) return notBefore;
     const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
     return failure && this.#backOff(owned, failure).at;
   }
@@ -86,7 +89,15 @@ export class Reader implements Worker<OwnedConversation> {
   semaphoreFor(owned: OwnedConversation): Semaphore {
     const thread = owned.summary.threads.open;
     const bot = this.#botOf(thread) ?? owned.channel.bot;
-    return !thread || isIdle(thread, bot.settings, Date.now()) ? bot.idleReads : bot.reads;
+    const isLive = thread !== undefined && !isIdle(thread, bot.settings, Date.now());
+    return isLive || this.priorityOf(owned) === 'high' ? bot.reads : bot.idleReads;
+  }
+
+  /** First a read that is known to be worth making, then a token's refresh or a poll, and last an ended thread's. */
+  priorityOf(owned: OwnedConversation): Priority {
+    const { open } = owned.summary.threads;
+    if ((open && owned.pendingRead?.urgent === true) || this.#ended.isAwaited(owned)) return 'high';
+    return open ? 'normal' : 'low';
   }
 
   async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
@@ -127,7 +138,11 @@ export class Reader implements Worker<OwnedConversation> {
     // Notifications that came during the read need no further one, if it returned their activities.
     if (caughtUp && subscription?.announced.size === 0) owned.pendingRead = undefined;
     else if (pendingRead?.rereads)
-      owned.pendingRead ??= { at: Date.now() + services.timing.rereadDelay, rereads: pendingRead.rereads - 1 };
+      owned.pendingRead ??= {
+        at: Date.now() + services.timing.rereadDelay,
+        rereads: pendingRead.rereads - 1,
+        urgent: pendingRead.urgent,
+      };
     if (!owned.pendingRead) subscription?.announced.clear();
     await this.#endIfSilent(owned, bot);
   }
@@ -161,9 +176,10 @@ export class Reader implements Worker<OwnedConversation> {
     });
   }
 
-  #readSoon(owned: OwnedConversation, rereads: number): void {
+  #readSoon(owned: OwnedConversation, rereads: number, urgent: boolean): void {
     const pendingRead = (owned.pendingRead ??= { at: NOW, rereads });
     pendingRead.at = NOW;
+    if (urgent) pendingRead.urgent = true;
     pendingRead.rereads = Math.max(rereads, pendingRead.rereads);
     this.plan(owned);
   }
@@ -206,6 +222,7 @@ export class Reader implements Worker<OwnedConversation> {
 
   #nextReadAt(owned: OwnedConversation, thread: Thread, { settings }: Bot, now: number): number {
     const { pendingRead } = owned;
+    if (clockWasSetBack(owned)) return NOW;
     if (pendingRead?.failures) return Math.max(pendingRead.at, pendingRead.notBefore ?? NOW);
 
     const period = pollInterval(thread, settings, this.#streams.get(owned)?.open ?? false, now);
@@ -228,3 +245,6 @@ export class Reader implements Worker<OwnedConversation> {
     return thread && this.services.bots.get(thread.bot);
   }
 }
+
+/** The times that were planned with the last read are then too late by as much. */
+const clockWasSetBack = (owned: OwnedConversation) => owned.readAt > Date.now();

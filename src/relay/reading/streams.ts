@@ -30,7 +30,7 @@ export interface Subscription {
 
 interface Listener {
   /** There may be new activities. `rereads` is the most further reads to make until all of them are found. */
-  onNotification(owned: OwnedConversation, rereads: number): void;
+  onNotification(owned: OwnedConversation, rereads: number, urgent: boolean): void;
   onTyping(owned: OwnedConversation): void;
   onClosed(owned: OwnedConversation): void;
 }
@@ -102,8 +102,8 @@ export class Streams {
   async #reconnectUrl(owned: OwnedConversation, subscription: Subscription): Promise<string | undefined> {
     const { bot } = subscription;
     const usage = this.#usageOf(bot);
-    usage.nextReconnectAt = Math.max(Date.now(), usage.nextReconnectAt + RECONNECT_GAP_MS);
-    await sleep(Math.max(0, usage.nextReconnectAt - Date.now()), undefined, { ref: false });
+    usage.nextReconnectAt = Math.max(performance.now(), usage.nextReconnectAt + RECONNECT_GAP_MS);
+    await sleep(Math.max(0, usage.nextReconnectAt - performance.now()), undefined, { ref: false });
     const thread = owned.summary.threads.open;
     if (!thread || this.#subscriptions.get(owned) !== subscription) return undefined;
     const outcome = await bot.client.reconnect(thread);
@@ -145,12 +145,14 @@ export class Streams {
     // A read has returned these activities already.
     if (watermark !== undefined && watermark === threads.open?.watermark) return;
     const ids = replies.map(({ id = UNKNOWN_ID }) => id);
-    this.#notify(owned, subscription, ids, REREADS_AFTER_FRAME);
+    // An ending without a text has nothing for the customer, and thousands can come at once.
+    const urgent = replies.some(({ type, text }) => type !== 'endOfConversation' || text);
+    this.#notify(owned, subscription, ids, REREADS_AFTER_FRAME, urgent);
   }
 
-  #notify(owned: OwnedConversation, { announced }: Subscription, ids: string[], rereads: number): void {
+  #notify(owned: OwnedConversation, { announced }: Subscription, ids: string[], rereads: number, urgent = true): void {
     for (const id of ids) announced.add(announced.size < MAX_ANNOUNCED ? id : UNKNOWN_ID);
-    this.listener.onNotification(owned, rereads);
+    this.listener.onNotification(owned, rereads, urgent);
   }
 
   #setOpen(subscription: Subscription, open: boolean): void {

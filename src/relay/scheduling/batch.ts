@@ -6,7 +6,7 @@ const MAX_MS = 1000;
  * and begin the next. Call the returned function after each: it says whether another may follow in this step.
  */
 export function startBatch(): () => boolean {
-  const endsAt = Date.now() + MAX_MS;
+  const endsAt = performance.now() + MAX_MS;
   let moved = 0;
-  return () => ++moved < MAX_MESSAGES && Date.now() < endsAt;
+  return () => ++moved < MAX_MESSAGES && performance.now() < endsAt;
 }

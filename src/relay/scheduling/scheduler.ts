@@ -4,6 +4,7 @@ import TinyQueue from 'tinyqueue';
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface ScheduledTask {
+  /** A reading of `performance.now()`. */
   readonly at: number;
   due(): void;
 }
@@ -30,11 +31,11 @@ export class Scheduler {
     if (at >= this.#timerAt) return;
     clearTimeout(this.#timer);
     this.#timerAt = at;
-    this.#timer = setTimeout(() => this.#runDue(), Math.min(Math.max(at - Date.now(), 0), LONGEST_TIMER_MS));
+    this.#timer = setTimeout(() => this.#runDue(), Math.min(Math.max(at - performance.now(), 0), LONGEST_TIMER_MS));
   }
 
   #runDue(): void {
-    const now = Date.now();
+    const now = performance.now();
     while ((this.#queue.peek()?.at ?? Infinity) <= now) this.#queue.pop()?.due();
     this.#timerAt = Infinity;
     this.#setTimer();

@@ -1,31 +1,39 @@
-/** Frees a slot. Calling it again does nothing. */
-export type Release = () => void;
+import { Waiters, type Limiter, type Priority, type Waiter } from './waiters.js';
 
-export interface Waiter {
-  /** Called when a slot is free. It must call `release` in the end. */
-  acquired(release: Release): void;
-}
+export type { Release } from './waiters.js';
 
-/** Limits the calls in flight of one kind. Waiters get their slots first come, first served. */
-export class Semaphore {
-  #waiting: Waiter[] = [];
-  #next = 0;
+/** This share of the slots is kept for `high`, which then need not wait for a slow call of a lower priority to end. */
+const RESERVED_SHARE = 1 / 8;
+/** Calls that start together end together, and all else waits while they are handled. */
+const MAX_LOWER_PER_TICK = 8;
+
+/** Limits the calls in flight of one kind. Waiters get their slots by priority. */
+export class Semaphore implements Limiter {
+  readonly #waiters = new Waiters();
   #free: number;
+  /** The slots that priorities below `high` may still take: in all, and in this turn of the event loop. */
+  #freeForLower: number;
+  #lowerThisTick = 0;
   #paused = false;
   #granting = false;
 
   constructor(slots: number) {
     this.#free = slots;
+    this.#freeForLower = slots - Math.floor(slots * RESERVED_SHARE);
   }
 
-  add(waiter: Waiter): void {
-    this.#waiting.push(waiter);
+  get highestWaiting(): Priority | undefined {
+    return this.#waiters.highest;
+  }
+
+  add(waiter: Waiter, priority: Priority): void {
+    this.#waiters.add(waiter, priority);
     this.#grantSlots();
   }
 
   run<Result>(work: () => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.add({ acquired: (release) => void work().then(resolve, reject).finally(release) });
+      this.add({ acquired: (release) => void work().then(resolve, reject).finally(release) }, 'high');
     });
   }
 
@@ -42,21 +50,32 @@ export class Semaphore {
   #grantSlots(): void {
     if (this.#granting) return;
     this.#granting = true;
-    while (this.#free > 0 && !this.#paused && this.#next < this.#waiting.length) {
-      let released = false;
-      this.#free--;
-      this.#waiting[this.#next++]?.acquired(() => {
-        if (released) return;
-        released = true;
-        this.#free++;
+    while (this.#free > 0 && !this.#paused) {
+      const admitsLower = this.#freeForLower > 0 && this.#lowerThisTick < MAX_LOWER_PER_TICK;
+      const priority = admitsLower ? this.#waiters.next : this.#waiters.highest;
+      if (!priority || (priority !== 'high' && !admitsLower)) break;
+      this.#grant(priority);
+    }
+    this.#granting = false;
+  }
+
+  #grant(priority: Priority): void {
+    const lower = priority === 'high' ? 0 : 1;
+    this.#free--;
+    this.#freeForLower -= lower;
+    if (lower && this.#lowerThisTick++ === 0) {
+      setImmediate(() => {
+        this.#lowerThisTick = 0;
         this.#grantSlots();
       });
     }
-    // `shift` is slow on a long array, so the front is dropped in bulk.
-    if (this.#next * 2 >= this.#waiting.length) {
-      this.#waiting = this.#waiting.slice(this.#next);
-      this.#next = 0;
-    }
-    this.#granting = false;
+    let released = false;
+    this.#waiters.take(priority)?.acquired(() => {
+      if (released) return;
+      released = true;
+      this.#free++;
+      this.#freeForLower += lower;
+      this.#grantSlots();
+    });
   }
 }

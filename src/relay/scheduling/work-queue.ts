@@ -1,5 +1,6 @@
+import { toMonotonic } from './clock.js';
 import type { ScheduledTask, Scheduler } from './scheduler.js';
-import type { Release, Semaphore, Waiter } from './semaphore.js';
+import { outranks, type Limiter, type Priority, type Release, type Waiter } from './waiters.js';
 
 export const NOW = 0;
 
@@ -7,13 +8,15 @@ export const NOW = 0;
 export type NextRun = number | undefined;
 
 export interface Worker<Item> {
-  semaphoreFor(item: Item): Semaphore;
+  semaphoreFor(item: Item): Limiter;
+  /** Asked when a step is due, and again at each `wake` while it waits for a slot. The default is `high`. */
+  priorityOf?(item: Item): Priority;
   /** Does one piece of work. It may release its slot early, before a long wait. */
   step(item: Item, releaseSlot: Release): Promise<NextRun>;
 }
 
 interface RunningStep {
-  /** The earliest time that `wake` asked for while the step ran. */
+  /** The earliest time that `wake` asked for while the step ran, on the monotonic clock. */
   wakeAt: number;
   done?: Promise<void>;
 }
@@ -33,8 +36,12 @@ export class WorkQueue<Item> {
     private readonly onError: (item: Item, error: unknown) => NextRun,
   ) {}
 
-  /** Asks for a step no later than `at`. */
+  /** Asks for a step no later than `at`. The wait until then stays the same if the clock is set meanwhile. */
   wake(item: Item, at = NOW): void {
+    this.#wake(item, monotonic(at));
+  }
+
+  #wake(item: Item, at: number): void {
     if (this.#stopped) return;
     const running = this.#running.get(item);
     if (running) {
@@ -42,14 +49,21 @@ export class WorkQueue<Item> {
       return;
     }
     const pending = this.#pending.get(item);
-    // A step that waits for a slot keeps its position, unless the item now needs another semaphore.
-    if (pending && (pending.semaphore ? pending.semaphore === this.worker.semaphoreFor(item) : pending.at <= at))
-      return;
+    // A step that waits for a slot keeps its position, unless the item now needs another semaphore or has risen.
+    if (pending && (pending.semaphore ? this.#isWellPlaced(pending) : pending.at <= at)) return;
 
     const step = new PendingStep(this, item, pending?.semaphore ? NOW : at);
     this.#pending.set(item, step);
-    if (step.at > Date.now()) this.scheduler.add(step);
+    if (step.at > NOW) this.scheduler.add(step);
     else step.due();
+  }
+
+  #isWellPlaced({ item, semaphore, priority }: PendingStep<Item>): boolean {
+    return semaphore === this.worker.semaphoreFor(item) && !outranks(this.#priorityOf(item), priority);
+  }
+
+  #priorityOf(item: Item): Priority {
+    return this.worker.priorityOf?.(item) ?? 'high';
   }
 
   isRunning(item: Item): boolean {
@@ -71,16 +85,18 @@ export class WorkQueue<Item> {
   waitForSlot(step: PendingStep<Item>): void {
     if (this.#pending.get(step.item) !== step) return;
     step.semaphore = this.worker.semaphoreFor(step.item);
-    step.semaphore.add(step);
+    step.priority = this.#priorityOf(step.item);
+    step.semaphore.add(step, step.priority);
+  }
+
+  /** @internal A replaced step still holds the item's position, if the item has come back to wait as it did. */
+  isWanted({ item, semaphore, priority }: PendingStep<Item>): boolean {
+    const pending = this.#pending.get(item);
+    return pending !== undefined && pending.semaphore === semaphore && pending.priority === priority;
   }
 
   /** @internal */
-  run(step: PendingStep<Item>, releaseSlot: Release): void {
-    const { item } = step;
-    if (this.#pending.get(item) !== step) {
-      releaseSlot();
-      return;
-    }
+  run(item: Item, releaseSlot: Release): void {
     this.#pending.delete(item);
     const running: RunningStep = { wakeAt: Infinity };
     this.#running.set(item, running);
@@ -92,16 +108,19 @@ export class WorkQueue<Item> {
       })
       .then((next) => {
         this.#running.delete(item);
-        const at = Math.min(next ?? Infinity, running.wakeAt);
-        if (at < Infinity) this.wake(item, at);
+        const at = Math.min(monotonic(next ?? Infinity), running.wakeAt);
+        if (at < Infinity) this.#wake(item, at);
         releaseSlot();
       });
   }
 }
 
-/** Waits for its time in the scheduler, then for a slot. It does nothing once replaced or cancelled. */
+const monotonic = (at: number) => (at > Date.now() ? toMonotonic(at) : NOW);
+
+/** Waits for its time in the scheduler, then for a slot. */
 class PendingStep<Item> implements ScheduledTask, Waiter {
-  semaphore: Semaphore | undefined;
+  semaphore: Limiter | undefined;
+  priority: Priority = 'high';
 
   constructor(
     private readonly queue: WorkQueue<Item>,
@@ -109,11 +128,15 @@ class PendingStep<Item> implements ScheduledTask, Waiter {
     readonly at: number,
   ) {}
 
+  get obsolete(): boolean {
+    return !this.queue.isWanted(this);
+  }
+
   due(): void {
     this.queue.waitForSlot(this);
   }
 
   acquired(release: Release): void {
-    this.queue.run(this, release);
+    this.queue.run(this.item, release);
   }
 }

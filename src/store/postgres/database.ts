@@ -1,39 +1,40 @@
 import pg from 'pg';
 import { Observable, retry } from 'rxjs';
 import { messageOf, StoreError, type SharedStore, type Sql, type Transaction, type Value } from '../sql.js';
+import { CONNECT_TIMEOUT_MS, Connections, connectTo, POOL_SIZE, type Connect } from './connections.js';
 import { isLockConflict } from './errors.js';
 import { QUERY_TIMEOUT_MS, Session } from './session.js';
 import { SharedCommits } from './shared-commits.js';
 import { SharedReads } from './shared-reads.js';
 
-const POOL_SIZE = 10;
 const LOCK_TIMEOUT_MS = 3000;
 const TRIES = 3;
 
 /** Statements outside any transaction. */
 class Queries implements Sql {
-  constructor(private readonly pool: pg.Pool) {}
+  constructor(private readonly connect: Connect) {}
 
   all<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row[]> {
-    return Session.borrow(this.pool, (session) => session.all<Row>(text, ...values));
+    return Session.borrow(this.connect, (session) => session.all<Row>(text, ...values));
   }
 
   one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
-    return Session.borrow(this.pool, (session) => session.one<Row>(text, ...values));
+    return Session.borrow(this.connect, (session) => session.one<Row>(text, ...values));
   }
 
   run(text: TemplateStringsArray, ...values: Value[]): Promise<number> {
-    return Session.borrow(this.pool, (session) => session.run(text, ...values));
+    return Session.borrow(this.connect, (session) => session.run(text, ...values));
   }
 }
 
 export class PostgresDatabase extends Queries implements SharedStore {
   readonly dialect = 'postgres';
   readonly leaseConnections: Sql;
+  readonly ownerConnections: Sql;
   readonly batchedReads: SharedReads;
   readonly #options: pg.PoolConfig;
-  readonly #pool: pg.Pool;
-  readonly #leasePool: pg.Pool;
+  readonly #pools: pg.Pool[];
+  readonly #connect: Record<'background' | 'webhook' | 'probe', Connect>;
   readonly #sharedCommits: SharedCommits;
 
   /** Connects, and makes sure that the database can hold any customer's text. */
@@ -69,28 +70,31 @@ export class PostgresDatabase extends Queries implements SharedStore {
       application_name: 'directline-relay',
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
-      connectionTimeoutMillis: 5000,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       query_timeout: QUERY_TIMEOUT_MS,
     };
     const pool = openPool({ ...options, max: POOL_SIZE });
-    super(pool);
+    const leasePool = openPool({ ...options, max: 2 });
+    const probePool = openPool({ ...options, max: 1 });
+    const connections = new Connections(pool);
+    const [background, owner] = [connections.for('background'), connections.for('owner')];
+    super(background);
     this.#options = options;
-    this.#pool = pool;
-    this.#leasePool = openPool({ ...options, max: 2 });
-    this.leaseConnections = new Queries(this.#leasePool);
-    this.batchedReads = new SharedReads(pool);
-    this.#sharedCommits = new SharedCommits(pool, (work) => this.write(work));
+    this.#pools = [pool, leasePool, probePool];
+    this.#connect = { background, webhook: connections.for('webhook'), probe: () => connectTo(probePool) };
+    this.leaseConnections = new Queries(() => connectTo(leasePool));
+    this.ownerConnections = new Queries(owner);
+    this.batchedReads = new SharedReads(owner);
+    this.#sharedCommits = new SharedCommits(owner, (work) => transact(owner, work));
   }
 
-  async write<Result>(work: (tx: Transaction) => Promise<Result>, conversationId?: number): Promise<Result> {
+  write<Result>(work: (tx: Transaction) => Promise<Result>, conversationId?: number): Promise<Result> {
     if (conversationId !== undefined) return this.#sharedCommits.write(work, conversationId);
-    for (let tries = 1; ; tries++) {
-      try {
-        return await Session.borrow(this.#pool, (session) => session.transaction(LOCK_TIMEOUT_MS, work));
-      } catch (error) {
-        if (!isLockConflict(error) || tries === TRIES) throw error;
-      }
-    }
+    return transact(this.#connect.background, work);
+  }
+
+  writeFirst<Result>(purpose: 'webhook' | 'probe', work: (tx: Transaction) => Promise<Result>): Promise<Result> {
+    return transact(this.#connect[purpose], work);
   }
 
   listen(topic: string): Observable<string> {
@@ -112,7 +116,17 @@ export class PostgresDatabase extends Queries implements SharedStore {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#pool.end(), this.#leasePool.end()]);
+    await Promise.all(this.#pools.map((pool) => pool.end()));
+  }
+}
+
+async function transact<Result>(connect: Connect, work: (tx: Transaction) => Promise<Result>): Promise<Result> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await Session.borrow(connect, (session) => session.transaction(LOCK_TIMEOUT_MS, work));
+    } catch (error) {
+      if (!isLockConflict(error) || tries === TRIES) throw error;
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 import type pg from 'pg';
 import { StoreError, type Transaction, type Value } from '../sql.js';
+import type { Connect } from './connections.js';
 import { PostgresError } from './errors.js';
 import { RoundTrip, type QueryResult, type Parameter, type Query, type Statement } from './round-trip.js';
 
@@ -25,16 +26,14 @@ export class Session implements Transaction {
   #ended = false;
   #timeoutMs = QUERY_TIMEOUT_MS;
 
-  static async borrow<Result>(pool: pg.Pool, use: (session: Session) => Promise<Result>): Promise<Result> {
-    const client = await pool.connect().catch((error: unknown) => {
-      throw new PostgresError(error);
-    });
+  static async borrow<Result>(connect: Connect, use: (session: Session) => Promise<Result>): Promise<Result> {
+    const { client, release } = await connect();
     const session = new Session(client);
     try {
       return await use(session);
     } finally {
       // Closing the connection also rolls back, and does not wait for a server that has gone.
-      client.release(session.#failure !== undefined || session.#sending);
+      release(session.#failure !== undefined || session.#sending);
     }
   }
 

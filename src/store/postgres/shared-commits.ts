@@ -1,5 +1,5 @@
-import type pg from 'pg';
 import type { Transaction } from '../sql.js';
+import type { Connect } from './connections.js';
 import { isCausedByOneWrite } from './errors.js';
 import { Session } from './session.js';
 
@@ -28,7 +28,7 @@ export class SharedCommits {
   #transactions = 0;
 
   constructor(
-    private readonly pool: pg.Pool,
+    private readonly connect: Connect,
     private readonly writeAlone: (work: Work<unknown>) => Promise<unknown>,
   ) {}
 
@@ -67,7 +67,7 @@ export class SharedCommits {
   async #commit(writes: Write[]): Promise<void> {
     if (writes.length === 0) return;
     try {
-      const results = await Session.borrow(this.pool, (session) =>
+      const results = await Session.borrow(this.connect, (session) =>
         session.transaction(LOCK_TIMEOUT_MS, (tx) => allOrFirstError(writes.map(async ({ work }) => work(tx)))),
       );
       writes.forEach((write, index) => this.#finish(write).resolve(results[index]));

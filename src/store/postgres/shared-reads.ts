@@ -1,12 +1,12 @@
-import type pg from 'pg';
 import type { Sql, Value } from '../sql.js';
+import type { Connect } from './connections.js';
 import { Session } from './session.js';
 
 /** Reads that are asked for while a connection is being fetched all go on it, in one round trip. */
 export class SharedReads implements Pick<Sql, 'one'> {
   #next: { reads: ((session: Session) => Promise<unknown>)[]; results: Promise<unknown[]> } | undefined;
 
-  constructor(private readonly pool: pg.Pool) {}
+  constructor(private readonly connect: Connect) {}
 
   async one<Row>(text: TemplateStringsArray, ...values: Value[]): Promise<Row | undefined> {
     const { reads, results } = (this.#next ??= this.#gather());
@@ -19,7 +19,7 @@ export class SharedReads implements Pick<Sql, 'one'> {
     const close = () => {
       if (this.#next?.reads === reads) this.#next = undefined;
     };
-    const results = Session.borrow(this.pool, (session) => {
+    const results = Session.borrow(this.connect, (session) => {
       close();
       return Promise.all(reads.map((read) => read(session)));
     });
