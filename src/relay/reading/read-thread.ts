@@ -11,10 +11,15 @@ import type { Release } from '../scheduling/semaphore.js';
 import { newActivitiesIn, storePage, type Page } from './page.js';
 import type { Subscription } from './streams.js';
 
+/** A bot in a loop can write faster than it is read, so that no page is ever empty. */
+const MAX_PAGES = 20;
+
 export interface ReadResult {
   failure?: CallFailure;
   /** The read has returned every activity that the stream announced. */
   caughtUp?: boolean;
+  /** It has stopped short of the end. */
+  more?: boolean;
 }
 
 /** Reads and stores pages from the watermark, until one is empty or all that the stream announced has been read. */
@@ -27,7 +32,7 @@ export async function readThread(
   releaseSlot: Release,
   subscription?: Subscription,
 ): Promise<ReadResult> {
-  for (;;) {
+  for (let pages = 0; pages < MAX_PAGES; pages++) {
     const thread = findThread(owned.summary.threads, threadId);
     if (!thread) return {};
     if (!conversations.stillOwns(owned) || services.stopping.signal.aborted) {
@@ -53,6 +58,7 @@ export async function readThread(
     const announced = fresh.filter(({ id }) => id && subscription?.announced.delete(id));
     if (announced.length > 0 && subscription?.announced.size === 0) return { caughtUp: true };
   }
+  return { more: true };
 }
 
 /** Runs before the page is committed, so that a crash loses no file, and no link expires in the outbox. */

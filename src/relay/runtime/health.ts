@@ -22,10 +22,13 @@ interface HealthDependencies extends Pick<Dependencies, 'db' | 'metrics'> {
 
 /** Outcomes that show that the service is reachable and accepts our credentials. */
 const HEALTHY_OUTCOMES = new Set(['ok', 'sent', 'listed', 'rejected', 'gone']);
+const MAY_HAVE_DELIVERED = new Set(['ok', 'sent', 'unknown', 'bot-error']);
 
 /** How this node's calls to one bot or one provider are going. It counts them, and raises the credentials alarm. */
 export class Health {
   report: HealthReport;
+  /** The last time that a post or a send may have taken effect. */
+  deliveredAt = 0;
   #alarmedAt = 0;
 
   constructor(
@@ -41,6 +44,7 @@ export class Health {
     const { side, name } = this;
     const { kind, cause } = outcome;
     this.services.metrics.calls.inc({ side, name, call, outcome: kind });
+    if ((call === 'post' || call === 'send') && MAY_HAVE_DELIVERED.has(kind)) this.deliveredAt = Date.now();
 
     const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
     if (state !== this.report.state) {

@@ -31,6 +31,7 @@ export class Services {
   readonly readFailures = new ReadFailures(this.problems);
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
+  readonly startedAt = Date.now();
   readonly stopping = new AbortController();
   /** Emits when a job has been stored or has ended, so that due jobs start at once. */
   readonly jobsChanged = new Subject<void>();
