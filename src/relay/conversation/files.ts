@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { lookup } from 'mime-types';
 import { deriveFileName, essenceOf, extensionOf, parameterOf } from '../../content/text/media-type.js';
 import { lockConversation, type Conversation } from '../../store/conversations.js';
-import { insertFile, type StoredFile } from '../../store/files.js';
+import { insertFile, type NewFile } from '../../store/files.js';
 import type { Services } from '../runtime/services.js';
 
 const UNKNOWN_TYPE = 'application/octet-stream';
@@ -30,9 +30,9 @@ export const givenName = (name: unknown) => (typeof name === 'string' && name.tr
 export async function storeFile(
   services: Services,
   conversationId: number,
-  { bytes, contentType, name }: Pick<StoredFile, 'bytes' | 'contentType'> & { name?: string | undefined },
+  { bytes, contentType, name }: { bytes: Buffer; contentType: string; name?: string | undefined },
   forMs: number,
-): Promise<StoredFile> {
+): Promise<NewFile> {
   const token = `${randomBytes(24).toString('base64url')}.${extensionOf(contentType)}`;
   // Omnichannel goes by the name's extension, and most providers give a photo no name.
   const file = {
@@ -43,7 +43,8 @@ export async function storeFile(
   };
   await services.db.write(async (tx) => {
     // The customer may have been erased during the download.
-    if (await lockConversation(tx, conversationId)) await insertFile(tx, conversationId, file, Date.now() + forMs);
+    if (await lockConversation(tx, conversationId))
+      await insertFile(tx, conversationId, file, Date.now() + forMs, bytes);
   });
   return file;
 }

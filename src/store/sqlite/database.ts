@@ -1,3 +1,4 @@
+import { NoRoomError } from '../room.js';
 import { messageOf, StoreError, type Store, type Transaction, type Value } from '../sql.js';
 import { sqliteDriver, type Connection, type Statement } from './driver.js';
 import { cannotOpen } from './errors.js';
@@ -6,9 +7,14 @@ import { lockAgainstOtherProcesses } from './process-lock.js';
 /** Bounds how long one commit blocks the event loop. */
 const MAX_WRITES_PER_COMMIT = 256;
 
+/** A quota, or a limit on a file's size, shows as a failed write. */
+const NO_ROOM = /^SQLITE_(FULL|IOERR_WRITE|IOERR_SHMSIZE)$/;
+
 const PRAGMAS = [
   // A commit writes each page that it touched whole, and most are touched for one short row.
   'page_size = 2048',
+  // Lets the file shrink. An existing file takes it up when it is next rewritten.
+  'auto_vacuum = incremental',
   'journal_mode = wal',
   'synchronous = full',
   'secure_delete = on',
@@ -17,6 +23,8 @@ const PRAGMAS = [
   'cache_size = -8000',
   // The same pages change again and again, so a longer WAL means fewer of them to copy at a checkpoint.
   'wal_autocheckpoint = 12000',
+  // One large commit must not leave a large WAL behind.
+  'journal_size_limit = 33554432',
 ];
 
 interface Prepared {
@@ -39,6 +47,7 @@ export class SqliteDatabase implements Store, Transaction {
   readonly #statements = new WeakMap<TemplateStringsArray, Prepared>();
   readonly #pending: PendingWrite[] = [];
   #flushing: Promise<void> | undefined;
+  #reusedWalAt = -Infinity;
 
   constructor(path: string) {
     const Sqlite = sqliteDriver();
@@ -135,6 +144,7 @@ export class SqliteDatabase implements Store, Transaction {
       await this.run`commit`;
     } catch (error) {
       if (this.#connection.inTransaction) await this.run`rollback`.catch(() => undefined);
+      if (error instanceof NoRoomError) this.#reuseWal();
       // Failures are rare, so running the others again costs less than a savepoint for every write would.
       const failed = failedIndex === undefined ? writes.splice(0) : writes.splice(failedIndex, 1);
       for (const { reject } of failed) reject(error);
@@ -142,6 +152,17 @@ export class SqliteDatabase implements Store, Transaction {
       return;
     }
     for (const [index, { resolve }] of writes.entries()) resolve(results[index]);
+  }
+
+  /** After a checkpoint the WAL is written from its start again, so commits need no more of the disk. */
+  #reuseWal(): void {
+    if (performance.now() - this.#reusedWalAt < 1000) return;
+    this.#reusedWalAt = performance.now();
+    try {
+      this.#connection.pragma('wal_checkpoint(passive)');
+    } catch {
+      // There is no room for that either.
+    }
   }
 
   #prepared(text: TemplateStringsArray): Prepared {
@@ -188,6 +209,7 @@ function runQuery<Result>(query: () => Result): Promise<Result> {
   try {
     return Promise.resolve(query());
   } catch (error) {
-    return Promise.reject(new StoreError(`SQLite: ${messageOf(error)}`));
+    const noRoom = error instanceof Error && 'code' in error && NO_ROOM.test(String(error.code));
+    return Promise.reject(new (noRoom ? NoRoomError : StoreError)(`SQLite: ${messageOf(error)}`));
   }
 }
