@@ -236,8 +236,20 @@ export type DownloadOutcome =
   /** The file is not on an allowed host, so its link is passed on instead. */
   | { kind: 'link'; url: string }
   | { kind: 'retry'; cause: string }
+  /** The credentials were refused. The message waits, and the download is tried again until they are accepted. */
+  | { kind: 'unauthorized'; cause: string }
   | { kind: 'too-large' }
   | { kind: 'unavailable'; cause: string };
+
+/** A file that is still arriving. The relay stores it piece by piece, and applies `maxFileBytes` and its time limits. */
+export interface FileStream {
+  kind: 'stream';
+  /** If it throws, the download is tried again. A Node or web stream will do. */
+  chunks: AsyncIterable<Uint8Array>;
+  contentType?: string;
+  /** In bytes, if it is known ahead. */
+  size?: number;
+}
 
 export type MissedOutcome = { kind: 'listed'; messages: InboundMessage[] } | Failure | Unknown;
 
@@ -328,12 +340,17 @@ export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   url: string;
   headers?: Record<string, string>;
-  /** Give at most one of `json`, `form` and `body`. The first two set the content type. */
+  /** Give at most one of `json`, `form`, `body` and `bodyStream`. The first two set the content type. */
   json?: unknown;
   form?: URLSearchParams;
   body?: string | Buffer;
+  bodyStream?: { size: number; chunks: AsyncIterable<Uint8Array> };
   /** The time limit for the whole call. Default 15 s. */
   timeoutMs?: number;
+  /** The time limit for a silence, in which nothing is sent or received. Default: none. */
+  idleTimeoutMs?: number;
+  /** Asks for the body of a 200 response as `stream`, to which `maxBytes` does not apply. */
+  stream?: boolean;
   /** Reading stops past this many bytes, and the response is marked `truncated`. Default 1 MB. */
   maxBytes?: number;
 }
@@ -353,4 +370,6 @@ export interface HttpAnswer {
   body: Buffer;
   /** The body was longer than `maxBytes`, and is incomplete. */
   truncated: boolean;
+  /** In place of `body`, if the request asked for it and the client can. Read it to its end, or stop its iterator. */
+  stream?: AsyncIterable<Uint8Array>;
 }

@@ -11,6 +11,8 @@ export const notifyEvents = [
   'handoff',
   'customer.opted_out',
   'credentials.refused',
+  'problem.raised',
+  'problem.resolved',
 ] as const;
 export type NotifyEvent = (typeof notifyEvents)[number];
 

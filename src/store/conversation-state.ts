@@ -43,8 +43,21 @@ export interface ConversationState {
   readonly awaitedReceipt: { readonly messageId: string; readonly until: number } | undefined;
   /** `inbound-rate.ts` */
   readonly inboundRate: { readonly since: number; readonly count: number } | undefined;
+  /** `reply-rate.ts` */
+  readonly replyRates: readonly ReplyRate[] | undefined;
   /** Stored keys that this release does not know. They are kept for newer nodes during a rolling upgrade. */
   readonly unknownKeys: object;
+}
+
+/** One thread's replies in a minute, by Direct Line's clock. These keys are stored. */
+export interface ReplyRate {
+  readonly thread: string;
+  readonly since: number;
+  /** The messages that they became, in all and for the longest reply. */
+  readonly count: number;
+  readonly longest: number;
+  /** Set once a reply has been refused: when the latest was written, and how many there have been. */
+  readonly flood?: { readonly at: number; readonly refused: number; readonly ended?: boolean };
 }
 
 interface Handoff {
@@ -119,6 +132,7 @@ interface StoredState {
   reported?: readonly string[];
   awaitedReceipt?: ConversationState['awaitedReceipt'];
   burst?: ConversationState['inboundRate'];
+  replyRates?: ConversationState['replyRates'];
 }
 
 export function parseState(json: string): ConversationState {
@@ -138,6 +152,7 @@ export function parseState(json: string): ConversationState {
     reported,
     awaitedReceipt,
     burst,
+    replyRates,
     ...unknownKeys
   } = JSON.parse(json) as StoredState;
   return {
@@ -150,6 +165,7 @@ export function parseState(json: string): ConversationState {
     failureReports: { customerTold: toldUndelivered, causesToldToBot: reported },
     awaitedReceipt,
     inboundRate: burst,
+    replyRates,
     unknownKeys,
   };
 }
@@ -172,6 +188,7 @@ export function serializeState(state: ConversationState): string {
     reported: failureReports.causesToldToBot,
     awaitedReceipt: state.awaitedReceipt,
     burst: state.inboundRate,
+    replyRates: state.replyRates,
   } satisfies Record<keyof StoredState, unknown> & StoredState;
   return JSON.stringify(Object.assign(stored, state.unknownKeys));
 }

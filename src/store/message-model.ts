@@ -121,6 +121,8 @@ export interface OutboundBody {
   /** Even a customer who has opted out gets it: the answer to HELP, or a confirmation. */
   help?: boolean;
   confirmsOptOut?: boolean;
+  /** It stands for a bot's file that could not be copied. `url` is where a retry can look for it. */
+  uncopied?: { url?: string };
 }
 
 interface OutboundProgress extends Retries {

@@ -98,11 +98,11 @@ describe('valid settings', () => {
     expect(settings.bots.support.agentPrefix).toBe('{name}: ');
   });
 
-  it('notify of all six events unless told otherwise, at the URL as written', () => {
+  it('notify of all events unless told otherwise, at the URL as written', () => {
     const url = 'https://ops.example.com/hook/?sig=a%2Fb';
     const [hook] = resolved({ top: { notify: [{ url, secret: hookSecret }] } }).notify;
     expect(hook.url).toBe(url);
-    expect(hook.events).toHaveLength(6);
+    expect(hook.events).toHaveLength(8);
   });
 
   it('take a notify body that is JSON text', () => {

@@ -18,6 +18,7 @@ export async function deadLetter(
   const { metrics, notifier } = update.services;
   update.log('error', { messageId, direction, reason, cause }, 'dead letter');
   update.afterCommit(() => metrics.deadLetters.inc({ channel, direction, reason }));
+  update.afterCommit(() => update.services.deadLettered.next({ channel, direction }));
   const kind = `${channel} ${direction} ${reason}`;
   const admitted = notifier.admitFailure(kind, `${messageId} ${message.seq}`);
   if (admitted) await update.notify('message.failed', { messageId, direction, reason, cause, ...admitted });

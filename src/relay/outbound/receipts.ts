@@ -14,7 +14,7 @@ const MAX_FAILED_SENDS = 10;
 /** Applies a receipt to its message, or stores it until the response to that send has come. */
 export async function storeReceipt(conversations: Conversations, channel: string, receipt: Receipt): Promise<void> {
   let found: Message | undefined;
-  await conversations.findAndUpdateAsAnyNode(
+  await conversations.findAndUpdateForWebhook(
     async (tx) => {
       found = await findOrStoreEarly(tx, channel, receipt);
       return found && lockConversation(tx, found.conversationId);
