@@ -2,7 +2,7 @@ import type { Subject } from 'rxjs';
 import { advanceMark } from '../../store/marks.js';
 import type { Dependencies } from './dependencies.js';
 import type { Notifier } from './notifier.js';
-import { HOUR, MINUTE } from './timing.js';
+import { HOUR, MINUTE, SECOND } from './timing.js';
 
 export interface HealthReport {
   name: string;
@@ -21,14 +21,17 @@ interface HealthDependencies extends Pick<Dependencies, 'db' | 'metrics'> {
 }
 
 /** Outcomes that show that the service is reachable and accepts our credentials. */
-const HEALTHY_OUTCOMES = new Set(['ok', 'sent', 'listed', 'rejected', 'gone']);
+const HEALTHY_OUTCOMES = new Set(['ok', 'sent', 'listed', 'rejected', 'gone', 'file']);
 const MAY_HAVE_DELIVERED = new Set(['ok', 'sent', 'unknown', 'bot-error']);
+/** Longer than the wait between two tries of a refused download. */
+const DOWNLOAD_REFUSED_FOR = 90 * SECOND;
 
 /** How this node's calls to one bot or one provider are going. It counts them, and raises the credentials alarm. */
 export class Health {
   report: HealthReport;
   /** The last time that a post or a send may have taken effect. */
   deliveredAt = 0;
+  #downloadRefusedUntil = 0;
   #alarmedAt = 0;
 
   constructor(
@@ -45,6 +48,10 @@ export class Health {
     const { kind, cause } = outcome;
     this.services.metrics.calls.inc({ side, name, call, outcome: kind });
     if ((call === 'post' || call === 'send') && MAY_HAVE_DELIVERED.has(kind)) this.deliveredAt = Date.now();
+    // A key may be good for sends and not for files, so other calls do not end a download's refusal.
+    if (call === 'download')
+      this.#downloadRefusedUntil = kind === 'unauthorized' ? performance.now() + DOWNLOAD_REFUSED_FOR : 0;
+    else if (performance.now() < this.#downloadRefusedUntil) return outcome;
 
     const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
     if (state !== this.report.state) {

@@ -9,6 +9,8 @@ import { ReplyTimes } from '../../telemetry/reply-times.js';
 import { createBot, type Bot } from './bots.js';
 import { createChannel, type Channel } from './channels.js';
 import type { Dependencies } from './dependencies.js';
+import { DiskSpace } from './disk-space.js';
+import { FileStore } from './file-store.js';
 import { Health } from './health.js';
 import { Notifier } from './notifier.js';
 import { Problems } from './problems.js';
@@ -29,6 +31,8 @@ export class Services {
   readonly notifier: Notifier;
   readonly problems = new Problems(this);
   readonly readFailures = new ReadFailures(this.problems);
+  readonly diskSpace = new DiskSpace(this);
+  readonly files: FileStore;
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
   readonly startedAt = Date.now();
@@ -43,6 +47,7 @@ export class Services {
     this.settings = settings;
     this.timing = timing;
     this.db = db;
+    this.files = new FileStore(db);
     this.http = http;
     this.log = log;
     this.metrics = metrics;
@@ -62,6 +67,7 @@ export class Services {
   /** Logs and counts what was thrown. A store that is down fails everything at once, so its log lines are throttled. */
   readonly reportError = (error: unknown, fields: object = {}): void => {
     this.metrics.errors.inc({ source: error instanceof StoreError ? 'store' : 'unexpected' });
+    if (error instanceof StoreError) this.diskSpace.noteError(error);
     if (!(error instanceof StoreError)) {
       this.log.error({ ...fields, ...errorLocation(error) }, 'unexpected error');
     } else if (Date.now() - this.#storeLoggedAt > STORE_LOG_GAP_MS) {
