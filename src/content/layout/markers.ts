@@ -28,6 +28,8 @@ const PUNCTUATED = String.raw`[(（[]?(?:\p{Nd}{1,3}|[a-z])(?:[)）\]、]|[.．:
 const PREFIX = new RegExp(String.raw`^(?:${KEYCAP}|${PUNCTUATED})\s*`, 'iu');
 /** Not the start of `2.5`, `2:30`, `2-3`, `2 000` or `2pm`. */
 const WHOLE_NUMBER = /^[+-]?\d{1,3}(?![\da-z]|[.,:/]\d| ?- ?\d| \d)/;
+/** A day may be typed alone for its date, but a month is not. */
+const MONTH_THEN_DAY = /^(?:\d\d?\/|0\d-)(?:1[3-9]|2\d|3[01])(?!\d)/;
 /** Letters that SMS providers take as keywords, whatever the channel's settings. */
 const KEYWORDS = new Set(['TD', 'END', 'YES']);
 const MIN_SCALE = 3;
@@ -56,7 +58,7 @@ const letters = (index: number): string =>
 /** Under `1. 2 adults`, `2. 4 adults` the answer `2` could mean either. */
 function clashesWithPositions(labels: string[], number: RegExp): boolean {
   return labels.some((label, index) => {
-    if (/^[a-z]/i.test(label)) return false;
+    if (/^[a-z]/i.test(label) || MONTH_THEN_DAY.test(label)) return false;
     const found = Number(number.exec(normalizeWords(label))?.[0].replace(',', '.'));
     return Number.isInteger(found) && found >= 1 && found <= labels.length && found !== index + 1;
   });

@@ -57,10 +57,16 @@ describe.each([
     [['2pm', '3pm', '4pm'], undefined],
     [['2:00 PM', '3:00 PM'], undefined],
     [['£2.00', '£5.00'], undefined],
+    [['2/11', '3/11'], undefined],
+    [['2-15 people', '16 or more'], undefined],
     [['2', '3', '1'], '2'],
   ])('%j are lettered, so that 2 does not pick the second', (labels, label) => {
     expect(lines(labels)[1]).toBe(`B. ${labels[1]}`);
     expect([picked(labels, '2'), picked(labels, 'b')]).toEqual([label, labels[1]]);
+  });
+
+  it.each(['02/19', '2/19', '02-19'])('a month, as in %s, leaves a list numbered', (date) => {
+    expect(picked([`${date}: Flight`, 'Approve'], '2')).toBe('Approve');
   });
 
   it.each([
