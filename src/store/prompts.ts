@@ -1,4 +1,5 @@
 import type { Progress, Prompt } from '../content/dialog/prompt.js';
+import { firstIdAt } from './ids.js';
 import type { Sql } from './sql.js';
 
 /** A menu or form. It is kept after it closes, since its buttons stay on the customer's screen. */
@@ -74,4 +75,11 @@ export async function promptBefore(sql: Sql, conversationId: number, seq: number
 export async function openPrompts(sql: Sql, conversationId: number): Promise<StoredPrompt[]> {
   const rows = await sql.all<PromptRow>`select * from prompts where conversation_id = ${conversationId} and open = 1`;
   return rows.map(toPrompt);
+}
+
+/** Open prompts that were made before a time, in the order of their ids. */
+export async function openPromptsBefore(sql: Sql, time: number, afterId: string, limit: number) {
+  const rows = await sql.all<PromptRow & { conversation_id: number }>`
+    select * from prompts where open = 1 and id > ${afterId} and id < ${firstIdAt(time)} order by id limit ${limit}`;
+  return rows.map((row) => ({ conversationId: row.conversation_id, prompt: toPrompt(row) }));
 }
