@@ -16,6 +16,7 @@ const attachmentSchema = z.object({
 export const activitySchema = z.object({
   type: z.string().catch('message'),
   id: text,
+  timestamp: text,
   replyToId: text,
   from: lenient(z.object({ id: text, name: text, role: text })),
   text,

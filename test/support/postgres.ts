@@ -1,9 +1,9 @@
 import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
@@ -38,10 +38,16 @@ function ready(server: ChildProcess) {
   });
 }
 
+/** The folder of PostgreSQL's programs. */
+export async function postgresBin() {
+  const finder = fileURLToPath(new URL('../../.ci/find-postgres', import.meta.url));
+  // The folder on the PATH may hold links to only some of them.
+  return dirname(realpathSync(join((await run('bash', [finder])).stdout.trim(), 'initdb')));
+}
+
 /** The machine's own PostgreSQL, on loopback, with its data in a temporary folder. */
 export async function startPostgres(flags: string[] = []) {
-  const finder = fileURLToPath(new URL('../../.ci/find-postgres', import.meta.url));
-  const bin = (await run('bash', [finder])).stdout.trim();
+  const bin = await postgresBin();
   const port = await freePort();
   const folder = mkdtempSync(join(tmpdir(), 'relay-postgres-'));
   const user = await unprivilegedUser();

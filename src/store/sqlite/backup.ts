@@ -1,5 +1,6 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { BACKED_UP } from '../restore.js';
 import { messageOf, StoreError } from '../sql.js';
 import { sqliteDriver, type Connection } from './driver.js';
 import { requireStore } from './errors.js';
@@ -21,7 +22,9 @@ export function backUpSqlite(path: string, destination: string): void {
     createPrivateFolder(dirname(destination));
     // It holds customers' messages, so only its owner may read it.
     file = openSync(partial, 'wx', 0o600);
+    const copiedAt = Date.now();
     source.prepare('vacuum into ?').run(partial);
+    markAsBackup(partial, copiedAt);
     fsyncSync(file);
     refuseToOverwrite();
     renameSync(partial, destination);
@@ -31,5 +34,15 @@ export function backUpSqlite(path: string, destination: string): void {
   } finally {
     if (file !== undefined) closeSync(file);
     source?.close();
+  }
+}
+
+/** A relay that starts on the copy then knows that it may be behind. */
+function markAsBackup(path: string, copiedAt: number): void {
+  const copy = new (sqliteDriver())(path);
+  try {
+    copy.prepare('insert or replace into marks (name, marked_at) values (?, ?)').run(BACKED_UP, copiedAt);
+  } finally {
+    copy.close();
   }
 }
