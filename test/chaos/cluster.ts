@@ -4,12 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { startPostgres } from '../support/postgres.js';
 import type { FaultRecord } from './checker.js';
 import type { Mocks } from './mocks.js';
+import { prepareFullDisk, setDiskFull } from './postgres-disk.js';
 import { RelayProcess } from './relay-process.js';
 
 export interface ClusterOptions {
   nodes: number;
   store: 'postgres' | 'sqlite';
   sabotage?: string;
+  kinds: string[];
 }
 
 /** The relay processes and their store, with the faults that can be injected into them. */
@@ -41,6 +43,7 @@ export class Cluster {
     const launches = Array.from({ length: this.options.nodes }, (_, index) => this.#launch(index));
     await Promise.allSettled(launches);
     await Promise.all(launches);
+    if (this.#postgres && this.options.kinds.includes('postgres-disk-full')) await prepareFullDisk(this.#postgres.url);
   }
 
   async stop(): Promise<void> {
@@ -95,6 +98,22 @@ export class Cluster {
     });
   }
 
+  fillPostgresDisk(ms: number): Promise<void> {
+    return (this.#outage = this.#recordFault('outage', undefined, async () => {
+      await setDiskFull(this.#postgres.url, true);
+      await sleep(ms);
+      await setDiskFull(this.#postgres.url, false);
+    }));
+  }
+
+  /** The clock is then set right, which is a step the other way. */
+  async stepClock(index: number, byMs: number, ms: number): Promise<void> {
+    const { relay } = this.#nodes[index];
+    relay.setClockOffset(byMs);
+    await sleep(ms);
+    relay.setClockOffset(0);
+  }
+
   async #recordFault(kind: FaultRecord['kind'], process: string | undefined, act: () => Promise<void>): Promise<void> {
     const record = { kind, process, from: Date.now(), until: Infinity };
     this.mocks.history.faults.push(record);
@@ -107,12 +126,13 @@ export class Cluster {
     await outage;
     const name = `node${index + 1}-${++this.#launches}`;
     const { sabotage } = this.options;
+    const modules = ['clock.js', ...(sabotage ? [`sabotage.js?${sabotage}`] : [])];
     const store = this.#postgres?.url ?? `sqlite:${join(this.folder, 'relay.db')}`;
     try {
       const relay = await RelayProcess.start({
         folder: this.folder,
         config: { store, log: { level: 'warn' }, ...this.mocks.settingsFor(name) },
-        nodeFlags: sabotage ? ['--import', new URL(`sabotage.js?${sabotage}`, import.meta.url).href] : [],
+        nodeFlags: modules.flatMap((file) => ['--import', new URL(file, import.meta.url).href]),
         onLine: (line) => {
           this.#log.write(`${name} ${line}\n`);
           if (line.includes('"unexpected error"')) this.processErrors.push(`${name} logged ${line}`);

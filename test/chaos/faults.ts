@@ -55,6 +55,16 @@ const providerFault = (...faults: ProviderFault[]): Kind => ({
   },
 });
 
+const clockStep = (byMs: number): Kind => ({
+  target: 'node',
+  durationMs: [1000, 4000],
+  inject: ({ cluster, node, ms }) => cluster.stepClock(node, byMs, ms),
+});
+
+/** What an API gateway answers for a path that it does not know. */
+const NOT_DIRECT_LINE = { status: 404, body: '{"error":{"code":"NotFound","message":"Resource not found"}}' };
+const ROUTES: Route[] = ['start', 'post', 'read', 'reconnect'];
+
 const delivered = { stored: true, handed: true };
 
 export const kinds = {
@@ -77,6 +87,32 @@ export const kinds = {
     only: 'sqlite',
     durationMs: [500, 3000],
     inject: ({ cluster, node, ms }) => cluster.fillDisk(node, ms),
+  },
+  'postgres-disk-full': {
+    target: 'postgres',
+    only: 'postgres',
+    durationMs: [500, 3000],
+    inject: ({ cluster, ms }) => cluster.fillPostgresDisk(ms),
+  },
+  'clock-back': clockStep(-600_000),
+  'clock-forward': clockStep(600_000),
+  'wrong-host': {
+    target: 'directline',
+    durationMs: [1000, 3000],
+    async inject({ mocks: { directLine }, ms }) {
+      for (const route of ROUTES) directLine.setFault(route, NOT_DIRECT_LINE);
+      await sleep(ms);
+      for (const route of ROUTES) directLine.setFault(route);
+    },
+  },
+  'account-failing': {
+    target: 'provider',
+    durationMs: [1000, 4000],
+    async inject({ mocks: { provider }, ms }) {
+      provider.fault = 'account';
+      await sleep(ms);
+      provider.fault = undefined;
+    },
   },
   'directline-down': {
     target: 'directline',

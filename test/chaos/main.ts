@@ -20,7 +20,7 @@ const command = new Command('npm run chaos --')
   .option('--messages <n>', "customers' messages, each of which gets a reply", integerFrom(1), 1000)
   .option('--customers <n>', 'customers who share them (default: one for 25 messages, at most 200)', integerFrom(1))
   .option('--rate <n>', 'messages a second, at most', integerFrom(1), 100)
-  .option('--faults <n>', 'faults, spread evenly over the messages', integerFrom(0), 14)
+  .option('--faults <n>', 'faults, spread evenly over the messages (default: one of each kind)', integerFrom(0))
   .addOption(new Option('--kinds <kind...>', 'only these faults').choices(Object.keys(kinds)))
   .option('--seed <n>', 'repeats the choices of an earlier run (default: a new one)', integerFrom(0))
   .option('--patience <seconds>', 'give up when nothing arrives for this long', integerFrom(1), 60)
@@ -33,6 +33,7 @@ const options = {
   nodes: given.store === 'sqlite' ? 1 : 3,
   customers: Math.min(Math.ceil(given.messages / 25), 200),
   kinds: possible,
+  faults: possible.length,
   seed: randomInt(1_000_000),
   keep: true,
   ...given,

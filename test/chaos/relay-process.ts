@@ -89,6 +89,11 @@ export class RelayProcess {
     execFileSync('prlimit', ['--pid', String(this.#child.pid), `--fsize=${full ? 0 : 'unlimited'}:`]);
   }
 
+  /** For a process that was started with `clock.js`. */
+  setClockOffset(ms: number): void {
+    this.#child.stdin.write(`${ms}\n`);
+  }
+
   stop(): Promise<number | null> {
     this.#child.kill('SIGTERM');
     return this.exited;
