@@ -13,6 +13,7 @@ const STATE_OWNERS = {
   failureReports: 'failure-reports',
   awaitedReceipt: 'awaited-receipt',
   inboundRate: 'inbound-rate',
+  replyRates: 'reply-rate',
 };
 
 /** The state's types are read-only, so what is left to forbid is `setState` and the ways around it. */

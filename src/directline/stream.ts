@@ -95,7 +95,7 @@ export class Stream {
   #opened(): void {
     clearTimeout(this.#timer);
     this.#timer = this.#handshake = undefined;
-    this.#openedAt = Date.now();
+    this.#openedAt = performance.now();
     this.#alive = true;
     this.listener.onEvent({ kind: 'open' });
   }
@@ -108,7 +108,7 @@ export class Stream {
   }
 
   #reconnectLater(why: CloseReason): void {
-    if (Date.now() - (this.#openedAt ?? Infinity) > STABLE_MS) this.#failures = 0;
+    if (performance.now() - (this.#openedAt ?? Infinity) > STABLE_MS) this.#failures = 0;
     if (why === 'collision') this.#failures = Math.max(this.#failures, COLLISION_FAILURES);
     this.#disconnect();
     const wait = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS);

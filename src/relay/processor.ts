@@ -3,12 +3,14 @@ import { probeWrite } from '../store/marks.js';
 import { retryRefusedNow } from '../store/messages.js';
 import { purge } from '../store/retention.js';
 import { StoreError, writeFirst } from '../store/sql.js';
+import { watchClock } from './background/clock-steps.js';
 import { processDueMessages } from './background/due-messages.js';
 import { updateGauges } from './background/gauges.js';
 import { Jobs } from './background/jobs.js';
 import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
 import { Conversations, NotOwnedError } from './conversation/conversations.js';
 import type { OwnedConversation } from './conversation/owned.js';
+import { clearPastFloods } from './conversation/reply-flood.js';
 import { catchUp } from './inbound/catch-up.js';
 import { customersFirst } from './inbound/customers-first.js';
 import { Ingest } from './inbound/ingest.js';
@@ -91,6 +93,8 @@ export class Processor {
     this.#tasks.on(timer(0, timing.sweep), () => processDueMessages(services, conversations));
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
     this.#tasks.on(interval(10 * SECOND), () => replyTimes.finishQuietTurns());
+    this.#tasks.on(interval(timing.sweep), () => clearPastFloods(services));
+    this.#tasks.on(interval(timing.sweep), watchClock(services));
     for (const channel of channels.values()) {
       if (!channel.settings.adapter.missed) continue;
       this.#tasks.on(timer(0, timing.catchUp), () => catchUp(services, this.ingest, channel, startedAt));

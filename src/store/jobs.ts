@@ -64,6 +64,13 @@ export async function retryJob(tx: Sql, id: string, dueAt: number): Promise<void
   await tx.run`update jobs set due_at = ${dueAt} where id = ${id}`;
 }
 
+/** Makes the jobs that wait due sooner. */
+export async function advanceJobs(tx: Sql, byMs: number): Promise<void> {
+  await tx.run`
+    update jobs set due_at = due_at - ${byMs}
+    where id in (select id from jobs where due_at > ${Date.now()} for update skip locked)`;
+}
+
 export async function deleteJob(tx: Sql, id: string): Promise<void> {
   await tx.run`delete from jobs where id = ${id}`;
 }

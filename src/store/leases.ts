@@ -7,6 +7,9 @@ import type { Sql, Transaction } from './sql.js';
 export const NOTIFY_TOPIC = 'directline_relay';
 export const EVERY_NODE = '*';
 
+/** A lease that ends this much later than a new one would was renewed before the database's clock was set back. */
+const MAX_AHEAD_MS = 20_000;
+
 export interface Peer {
   id: string;
   load: number;
@@ -23,12 +26,17 @@ export async function registerNode(sql: Sql, id: string, leaseMs: number): Promi
     on conflict do nothing`;
 }
 
-/** Fails once another node has declared this one dead. Until then nothing has been taken from it. */
+/**
+ * `lost` once another node has declared this one dead. Until then nothing has been taken from it. `resumed` if it had
+ * run out, or the database's clock has been set.
+ */
 export async function renewLease(sql: Sql, id: string, load: number, channels: string[], leaseMs: number) {
-  const renewed = await sql.run`
+  const row = await sql.one<{ unbroken: boolean }>`
     update nodes set expires_at = now() + ${leaseMs} * interval '1 ms', load = ${load}, channels = ${channels}
-    where id = ${id} and not dead`;
-  return renewed === 1;
+    from nodes before where nodes.id = ${id} and before.id = ${id} and not nodes.dead
+    returning before.expires_at between now() and now() + ${leaseMs + MAX_AHEAD_MS} * interval '1 ms' as unbroken`;
+  if (!row) return 'lost';
+  return row.unbroken ? 'extended' : 'resumed';
 }
 
 /** The row stays for a while, so that anything still written under the node's id is freed as well. */
@@ -38,9 +46,16 @@ export async function retireNode(sql: Sql, id: string): Promise<void> {
     on conflict (id) do update set dead = true, expires_at = now()`;
 }
 
-/** Declares dead the nodes whose lease has run out, and forgets those long dead. */
-export async function retireExpired(sql: Sql): Promise<void> {
-  await sql.run`update nodes set dead = true where not dead and expires_at < now()`;
+/**
+ * Declares dead the nodes whose lease has run out, and forgets those long dead. A step of the database's clock makes
+ * every lease look so, which a node can tell by its own.
+ */
+export async function retireExpired(sql: Sql, node: string, leaseMs: number): Promise<void> {
+  const longestMs = leaseMs + MAX_AHEAD_MS;
+  await sql.run`
+    update nodes set dead = true
+    where not dead and expires_at not between now() and now() + ${longestMs} * interval '1 ms' and exists (
+      select 1 from nodes where id = ${node} and expires_at between now() and now() + ${longestMs} * interval '1 ms')`;
   await sql.run`
     delete from nodes n where dead and expires_at < now() - interval '1 hour'
       and not exists (select 1 from conversations where owner = n.id and active = 1)`;

@@ -14,7 +14,9 @@ import type { Sql, Transaction } from './sql.js';
 export interface InsertOptions {
   id?: string;
   origin?: string;
-  status?: 'queued' | 'held' | 'scheduled';
+  status?: 'queued' | 'held' | 'scheduled' | 'failed';
+  reason?: string;
+  cause?: string;
   dueAt?: number;
   /** Goes ahead of all that is queued, as when it replaces the head of the queue. Stored as `turn = 0`. */
   first?: boolean;
@@ -26,14 +28,24 @@ export async function insertMessage<D extends Direction>(
   conversation: { id: number; channel: string },
   direction: D,
   body: MessageOf<D>['body'],
-  { id = newId(), origin, status = 'queued', dueAt = 0, first = false, progress = {} }: InsertOptions = {},
+  {
+    id = newId(),
+    origin,
+    status = 'queued',
+    dueAt = 0,
+    first = false,
+    progress = {},
+    reason,
+    cause,
+  }: InsertOptions = {},
 ): Promise<string> {
   const now = Date.now();
   await tx.apply`
     insert into messages
-      (id, conversation_id, channel, direction, turn, status, body, progress, origin, attempts, due_at, created_at, updated_at)
+      (id, conversation_id, channel, direction, turn, status, body, progress, origin, attempts, due_at, created_at, updated_at,
+        reason, cause)
     values (${id}, ${conversation.id}, ${conversation.channel}, ${direction}, ${first ? 0 : 1}, ${status},
-      ${JSON.stringify(body)}, ${JSON.stringify(progress)}, ${origin}, 0, ${dueAt}, ${now}, ${now})`;
+      ${JSON.stringify(body)}, ${JSON.stringify(progress)}, ${origin}, 0, ${dueAt}, ${now}, ${now}, ${reason}, ${cause})`;
   return id;
 }
 
@@ -204,6 +216,24 @@ export async function anyReplyQueued(sql: Pick<Sql, 'one'>, conversationId: numb
       and body not like '{"from":"operator"%'
     limit 1`;
   return row !== undefined;
+}
+
+export async function countUnsentReplies(sql: Sql, conversationId: number): Promise<number> {
+  const row = await sql.one<{ count: number }>`
+    select count(*) as count from messages
+    where conversation_id = ${conversationId} and direction = 'out' and status in ('queued', 'held')
+      and body like '{"from":"bot"%'`;
+  return row?.count ?? 0;
+}
+
+/** Makes dead letters of the bot's messages that wait, and gives their ids. */
+export async function failUnsentReplies(tx: Sql, conversationId: number, reason: string, cause: string) {
+  const rows = await tx.all<{ id: string }>`
+    update messages set status = 'failed', reason = ${reason}, cause = ${cause}, updated_at = ${Date.now()}
+    where conversation_id = ${conversationId} and direction = 'out' and status in ('queued', 'held')
+      and body like '{"from":"bot"%'
+    returning id`;
+  return rows.map(({ id }) => id);
 }
 
 export interface QueueStats {

@@ -33,8 +33,11 @@ export interface SharedStore extends Store {
   readonly leaseConnections: Sql;
   /** For quick statements that a post, a read or a send waits for, which must not wait behind the operator API. */
   readonly ownerConnections: Sql;
-  /** As `write`. A webhook goes ahead of all else that waits for a connection, and the probe has one of its own. */
-  writeFirst<Result>(purpose: 'webhook' | 'probe', work: (tx: Transaction) => Promise<Result>): Promise<Result>;
+  /** As `write`. A webhook goes ahead of all else, an owner ahead of the operator API, and the probe waits for none. */
+  writeFirst<Result>(
+    purpose: 'webhook' | 'owner' | 'probe',
+    work: (tx: Transaction) => Promise<Result>,
+  ): Promise<Result>;
   /** The payloads sent to a topic. It reconnects by itself; what is sent meanwhile is missed. */
   listen(topic: string): Observable<string>;
 }

@@ -66,10 +66,15 @@ async function keywordIn(
   return match === 'offered' || (match === 'value' && strength === 'unless an answer') ? undefined : 'stop';
 }
 
+/** Nodes' clocks differ a little. */
+const CLOCK_TOLERANCE_MS = 5 * SECOND;
+
 /** False if a newer keyword has come already, as when a webhook is retried. Providers' times are in whole seconds. */
 function recordKeywordIfLatest(update: ConversationUpdate, { sentAt = Infinity }: InboundMessage): boolean {
   const second = Math.floor(Math.min(sentAt, Date.now()) / SECOND);
-  const keywordSecond = Math.max(update.state.consent.keywordSecond ?? 0, second);
+  const { keywordSecond: before = 0 } = update.state.consent;
+  // One in the future came before the clock was set back, and must not outrank this one.
+  const keywordSecond = before * SECOND > Date.now() + CLOCK_TOLERANCE_MS ? second : Math.max(before, second);
   update.setState('consent', { ...update.state.consent, keywordSecond });
   return keywordSecond === second;
 }

@@ -217,7 +217,9 @@ export class Conversations {
       const channel = this.services.channels.get(conversation.channel);
       if (!channel || this.handingOver.has(conversation.id)) return;
       owned = new OwnedConversation(summaryOf(conversation), channel, owner);
-      if (![...queuesToWake].includes('in')) owned.postedUpTo = conversation.contact.lastMessageId;
+      // After a start every inbox of a campaign is looked at, and a customer who is waiting must not queue behind that.
+      if (!owned.wroteRecently || ![...queuesToWake].includes('in'))
+        owned.postedUpTo = conversation.contact.lastMessageId;
       this.#owned.set(owned.id, owned);
     }
     this.changed.next({ owned, queuesToWake });

@@ -1,6 +1,10 @@
 import type { ConversationState, Threads } from '../../store/conversation-state.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { Channel } from '../runtime/channels.js';
+import { MINUTE } from '../runtime/timing.js';
+
+/** For this long after a customer has written, their conversation counts as live, and as no part of a campaign. */
+export const RECENT_MS = 15 * MINUTE;
 
 /** The fields of a conversation that a node keeps in memory, which are enough to plan its next step. */
 export interface ConversationSummary extends Pick<
@@ -50,6 +54,10 @@ export class OwnedConversation {
     return this.summary.id;
   }
 
+  get wroteRecently(): boolean {
+    return Date.now() - this.summary.heardAt < RECENT_MS;
+  }
+
   /** The inbox may hold something that the customer wrote, and not only the relay's or an operator's events. */
   get customerIsWaiting(): boolean {
     return this.summary.contact.lastMessageId !== this.postedUpTo;
@@ -61,7 +69,7 @@ export interface PendingRead {
   at: number;
   /** How many more reads follow this one. They stop once a read returns all that the stream announced. */
   rereads: number;
-  /** It follows a customer's message, or the stream has announced a reply. */
+  /** It is the first after a customer's message, or the stream has announced a reply. */
   urgent?: boolean;
   /** Reads that have failed in a row. While there are any, `at` replaces the polling schedule. */
   failures?: number;

@@ -1,6 +1,7 @@
 import { lockConversation } from '../../store/conversations.js';
 import { lastInInbox } from '../../store/messages.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
+import { stopFlood } from '../conversation/reply-flood.js';
 import { queueEnd } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { MAX_EVENT_VALUE_BYTES } from './compose.js';
@@ -41,6 +42,7 @@ export async function endConversation({ conversations }: OperatorContext, conver
 
 async function end(update: ConversationUpdate): Promise<void> {
   await closeOpenPrompts(update);
+  await stopFlood(update);
   const last = await lastInInbox(update.tx, update.conversation.id);
   if (last?.body.from === 'relay' && 'input' in last.body && last.body.input.type === 'endOfConversation') return;
   update.log('info', {}, 'ended by an operator');

@@ -2,13 +2,13 @@ import type { OutboundMessage, SendOutcome } from '../../../adapters/contract.js
 import { isDue, type StoredOutbound } from '../../store/message-model.js';
 import { anyReplyQueued, headOfQueue, reread } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
-import type { OwnedConversation } from '../conversation/owned.js';
+import { RECENT_MS, type OwnedConversation } from '../conversation/owned.js';
 import type { Ownership } from '../conversation/ownership.js';
 import { learnRecipient } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import type { Services } from '../runtime/services.js';
-import { MINUTE, SECOND } from '../runtime/timing.js';
+import { SECOND } from '../runtime/timing.js';
 import { startBatch } from '../scheduling/batch.js';
 import { Pacer } from '../scheduling/pacer.js';
 import { Semaphore } from '../scheduling/semaphore.js';
@@ -18,8 +18,6 @@ import { beginSend, recordSendOutcome, resolveOpenSend, type SendAttempt } from 
 
 /** Providers show the indicator for some 20 s, or until the next message. */
 const TYPING_GAP_MS = 15 * SECOND;
-/** For this long after a customer has written, an operator's message to them is taken to be no part of a campaign. */
-const RECENT_MS = 15 * MINUTE;
 const MAX_CONCURRENT_CHECKS = 256;
 
 /**
@@ -89,9 +87,9 @@ export class Sender implements Worker<OwnedConversation> {
     return NOW;
   }
 
-  async #priorityOfOutbox({ id, summary }: OwnedConversation, head: StoredOutbound): Promise<Priority> {
+  async #priorityOfOutbox({ id, wroteRecently }: OwnedConversation, head: StoredOutbound): Promise<Priority> {
     if (head.body.from !== 'operator' || (await anyReplyQueued(this.services.db.batchedReads, id))) return 'high';
-    return Date.now() - summary.heardAt < RECENT_MS ? 'normal' : 'low';
+    return wroteRecently ? 'normal' : 'low';
   }
 
   async #sendDue(owned: OwnedConversation, priority: Priority): Promise<NextRun> {

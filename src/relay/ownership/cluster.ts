@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { debounceTime, filter, interval, merge, share, Subject, timer } from 'rxjs';
+import { debounce, filter, interval, merge, share, Subject, timer } from 'rxjs';
 import type { Conversation } from '../../store/conversations.js';
 import { requestSendSlot } from '../../store/send-slots.js';
-import type { SharedStore, Transaction } from '../../store/sql.js';
+import type { SharedStore, Sql, Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import type { Services } from '../runtime/services.js';
@@ -24,6 +24,7 @@ const BEATS_BETWEEN_RECONCILING = 60;
 /** Nodes that share PostgreSQL. They never talk to each other: each looks at the database and acts on what it finds. */
 export class Cluster implements OwnershipManager {
   readonly #lease: Lease;
+  readonly #sql: Sql;
   readonly #tasks: PeriodicTasks;
   /** Conversations whose copy in the cache may be missing or out of date. */
   readonly #stale = new Set<number>();
@@ -38,6 +39,7 @@ export class Cluster implements OwnershipManager {
     private readonly db: SharedStore,
   ) {
     this.#lease = new Lease(db.leaseConnections, services.timing.lease);
+    this.#sql = db.ownerConnections;
     this.#tasks = new PeriodicTasks(services.reportError);
   }
 
@@ -72,7 +74,7 @@ export class Cluster implements OwnershipManager {
   }
 
   requestSendTurn(name: string, request: TurnRequest): Promise<Turn> {
-    return requestSendSlot(this.db.ownerConnections, name, request);
+    return requestSendSlot(this.#sql, name, request);
   }
 
   async start(conversations: Conversations, isBusy: (owned: OwnedConversation) => boolean): Promise<void> {
@@ -84,7 +86,8 @@ export class Cluster implements OwnershipManager {
     const notifications = this.db.listen(leases.NOTIFY_TOPIC).pipe(share());
     const triggers = (isAddressee: (node: string) => boolean) => {
       const addressed = notifications.pipe(filter(isAddressee));
-      return merge(timer(0, heartbeat), addressed, addressed.pipe(debounceTime(RECHECK_MS)));
+      // `debounceTime` goes by the wall clock.
+      return merge(timer(0, heartbeat), addressed, addressed.pipe(debounce(() => timer(RECHECK_MS))));
     };
     const forAll = triggers((node) => node === leases.EVERY_NODE);
     const forThisNode = triggers((node) => node === this.node);
@@ -99,7 +102,7 @@ export class Cluster implements OwnershipManager {
     this.#tasks.on(this.#notifyRequested, async () => {
       const nodes = [...this.#nodesToNotify];
       this.#nodesToNotify.clear();
-      for (const node of nodes) await leases.notifyNode(this.db, node);
+      for (const node of nodes) await leases.notifyNode(this.#sql, node);
     });
   }
 
@@ -114,8 +117,8 @@ export class Cluster implements OwnershipManager {
 
   async #leave(): Promise<void> {
     await this.#lease.release();
-    while ((await leases.freeOrphans(this.db, BATCH)) > 0);
-    await leases.notifyNode(this.db, leases.EVERY_NODE);
+    while ((await leases.freeOrphans(this.#sql, BATCH)) > 0);
+    await leases.notifyNode(this.#sql, leases.EVERY_NODE);
   }
 
   async #renew(): Promise<void> {
@@ -129,7 +132,7 @@ export class Cluster implements OwnershipManager {
   }
 
   async #claim(): Promise<void> {
-    while (this.canClaim() && (await leases.claimUnowned(this.db, this.node, this.#served, BATCH)) > 0) {
+    while (this.canClaim() && (await leases.claimUnowned(this.#sql, this.node, this.#served, BATCH)) > 0) {
       await this.#adoptFlagged();
     }
   }
@@ -139,7 +142,7 @@ export class Cluster implements OwnershipManager {
     for (let more = true; more && this.canClaim();) {
       let taken: Conversation[] = [];
       try {
-        await this.db.write(async (tx) => (taken = await leases.takeFlagged(tx, this.node, BATCH)));
+        await this.db.writeFirst('owner', async (tx) => (taken = await leases.takeFlagged(tx, this.node, BATCH)));
       } catch (error) {
         for (const { id } of taken) this.markStale(id);
         throw error;
@@ -164,7 +167,7 @@ export class Cluster implements OwnershipManager {
    * timed out.
    */
   async #reconcile(): Promise<void> {
-    const stored = new Set(await leases.ownedBy(this.db, this.node));
+    const stored = new Set(await leases.ownedBy(this.#sql, this.node));
     for (const id of this.#conversations.owned.keys()) if (!stored.delete(id)) this.markStale(id);
     for (const id of stored) this.markStale(id);
   }
@@ -174,11 +177,16 @@ export class Cluster implements OwnershipManager {
     const { heartbeat, lease } = this.services.timing;
     const healthyWithinMs = HEALTHY_WITHIN_BEATS * heartbeat;
     // An outage of the database lets every lease run out, and the first node back must give the others time to return.
-    if (this.#lease.heldForMs > healthyWithinMs) await leases.retireExpired(this.db);
-    while ((await leases.freeOrphans(this.db, BATCH)) > 0) this.#notify(undefined);
+    if (this.#lease.heldForMs > healthyWithinMs) await leases.retireExpired(this.#sql, this.node, lease);
+    while ((await leases.freeOrphans(this.#sql, BATCH)) > 0) this.#notify(undefined);
 
     // A node that has missed heartbeats may be dead, and is handed nothing.
-    const peers = await leases.peersOf(this.db, this.node, [...this.services.channels.keys()], lease - healthyWithinMs);
+    const peers = await leases.peersOf(
+      this.#sql,
+      this.node,
+      [...this.services.channels.keys()],
+      lease - healthyWithinMs,
+    );
     const mine = this.#conversations.owned.size;
     const share = Math.ceil(peers.reduce((sum, peer) => sum + peer.load, mine) / (peers.length + 1));
     const [lightest] = peers;
@@ -195,14 +203,17 @@ export class Cluster implements OwnershipManager {
     );
     // Busy ones are chosen last, and move once their call ends. Otherwise a backlog could never be shared.
     const busy = to ? movable.filter(this.#isBusy) : [];
-    const chosen = [...movable.filter((owned) => !this.#isBusy(owned)), ...busy].slice(0, Math.max(count, 0));
+    const free = movable.filter((owned) => !this.#isBusy(owned));
+    // A move closes the socket, so a campaign's conversations go before live ones.
+    const [quiet, live] = [free.filter((owned) => !owned.wroteRecently), free.filter((owned) => owned.wroteRecently)];
+    const chosen = [...quiet, ...live, ...busy].slice(0, Math.max(count, 0));
     if (chosen.length === 0) return;
 
     const ids = chosen.map((owned) => owned.id);
     for (const id of ids) conversations.handingOver.add(id);
     let moved = new Set<number>();
     try {
-      moved = new Set(await leases.handOver(this.db, this.node, to?.id, await this.#dropWhenNotBusy(chosen, to)));
+      moved = new Set(await leases.handOver(this.#sql, this.node, to?.id, await this.#dropWhenNotBusy(chosen, to)));
       this.#notify(to?.id);
     } finally {
       for (const id of ids) {

@@ -37,8 +37,9 @@ export class Lease {
     // Counted from before the request, so it never ends later than the lease in the database.
     const safeMs = leaseMs * (1 - MARGIN);
     const deadline = { monotonic: performance.now() + safeMs, wall: Date.now() + safeMs };
-    if (await renewLease(sql, node, load, channels, leaseMs)) {
-      if (!this.held) this.#heldSince = performance.now();
+    const renewal = await renewLease(sql, node, load, channels, leaseMs);
+    if (renewal !== 'lost') {
+      if (!this.held || renewal === 'resumed') this.#heldSince = performance.now();
       this.#deadline = deadline;
       return true;
     }

@@ -2,6 +2,7 @@ import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { activeConversations } from '../../store/conversations.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { Services } from '../runtime/services.js';
+import { localRate } from '../scheduling/local-rate.js';
 import type { Turn, TurnRequest } from '../scheduling/pacer.js';
 import type { OwnershipManager } from './manager.js';
 
@@ -11,7 +12,7 @@ const PAGE = 250;
 /** The only process on a SQLite file owns everything in it. */
 export class SoleOwner implements OwnershipManager {
   readonly node = 'local';
-  readonly #nextSlots = new Map<string, number>();
+  readonly #sendRates = new Map<string, ReturnType<typeof localRate>>();
   #loading: Promise<void> | undefined;
 
   constructor(private readonly services: Services) {}
@@ -22,12 +23,10 @@ export class SoleOwner implements OwnershipManager {
   notifyOwner = () => undefined;
   markStale = () => undefined;
 
-  requestSendTurn(name: string, { spanMs, ahead, catchUpMs }: TurnRequest): Promise<Turn> {
-    const now = performance.now();
-    const freeAt = this.#nextSlots.get(name) ?? now;
-    const granted = ahead || freeAt <= now;
-    if (granted) this.#nextSlots.set(name, (freeAt < now - catchUpMs ? now : freeAt) + spanMs);
-    return Promise.resolve({ granted, waitMs: freeAt - now });
+  requestSendTurn(name: string, request: TurnRequest): Promise<Turn> {
+    const rate = this.#sendRates.get(name) ?? localRate();
+    this.#sendRates.set(name, rate);
+    return rate(request);
   }
 
   start(conversations: Conversations): Promise<void> {

@@ -4,6 +4,7 @@ import type { Conversations } from '../conversation/conversations.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { retireThread } from '../conversation/threads.js';
 import type { Services } from '../runtime/services.js';
+import { toMonotonic, toWallTime } from '../scheduling/clock.js';
 import type { Release } from '../scheduling/semaphore.js';
 import { NOW } from '../scheduling/work-queue.js';
 import { endedPollInterval } from './polling.js';
@@ -14,6 +15,8 @@ import { Retries } from './retries.js';
 export class EndedReads {
   /** When each thread was last read, by its id. One that is missing counts from its last activity. */
   readonly #readAt = new WeakMap<OwnedConversation, Map<string, number>>();
+  /** Each thread's `lastReadAt`, and what that was on the monotonic clock when this node first saw it. */
+  readonly #deadlines = new WeakMap<OwnedConversation, Map<string, { wall: number; monotonic: number }>>();
   readonly #retries: Retries;
 
   constructor(
@@ -30,7 +33,7 @@ export class EndedReads {
     // A read in the future was made before the clock was set back.
     const pollAt =
       readAt > Date.now() ? NOW : readAt + endedPollInterval(readAt - thread.activeAt, this.services.timing);
-    return Math.max(Math.min(pollAt, thread.lastReadAt), this.#retries.at(owned, thread.id));
+    return Math.max(Math.min(pollAt, this.#lastReadAt(owned, thread)), this.#retries.at(owned, thread.id));
   }
 
   readSoon(owned: OwnedConversation, threadId: string): void {
@@ -47,10 +50,22 @@ export class EndedReads {
       const now = Date.now();
       if (this.dueAt(owned, thread) > now) continue;
       if (thread.answerBy === undefined && (await this.#read(owned, thread, releaseSlot))) continue;
-      if (now < thread.lastReadAt || owned.dropped) continue;
+      if (now < this.#lastReadAt(owned, thread) || owned.dropped) continue;
       await this.conversations.updateAsOwner(owned, (update) => retireThread(update, thread.id, now));
       this.#readAt.get(owned)?.delete(thread.id);
+      this.#deadlines.get(owned)?.delete(thread.id);
     }
+  }
+
+  /** A clock that is set forward must not cut the reading short, or a late reply would be lost. */
+  #lastReadAt(owned: OwnedConversation, { id, lastReadAt, answerBy }: EndedThread): number {
+    if (answerBy !== undefined) return lastReadAt;
+    const deadlines = this.#deadlines.get(owned);
+    const known = deadlines?.get(id);
+    if (known?.wall === lastReadAt) return Math.max(lastReadAt, toWallTime(known.monotonic));
+    const deadline = { wall: lastReadAt, monotonic: toMonotonic(lastReadAt) };
+    this.#deadlines.set(owned, (deadlines ?? new Map<string, typeof deadline>()).set(id, deadline));
+    return lastReadAt;
   }
 
   async #read(owned: OwnedConversation, thread: EndedThread, releaseSlot: Release): Promise<CallFailure | undefined> {

@@ -10,6 +10,8 @@ import { applyHandoffEvent } from '../conversation/handoff.js';
 import { markEchoed } from '../conversation/open-post.js';
 import { queueRendered } from '../conversation/outbox.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
+import { refuseReply } from '../conversation/reply-flood.js';
+import { allowAnswers, countReply } from '../conversation/reply-rate.js';
 import {
   advanceWatermark,
   closeIfEnded,
@@ -46,6 +48,7 @@ export async function storePage(update: ConversationUpdate, page: Page): Promise
     if (isEcho(activity, { userId, handle: page.bot.handle, keepsUserId })) {
       recordEcho(update, id, activity);
       markEchoed(update, markerOf(activity));
+      if (activity.type === 'message') allowAnswers(update, id);
     } else {
       recordBotActivity(update, id, activity);
       await handleBotActivity(update, activity, page);
@@ -82,25 +85,25 @@ async function queueReply(
 ): Promise<void> {
   const { id = '', name = '' } = activity.from ?? {};
   const author = `${id} ${name}`;
+  const prefix = replyPrefix(activity, bot, update.channel.phrases, isCorrection);
+  const promptId = newId();
+  const rendered = renderActivity({ ...activity, type: 'message' }, update.audience, { promptId, prefix, fileSizes });
+  const answers = update.state.post.customerMessageId;
+  const expectsAnswer = activity.inputHint === 'expectingInput' || undefined;
+  const body = { from: 'bot', promptId, author, answers, expectsAnswer } as const;
+  const { length } = rendered.messages;
+  const refusal = length > 0 && countReply(update, thread.id, activity, length);
+  if (refusal) return refuseReply(update, { thread: thread.id, origin: activity.id, rendered, body }, refusal);
+
   // A new author, usually a human agent, should not have to wait until the bot's form is filled in.
   // A late reply in an ended thread leaves the open thread's form alone.
   if ((update.state.threads.open?.id ?? thread.id) === thread.id)
     await closeOpenPrompts(update, (prompt) => prompt.author !== undefined && prompt.author !== author);
-
-  const prefix = replyPrefix(activity, bot, update.channel.phrases, isCorrection);
-  const promptId = newId();
-  const rendered = renderActivity({ ...activity, type: 'message' }, update.audience, { promptId, prefix, fileSizes });
   if (wasShortened(rendered, update.audience)) {
     const fields = { channel: update.channel.name, conversationId: update.conversation.id, activityId: activity.id };
     update.afterCommit(() => update.services.alarm('reply_shortened', fields, 'a reply was too long to send whole'));
   }
-  const answers = update.state.post.customerMessageId;
-  const messageIds = await queueRendered(
-    update,
-    rendered,
-    { from: 'bot', promptId, author, answers, expectsAnswer: activity.inputHint === 'expectingInput' || undefined },
-    { origin: activity.id },
-  );
+  const messageIds = await queueRendered(update, rendered, body, { origin: activity.id });
   update.log('info', { activityId: activity.id, messageIds, answers }, 'reply stored');
 }
 

@@ -6,7 +6,7 @@ import type { OwnedConversation, PendingRead } from '../conversation/owned.js';
 import { forgetThread, markThreadActive, queueEnd, replaceToken } from '../conversation/threads.js';
 import type { Bot } from '../runtime/bots.js';
 import type { Services } from '../runtime/services.js';
-import { retryDelay } from '../runtime/timing.js';
+import { retryDelay, SECOND } from '../runtime/timing.js';
 import type { Release, Semaphore } from '../scheduling/semaphore.js';
 import type { Priority } from '../scheduling/waiters.js';
 import { NOW, type NextRun, type Worker, type WorkQueue } from '../scheduling/work-queue.js';
@@ -76,13 +76,14 @@ export class Reader implements Worker<OwnedConversation> {
     if (!hasAnnounced) this.#readSoon(owned, 1, owned.customerIsWaiting);
   }
 
-  /** Reads a thread to its end, now. If that fails, gives the time to try again. */
+  /** Reads a thread to its end, now. If it does not get there, gives the time to try again. */
   async readToEnd(owned: OwnedConversation, thread: Thread | undefined, releaseSlot: Release): Promise<NextRun> {
     const bot = this.#botOf(thread);
     if (!thread || !bot) return undefined;
     const { notBefore = NOW } = owned.pendingRead ?? {};
     if (notBefore > Date.now() && !clockWasSetBack(owned)) return notBefore;
-    const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
+    const { failure, more } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
+    if (more) return NOW;
     return failure && this.#backOff(owned, failure).at;
   }
 
@@ -93,11 +94,11 @@ export class Reader implements Worker<OwnedConversation> {
     return isLive || this.priorityOf(owned) === 'high' ? bot.reads : bot.idleReads;
   }
 
-  /** First a read that is known to be worth making, then a token's refresh or a poll, and last an ended thread's. */
+  /** First a read that is known to be worth making, then the poll of a customer who has just written, then all else. */
   priorityOf(owned: OwnedConversation): Priority {
     const { open } = owned.summary.threads;
     if ((open && owned.pendingRead?.urgent === true) || this.#ended.isAwaited(owned)) return 'high';
-    return open ? 'normal' : 'low';
+    return open && owned.wroteRecently ? 'normal' : 'low';
   }
 
   async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
@@ -121,7 +122,7 @@ export class Reader implements Worker<OwnedConversation> {
     owned.jitter = 0.9 + Math.random() / 5;
     const subscription = this.#streams.get(owned);
     const reading = readThread(services, conversations, owned, bot, thread.id, releaseSlot, subscription);
-    const { failure, caughtUp } = await reading.catch((error: unknown) => {
+    const { failure, caughtUp, more } = await reading.catch((error: unknown) => {
       // The step will be run again, and this read is still pending.
       owned.pendingRead ??= { ...pendingRead, at: NOW, rereads: pendingRead?.rereads ?? 0 };
       throw error;
@@ -135,13 +136,17 @@ export class Reader implements Worker<OwnedConversation> {
       return;
     }
 
+    if (more) {
+      owned.pendingRead = { at: NOW, rereads: pendingRead?.rereads ?? 0, urgent: pendingRead?.urgent };
+      return;
+    }
     // Notifications that came during the read need no further one, if it returned their activities.
     if (caughtUp && subscription?.announced.size === 0) owned.pendingRead = undefined;
     else if (pendingRead?.rereads)
       owned.pendingRead ??= {
         at: Date.now() + services.timing.rereadDelay,
         rereads: pendingRead.rereads - 1,
-        urgent: pendingRead.urgent,
+        urgent: pendingRead.urgent && (subscription?.announced.size ?? 0) > 0,
       };
     if (!owned.pendingRead) subscription?.announced.clear();
     await this.#endIfSilent(owned, bot);
@@ -238,7 +243,10 @@ export class Reader implements Worker<OwnedConversation> {
   #refreshAt(owned: OwnedConversation, thread: Thread): number {
     const bot = this.#botOf(thread);
     if (!thread.token || !bot || bot.settings.secret) return Infinity;
-    return Math.max(thread.token.refreshAt, this.#refreshRetries.at(owned, thread.id));
+    const { refreshAt, expiresAt } = thread.token;
+    // It is due halfway through its life. If more than all of that seems left, the clock has been set back.
+    const isFromFuture = refreshAt - Date.now() > expiresAt - refreshAt + SECOND;
+    return Math.max(isFromFuture ? NOW : refreshAt, this.#refreshRetries.at(owned, thread.id));
   }
 
   #botOf(thread: Thread | undefined): Bot | undefined {

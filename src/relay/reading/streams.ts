@@ -1,13 +1,16 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { ActivitySet } from '../../directline/activity.js';
 import { isEcho } from '../../directline/echo.js';
 import { Stream, type StreamEvent } from '../../directline/stream.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import type { Bot } from '../runtime/bots.js';
 import type { Services } from '../runtime/services.js';
+import { localRate } from '../scheduling/local-rate.js';
+import { Pacer } from '../scheduling/pacer.js';
+import type { Limiter } from '../scheduling/waiters.js';
 
 /** Direct Line throttles a client that asks for sockets too fast, as a restarted relay would. */
 const RECONNECT_GAP_MS = 20;
+const NO_LIMIT: Limiter = { add: (waiter) => waiter.acquired(() => undefined) };
 const MAX_ANNOUNCED = 256;
 /** Used for activities whose ids are not known. No read returns it, so reading goes on until a page is empty. */
 const UNKNOWN_ID = '';
@@ -38,7 +41,7 @@ interface Listener {
 /** A stream for each live conversation. A frame only triggers a read, so a broken stream cannot lose a reply. */
 export class Streams {
   readonly #subscriptions = new Map<OwnedConversation, Subscription>();
-  readonly #usageByBot = new Map<Bot, { count: number; nextReconnectAt: number }>();
+  readonly #usageByBot = new Map<Bot, { count: number; reconnects: Pacer }>();
   #pingTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -101,9 +104,9 @@ export class Streams {
 
   async #reconnectUrl(owned: OwnedConversation, subscription: Subscription): Promise<string | undefined> {
     const { bot } = subscription;
-    const usage = this.#usageOf(bot);
-    usage.nextReconnectAt = Math.max(performance.now(), usage.nextReconnectAt + RECONNECT_GAP_MS);
-    await sleep(Math.max(0, usage.nextReconnectAt - performance.now()), undefined, { ref: false });
+    // A campaign's events make thousands of idle threads ask for a socket.
+    const priority = owned.wroteRecently ? 'high' : 'low';
+    await new Promise((acquired) => this.#usageOf(bot).reconnects.add({ acquired }, priority));
     const thread = owned.summary.threads.open;
     if (!thread || this.#subscriptions.get(owned) !== subscription) return undefined;
     const outcome = await bot.client.reconnect(thread);
@@ -123,7 +126,7 @@ export class Streams {
         break;
       case 'open':
         this.#setOpen(subscription, true);
-        if (!subscription.replays) this.#notify(owned, subscription, [UNKNOWN_ID], 0);
+        if (!subscription.replays) this.#notify(owned, subscription, [UNKNOWN_ID], 0, false);
         break;
       case 'closed': {
         this.#setOpen(subscription, false);
@@ -162,7 +165,10 @@ export class Streams {
   }
 
   #usageOf(bot: Bot) {
-    const usage = this.#usageByBot.get(bot) ?? { count: 0, nextReconnectAt: 0 };
+    const usage = this.#usageByBot.get(bot) ?? {
+      count: 0,
+      reconnects: new Pacer(NO_LIMIT, RECONNECT_GAP_MS, localRate(), this.services.reportError),
+    };
     this.#usageByBot.set(bot, usage);
     return usage;
   }

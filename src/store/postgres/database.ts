@@ -34,7 +34,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
   readonly batchedReads: SharedReads;
   readonly #options: pg.PoolConfig;
   readonly #pools: pg.Pool[];
-  readonly #connect: Record<'background' | 'webhook' | 'probe', Connect>;
+  readonly #connect: Record<'background' | 'owner' | 'webhook' | 'probe', Connect>;
   readonly #sharedCommits: SharedCommits;
 
   /** Connects, and makes sure that the database can hold any customer's text. */
@@ -81,7 +81,7 @@ export class PostgresDatabase extends Queries implements SharedStore {
     super(background);
     this.#options = options;
     this.#pools = [pool, leasePool, probePool];
-    this.#connect = { background, webhook: connections.for('webhook'), probe: () => connectTo(probePool) };
+    this.#connect = { background, owner, webhook: connections.for('webhook'), probe: () => connectTo(probePool) };
     this.leaseConnections = new Queries(() => connectTo(leasePool));
     this.ownerConnections = new Queries(owner);
     this.batchedReads = new SharedReads(owner);
@@ -93,7 +93,10 @@ export class PostgresDatabase extends Queries implements SharedStore {
     return transact(this.#connect.background, work);
   }
 
-  writeFirst<Result>(purpose: 'webhook' | 'probe', work: (tx: Transaction) => Promise<Result>): Promise<Result> {
+  writeFirst<Result>(
+    purpose: 'webhook' | 'owner' | 'probe',
+    work: (tx: Transaction) => Promise<Result>,
+  ): Promise<Result> {
     return transact(this.#connect[purpose], work);
   }
 
