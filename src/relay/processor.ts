@@ -5,9 +5,11 @@ import { purge } from '../store/retention.js';
 import { StoreError, writeFirst } from '../store/sql.js';
 import { watchClock } from './background/clock-steps.js';
 import { processDueMessages } from './background/due-messages.js';
+import { closeExpiredPrompts } from './background/expired-prompts.js';
 import { updateGauges } from './background/gauges.js';
 import { Jobs } from './background/jobs.js';
 import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
+import { RestoreWatch } from './background/restore-watch.js';
 import { Conversations, NotOwnedError } from './conversation/conversations.js';
 import type { OwnedConversation } from './conversation/owned.js';
 import { clearPastFloods } from './conversation/reply-flood.js';
@@ -42,12 +44,14 @@ export class Processor {
   readonly #queues: WorkQueue<OwnedConversation>[] = [];
   readonly #tasks: PeriodicTasks;
   #probe: Promise<void> | undefined;
+  readonly #restore: RestoreWatch;
 
   constructor(dependencies: Dependencies) {
     const services = (this.services = new Services(dependencies));
     const { db } = services;
     this.#ownership = db.dialect === 'postgres' ? new Cluster(services, db) : new SoleOwner(services);
     this.#tasks = new PeriodicTasks(services.reportError);
+    this.#restore = new RestoreWatch(services);
     const conversations = (this.conversations = new Conversations(services, this.#ownership));
     this.ingest = new Ingest(services, conversations);
 
@@ -80,8 +84,8 @@ export class Processor {
 
   async start(): Promise<void> {
     const { services, conversations } = this;
-    const { db, timing, settings, channels, stopping, replyTimes } = services;
-    const startedAt = Date.now();
+    const { db, timing, settings, channels, stopping, replyTimes, startedAt } = services;
+    await this.#restore.start();
     await db.write(retryRefusedNow);
     await convertTypedAddresses(services);
     await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
@@ -92,6 +96,8 @@ export class Processor {
     this.#tasks.on(merge(timer(0, timing.sweep), services.jobsChanged), () => jobs.startDue());
     this.#tasks.on(timer(0, timing.sweep), () => processDueMessages(services, conversations));
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
+    this.#tasks.on(timer(timing.sweep, purgeEvery), () => closeExpiredPrompts(services, conversations));
+    this.#tasks.on(timer(timing.sweep, 5 * timing.sweep), () => this.#restore.check());
     this.#tasks.on(interval(10 * SECOND), () => replyTimes.finishQuietTurns());
     this.#tasks.on(interval(timing.sweep), () => clearPastFloods(services));
     this.#tasks.on(interval(timing.sweep), watchClock(services));
@@ -108,6 +114,7 @@ export class Processor {
     this.#reader.stop();
     const callsEnded = Promise.all(this.#queues.map((queue) => queue.stop()));
     await Promise.all([this.#ownership.stop(callsEnded), this.#tasks.stop()]);
+    await this.#restore.stop();
   }
 
   /** Gives the reason why webhooks cannot be stored now, if there is one. It commits, so a full disk fails it. */

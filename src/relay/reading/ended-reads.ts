@@ -72,7 +72,13 @@ export class EndedReads {
     const bot = this.services.bots.get(thread.bot);
     if (!bot) return undefined;
     this.#setReadAt(owned, thread.id, Date.now());
+    const failsAlone = this.#retries.at(owned, thread.id) > 0 && bot.health.report.state === 'ok';
     const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
+    // Other calls have worked since its last failure, so the credentials are good, and this thread is barred for good.
+    if (failsAlone && failure?.kind === 'unauthorized' && Date.now() >= thread.lastReadAt) {
+      this.services.log.warn({ conversationId: owned.id, cause: failure.cause }, 'last read refused; given up');
+      return undefined;
+    }
     if (failure) this.#retries.failed(owned, thread.id, failure);
     else this.#retries.succeeded(owned, thread.id);
     return failure;

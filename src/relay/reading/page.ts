@@ -12,6 +12,7 @@ import { queueRendered } from '../conversation/outbox.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
 import { refuseReply } from '../conversation/reply-flood.js';
 import { allowAnswers, countReply } from '../conversation/reply-rate.js';
+import { holdIfReadAgain } from '../conversation/repeats.js';
 import {
   advanceWatermark,
   closeIfEnded,
@@ -42,18 +43,23 @@ export async function storePage(update: ConversationUpdate, page: Page): Promise
 
   recordRead(update, id);
   const { userId } = update.conversation;
+  const echoes: Activity[] = [];
+  const replies: Activity[] = [];
   for (const activity of newActivitiesIn(page)) {
     // An earlier echo in this page may have set it.
     const keepsUserId = findThread(update.state.threads, id)?.keepsUserId;
     if (isEcho(activity, { userId, handle: page.bot.handle, keepsUserId })) {
+      echoes.push(activity);
       recordEcho(update, id, activity);
       markEchoed(update, markerOf(activity));
       if (activity.type === 'message') allowAnswers(update, id);
     } else {
+      replies.push(activity);
       recordBotActivity(update, id, activity);
       await handleBotActivity(update, activity, page);
     }
   }
+  await holdIfReadAgain(update, echoes, replies);
   advanceWatermark(update, thread, page);
   await closeIfEnded(update);
 }
