@@ -1,31 +1,65 @@
-import { classifier, identifier, maybe, maybeText, metaErrors, z, type Failure } from '../kit/index.js';
+import {
+  birdSmsErrors,
+  classifier,
+  identifier,
+  maybe,
+  maybeText,
+  metaErrors,
+  z,
+  type ErrorTable,
+  type Failure,
+} from '../kit/index.js';
 
 const errorAnswer = z.object({ code: identifier });
+
+const table: ErrorTable = [
+  ['opted_out', 'the customer has opted out', [103]],
+  ['window_closed', 'the 24-hour window is closed', [470]],
+  [
+    'account',
+    'the message could not be billed',
+    ['accounting'],
+    { advice: "Check the workspace's wallet and plan in Bird." },
+  ],
+  ...metaErrors,
+];
 
 export const errors = classifier({
   provider: 'Bird',
   codeOf: (body) => errorAnswer.safeParse(body).data?.code,
   classOfStatus: { 400: 'content', 404: 'account', 422: 'content' },
-  table: [
-    ['opted_out', 'the customer has opted out', [103]],
-    ['window_closed', 'the 24-hour window is closed', [470]],
-    ...metaErrors,
-  ],
+  table,
 });
+
+/** The SMS platform's codes are small numbers, which mean other things on other platforms. */
+const smsErrors = classifier({ provider: 'Bird', table: birdSmsErrors });
 
 /** The state of an outbound message. The response to a send and the webhooks use the same format. */
 export const messageState = z.object({
   id: identifier,
   status: maybeText,
   reference: maybeText,
-  failure: maybe(z.object({ code: maybe(identifier), source: maybe(z.object({ code: maybe(identifier) })) })),
+  reason: maybeText,
+  failure: maybe(
+    z.object({
+      code: maybe(identifier),
+      description: maybeText,
+      source: maybe(z.object({ name: maybeText, code: maybe(identifier) })),
+    }),
+  ),
 });
 
 const FAILED = ['sending_failed', 'delivery_failed', 'rejected', 'skipped'];
 
 /** Bird's own codes are broad groups (11xxx is validation), so the underlying platform's code is preferred. */
-export function failureOf({ status = '', failure }: z.infer<typeof messageState>): Failure | undefined {
+export function failureOf({ status = '', reason, failure }: z.infer<typeof messageState>): Failure | undefined {
   if (!FAILED.includes(status)) return undefined;
-  const fallback = /^11\d{3}$/.test(failure?.code ?? '') ? 'content' : 'other';
-  return errors.failedReceipt(failure?.source?.code ?? failure?.code, fallback);
+  const { code, description = reason, source } = failure ?? {};
+  const fallback = /^11\d{3}$/.test(code ?? '') ? 'content' : 'other';
+  const platformCode = source?.name === 'accounting' ? source.name : source?.code;
+  return (source?.name?.startsWith('sms') ? smsErrors : errors).failedReceipt(
+    platformCode ?? code,
+    fallback,
+    description,
+  );
 }

@@ -17,7 +17,34 @@ export const metaErrors: ErrorTable = [
   ['media', 'WhatsApp could not fetch or use the file', [131052, 131053]],
   ['content', 'WhatsApp refused a part of the message', [131008, 131009, 131021, 131051, 131062]],
   ['template', 'the template is wrong, missing or paused', [132000, 132001, 132005, 132007, 132012, 132015, 132016]],
-  ['account', 'the WhatsApp account is restricted, locked or unpaid', [130497, 131031, 131042, 131048]],
+  // A channel's numbers can belong to several WhatsApp accounts, so each of these covers only its sender.
+  [
+    'account',
+    'the WhatsApp account is unpaid',
+    [131042],
+    {
+      advice: "Fix the payment method or the credit line of the WhatsApp Business account in Meta's billing settings.",
+    },
+  ],
+  [
+    'account',
+    'the WhatsApp account is locked or restricted',
+    [131031, 131048, 131064],
+    { advice: "Look up the restriction and the number's quality rating in WhatsApp Manager, and request a review." },
+  ],
+  [
+    'account',
+    'the number is not registered with WhatsApp',
+    [131045, 133010],
+    { advice: 'Register the number with the WhatsApp Business Platform again.' },
+  ],
+  [
+    'account',
+    "the number's display name is not approved",
+    [131037],
+    { advice: 'Have a display name approved in WhatsApp Manager.' },
+  ],
+  ['account', "the WhatsApp account may not send to the customer's country", [130497], { scope: 'recipient' }],
 ];
 
 /** Whether the address is a business-scoped user id, which WhatsApp uses for a customer who hides their number. */

@@ -1,11 +1,28 @@
-import type { Failure, HttpAnswer, HttpResult, RejectionReason, SendOutcome, Unknown } from '../contract.js';
+import type {
+  AccountFailure,
+  Failure,
+  HttpAnswer,
+  HttpResult,
+  RejectionReason,
+  SendOutcome,
+  Unknown,
+} from '../contract.js';
+import { errorTextOf } from './error-text.js';
 import { jsonOf, retryAfterMs, succeeded } from './responses.js';
 
 /** How an error is treated: as a rejection with this reason, as transient (`retry`), or as refused credentials. */
 export type ErrorClass = RejectionReason | 'retry' | 'unauthorized';
 
-/** A provider's error codes. Each row holds a class, a description for the operator, and the codes that it covers. */
-export type ErrorTable = readonly (readonly [ErrorClass, meaning: string, codes: readonly (string | number)[]])[];
+/**
+ * A provider's error codes. Each row holds a class, a description for the operator, and the codes that it covers. A row
+ * of the class `account` may add its scope and advice.
+ */
+export type ErrorTable = readonly (readonly [
+  ErrorClass,
+  meaning: string,
+  codes: readonly (string | number)[],
+  account?: AccountFailure,
+])[];
 
 export interface ProviderErrors {
   /** The provider's name, used at the start of each `cause`. */
@@ -13,33 +30,62 @@ export interface ProviderErrors {
   table?: ErrorTable;
   /** Extracts the error code from the JSON body of an error response. */
   codeOf?: (body: unknown) => string | undefined;
+  /** Extracts the provider's own explanation from that body. Default: its `message`, `detail` or the like. */
+  explanationOf?: (body: unknown) => string | undefined;
   /** Overrides the default class of an HTTP status. It applies when the error code is not in `table`. */
   classOfStatus?: Record<number, ErrorClass>;
 }
 
+interface Classified {
+  kind: ErrorClass;
+  meaning?: string;
+  account?: AccountFailure;
+}
+
 /**
  * Makes the functions that turn a provider's responses and failure receipts into outcomes. An error is classified by
- * its code if that is in `table`, and otherwise by its HTTP status.
+ * its code if that is in `table`, and otherwise by its HTTP status. A 429 is never final, whatever its code.
  */
-export function classifier({ provider, table = [], codeOf, classOfStatus }: ProviderErrors) {
-  const known = new Map(
-    table.flatMap(([kind, meaning, codes]) => codes.map((code) => [String(code), { kind, meaning }] as const)),
+export function classifier({
+  provider,
+  table = [],
+  codeOf,
+  explanationOf = errorTextOf,
+  classOfStatus,
+}: ProviderErrors) {
+  const known = new Map<string | undefined, Classified>(
+    table.flatMap(([kind, meaning, codes, account]) =>
+      codes.map((code) => [String(code), { kind, meaning, account }] as const),
+    ),
   );
 
-  function failure(event: string, code: string | undefined, fallback: ErrorClass, afterMs?: number): Failure {
-    const row = known.get(code ?? '');
-    const kind = row?.kind ?? fallback;
-    const cause = `${provider} ${event}${isPlainCode(code) ? ` with code ${code}` : ''}${row ? `: ${row.meaning}` : ''}`;
-    if (kind === 'retry') return { kind, cause, afterMs };
-    return kind === 'unauthorized' ? { kind, cause } : { kind: 'rejected', reason: kind, cause };
+  function failure(
+    event: string,
+    code: string | undefined,
+    { kind, meaning, account }: Classified,
+    explanation?: string,
+  ): Failure {
+    const cause = `${provider} ${event}${isPlainCode(code) ? ` with code ${code}` : ''}${meaning ? `: ${meaning}` : ''}`;
+    // The text of this error can quote the credentials.
+    if (kind === 'unauthorized') return { kind, cause };
+    const described = { cause, ...(explanation && { explanation }) };
+    return kind === 'retry' ? { kind, ...described } : { kind: 'rejected', reason: kind, ...described, ...account };
+  }
+
+  function classOfAnswer(status: number, code: string | undefined): Classified {
+    const row = known.get(code);
+    if (status !== 429) return row ?? { kind: classOfStatus?.[status] ?? defaultClass(status, code) };
+    const isTriedAgain = row?.kind === 'retry' || (row?.kind === 'account' && row.account?.scope !== 'recipient');
+    return isTriedAgain ? row : { kind: 'retry' };
   }
 
   function failedCall(result: HttpResult): Failure | Unknown {
     if (result.kind === 'unreached') return { kind: 'retry', cause: `${provider}: ${result.cause}` };
     if (result.kind === 'unanswered') return { kind: 'unknown', cause: `${provider}: ${result.cause}` };
-    const code = codeOf?.(jsonOf(result));
-    const fallback = classOfStatus?.[result.status] ?? defaultClass(result.status, code);
-    return failure(`answered ${result.status}`, code, fallback, retryAfterMs(result));
+    const body = jsonOf(result);
+    const code = codeOf?.(body);
+    const failed = failure(`answered ${result.status}`, code, classOfAnswer(result.status, code), explanationOf(body));
+    return failed.kind === 'retry' ? { ...failed, afterMs: retryAfterMs(result) } : failed;
   }
 
   const webPage: Unknown = { kind: 'unknown', cause: `A web page answered in place of ${provider}'s API` };
@@ -50,9 +96,10 @@ export function classifier({ provider, table = [], codeOf, classOfStatus }: Prov
 
     /**
      * Classifies a failure receipt. A code that is not in the table gets `fallback`, by default a permanent failure.
+     * `explanation` is the provider's own text.
      */
-    failedReceipt: (code: string | undefined, fallback: ErrorClass = 'other') =>
-      failure('reported a failed delivery', code, fallback),
+    failedReceipt: (code: string | undefined, fallback: ErrorClass = 'other', explanation?: string) =>
+      failure('reported a failed delivery', code, known.get(code) ?? { kind: fallback }, explanation),
 
     /**
      * The outcome of a send. Any 2xx is `sent`, even if `idOf` finds no message id in the JSON body. The exception is
@@ -96,5 +143,5 @@ function defaultClass(status: number, code: string | undefined): ErrorClass {
 
 /** Causes are logged, so a "code" that could be a sentence or a phone number is left out. */
 function isPlainCode(code: string | undefined): code is string {
-  return code !== undefined && /^(\d{1,6}|[A-Za-z_]{1,40})$/.test(code);
+  return code !== undefined && /^(\d{1,6}(\/\d{1,3})?|[A-Za-z_]{1,40})$/.test(code);
 }

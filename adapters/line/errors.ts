@@ -15,7 +15,15 @@ export const errors = classifier({
   provider: 'LINE',
   codeOf,
   table: [
-    ['account', "the month's messages are used up", ['monthly_limit']],
+    [
+      'account',
+      "the month's messages are used up",
+      ['monthly_limit'],
+      {
+        advice:
+          'Raise the plan or the limit on additional messages in LINE Official Account Manager, or wait for the next month.',
+      },
+    ],
     ['recipient', 'the user id is not valid for this channel', ['invalid_recipient']],
     ['media', 'the link to the image must be HTTPS', ['invalid_file']],
   ],

@@ -19,7 +19,7 @@ import {
   type Receipt,
   type WebhookRequest,
 } from '../kit/index.js';
-import { errors } from './errors.js';
+import { deliveryErrors } from './errors.js';
 
 const STATUSES: Record<string, Receipt['status']> = {
   accepted: 'sent',
@@ -50,7 +50,7 @@ const received = z.object({
   }),
 });
 
-const error = maybe(z.object({ code: identifier }));
+const error = maybe(z.object({ code: maybe(identifier), description: maybeText }));
 const report = z.object({
   message: z.object({ id: identifier, status: maybeText, trackId: maybeText, error }),
   error,
@@ -120,8 +120,13 @@ function receipts(raw: unknown): Receipt[] {
   const receipt = { kind: 'receipt', providerId: read.message.id, reference: read.message.trackId } as const;
   if (status !== 'failed') return [{ ...receipt, status }];
   // A failure is reported twice: in a message update without the error code, and in a status report with it.
-  const code = (read.error ?? read.message.error)?.code;
+  const { code, description } = { ...read.message.error, ...read.error };
   return [
-    { ...receipt, status, failure: errors.failedReceipt(code), ...(code === undefined && { provisional: true }) },
+    {
+      ...receipt,
+      status,
+      failure: deliveryErrors.failedReceipt(code, 'other', description),
+      ...(code === undefined && { provisional: true }),
+    },
   ];
 }

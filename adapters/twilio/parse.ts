@@ -78,7 +78,9 @@ function isStatusCallback(fields: Fields): boolean {
 function receipts(fields: Fields, reference: string | undefined): Receipt[] {
   const receipt = { kind: 'receipt', providerId: readRequired(identified, fields).MessageSid, reference } as const;
   const status = lookUp(STATUSES, statusOf(fields));
-  if (status === 'failed') return [{ ...receipt, status, failure: errors.failedReceipt(fields.ErrorCode) }];
+  const explanation = fields.ErrorMessage ?? fields.ChannelStatusMessage;
+  if (status === 'failed')
+    return [{ ...receipt, status, failure: errors.failedReceipt(fields.ErrorCode, 'other', explanation) }];
   return status ? [{ ...receipt, status }] : [];
 }
 

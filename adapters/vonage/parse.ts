@@ -1,5 +1,6 @@
 import {
   aliasesOf,
+  errorTextOf,
   identifier,
   lookUp,
   maybe,
@@ -123,6 +124,7 @@ function contentOf(type: string, value: unknown, messageId = ''): InboundContent
 function receipts(raw: Envelope): Receipt[] {
   const receipt = { kind: 'receipt', providerId: raw.message_uuid, reference: raw.client_ref } as const;
   const status = lookUp(STATUSES, raw.status);
-  if (status === 'failed') return [{ ...receipt, status, failure: errors.failedReceipt(codeOf(raw.error)) }];
+  if (status === 'failed')
+    return [{ ...receipt, status, failure: errors.failedReceipt(codeOf(raw.error), 'other', errorTextOf(raw.error)) }];
   return status ? [{ ...receipt, status }] : [];
 }

@@ -11,6 +11,11 @@ export const errors = classifier({
     ['recipient', 'the customer cannot be reached', ['recipient']],
     ['media', 'the file could not be used', ['media']],
     ['content', 'the message could not be shown', ['content']],
-    ['account', 'the channel is closed to us', ['account']],
+    [
+      'account',
+      'the channel is closed to us',
+      ['account'],
+      { advice: "Find out why the service at the channel's url refuses replies from this sender." },
+    ],
   ],
 });

@@ -39,7 +39,12 @@ const message = z.object({
 });
 
 const receipt = z.object({
-  data: z.object({ id: identifier, status: z.enum(['sent', 'delivered', 'read', 'failed']), reason: maybeText }),
+  data: z.object({
+    id: identifier,
+    status: z.enum(['sent', 'delivered', 'read', 'failed']),
+    reason: maybeText,
+    message: maybeText,
+  }),
 });
 
 /** Parsing is strict: the sender is in-house and can fix an invalid body. */
@@ -77,7 +82,9 @@ function contentOf({ text, files, tap, location }: z.infer<typeof message>['data
 }
 
 function receiptOf(raw: unknown): Receipt {
-  const { id, status, reason } = readRequired(receipt, raw).data;
+  const { id, status, reason, message } = readRequired(receipt, raw).data;
   const known = { kind: 'receipt', providerId: id, reference: id } as const;
-  return status === 'failed' ? { ...known, status, failure: errors.failedReceipt(reason) } : { ...known, status };
+  return status === 'failed'
+    ? { ...known, status, failure: errors.failedReceipt(reason, 'other', message) }
+    : { ...known, status };
 }

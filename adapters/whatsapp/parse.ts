@@ -1,6 +1,7 @@
 import {
   aliasesOf,
   batchOf,
+  errorTextOf,
   identifier,
   listOf,
   lookUp,
@@ -61,7 +62,7 @@ const status = z.object({
   recipient_id: maybe(identifier),
   recipient_user_id: maybeText,
   recipient_type: maybeText,
-  errors: readableItems(z.object({ code: identifier })),
+  errors: readableItems(z.looseObject({ code: identifier })),
 });
 
 const updates = z.object({
@@ -158,6 +159,8 @@ function receipt(item: z.infer<typeof status>, business: string): Receipt | unde
   const recipient = addresses.length > 0 && item.recipient_type !== 'group' ? { business, addresses } : undefined;
   const known = { kind: 'receipt', providerId: item.id, reference: item.biz_opaque_callback_data, recipient } as const;
   const state = lookUp(STATUSES, item.status);
-  if (state === 'failed') return { ...known, status: state, failure: errors.failedReceipt(item.errors[0]?.code) };
+  const [error] = item.errors;
+  if (state === 'failed')
+    return { ...known, status: state, failure: errors.failedReceipt(error?.code, 'other', errorTextOf(error)) };
   return state && { ...known, status: state };
 }

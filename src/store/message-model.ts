@@ -131,6 +131,18 @@ interface OutboundProgress extends Retries {
   failedIds?: string[];
   /** A failure receipt without an error code. It is acted on unless one with a code comes before the message is due. */
   provisional?: Failure;
+  /** Sends that were accepted and then failed. */
+  failedSends?: number;
+  /** A failure's receipt came before the send's response, so the bot has yet to get `announce`. */
+  unannounced?: boolean;
+  /** The provider's own words for the failure with this cause. They can quote the customer, so they are never logged. */
+  explanation?: { cause: string; text: string };
+  /** Its own last failure that paused a scope, and when it may be that pause's probe. */
+  pause?: { scope: string; cause: string; relapses: number; readyAt: number };
+  /** When its `replyExpiry` began, if not when it was stored. */
+  queuedAt?: number;
+  /** It was queued before the store's format 3, so its `replyExpiry` begins when it is next looked at. */
+  untimed?: boolean;
 }
 
 export type StoredInbound = Stored<InboundBody, InboundProgress> & { readonly direction: 'in' };
@@ -179,3 +191,9 @@ export function toMessage(row: MessageRow): Message {
 }
 
 export const isDue = ({ status, dueAt }: Message) => status === 'queued' && dueAt <= Date.now();
+
+/** What the provider itself said of the failure that the message's `cause` describes. */
+export function explanationOf(message: Message): string | undefined {
+  const explanation = message.direction === 'out' ? message.progress.explanation : undefined;
+  return explanation && message.cause?.includes(explanation.cause) ? explanation.text : undefined;
+}

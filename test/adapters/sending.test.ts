@@ -128,7 +128,7 @@ describe.each(providerNames)('%s', (provider) => {
     const { mock, send } = await connect(provider);
     for (const reason of mock.rejections) {
       mock.fault = () => reason;
-      expect(await send()).toEqual({ kind: 'rejected', reason, cause: expect.not.stringContaining('Refused') });
+      expect(await send()).toMatchObject({ kind: 'rejected', reason, cause: expect.not.stringContaining('Refused') });
     }
   });
 

@@ -28,6 +28,8 @@ const NUMBER = '+447700900999';
 const WHATSAPP_CHANNEL = '5a4db0c500000000000000000000aaaa';
 const SMS_CHANNEL = '5a4db0c500000000000000000000bbbb';
 
+/** Where a status report's code differs from the API's. */
+const DELIVERY_CODES: Partial<Record<string, number>> = { content: 131009, account: META_CODES.account };
 const ERRORS = {
   down: [503, 99],
   throttled: [429, 429],
@@ -148,7 +150,10 @@ export function messagebird(server: MockServer): Protocol {
 
     receiptBody(message, status, reason) {
       if (status !== 'failed') return JSON.stringify({ type: 'message.updated', message: ourMessage(message, status) });
-      const error = { code: codeFor(ERRORS, reason)[1], description: `Not delivered to ${message.to}` };
+      const error = {
+        code: DELIVERY_CODES[reason] ?? codeFor(ERRORS, reason)[1],
+        description: `Not delivered to ${message.to}`,
+      };
       return JSON.stringify({ type: 'message.status', message: { id: message.id, status }, error });
     },
 
