@@ -42,6 +42,12 @@ interface Classified {
   account?: AccountFailure;
 }
 
+const WRONG_URL: Classified = {
+  kind: 'account',
+  meaning: 'its API is not at this URL',
+  account: { advice: "Check the channel's baseUrl or url, and any proxy on the way." },
+};
+
 /**
  * Makes the functions that turn a provider's responses and failure receipts into outcomes. An error is classified by
  * its code if that is in `table`, and otherwise by its HTTP status. A 429 is never final, whatever its code.
@@ -72,11 +78,17 @@ export function classifier({
     return kind === 'retry' ? { kind, ...described } : { kind: 'rejected', reason: kind, ...described, ...account };
   }
 
-  function classOfAnswer(status: number, code: string | undefined): Classified {
+  function classOfAnswer(status: number, code: string | undefined, body: unknown): Classified {
     const row = known.get(code);
-    if (status !== 429) return row ?? { kind: classOfStatus?.[status] ?? defaultClass(status, code) };
-    const isTriedAgain = row?.kind === 'retry' || (row?.kind === 'account' && row.account?.scope !== 'recipient');
-    return isTriedAgain ? row : { kind: 'retry' };
+    if (status === 429) {
+      const isTriedAgain = row?.kind === 'retry' || (row?.kind === 'account' && row.account?.scope !== 'recipient');
+      return isTriedAgain ? row : { kind: 'retry' };
+    }
+    if (row) return row;
+    const kind = classOfStatus?.[status];
+    const isProvidersError = codeOf ? code !== undefined : body !== undefined;
+    const isWrongUrl = (status >= 300 && status < 400) || ([404, 405].includes(status) && !isProvidersError);
+    return isWrongUrl && (kind ?? 'account') === 'account' ? WRONG_URL : { kind: kind ?? defaultClass(status, code) };
   }
 
   function failedCall(result: HttpResult): Failure | Unknown {
@@ -84,7 +96,12 @@ export function classifier({
     if (result.kind === 'unanswered') return { kind: 'unknown', cause: `${provider}: ${result.cause}` };
     const body = jsonOf(result);
     const code = codeOf?.(body);
-    const failed = failure(`answered ${result.status}`, code, classOfAnswer(result.status, code), explanationOf(body));
+    const failed = failure(
+      `answered ${result.status}`,
+      code,
+      classOfAnswer(result.status, code, body),
+      explanationOf(body),
+    );
     return failed.kind === 'retry' ? { ...failed, afterMs: retryAfterMs(result) } : failed;
   }
 

@@ -75,6 +75,12 @@ export const errors = classifier({
       { scope: 'carrier', advice: "Check the sender's registration with that carrier in the Twilio Console." },
     ],
     ['account', 'this sender may not send to that region or channel', [21408, 21910], { scope: 'recipient' }],
+    [
+      'account',
+      'the account was not found',
+      [20404],
+      { scope: 'account', advice: "Check the channel's accountSid and baseUrl." },
+    ],
     ['other', 'the carrier filtered the message', [30007]],
     ...metaErrors,
   ],

@@ -32,6 +32,7 @@ export const errors = classifier({
       [33, '100/33'],
       { advice: "Check phoneNumberId, and that the token's system user is assigned to the number's WhatsApp account." },
     ],
+    ['account', 'the Graph API has no such path', [2500], { advice: "Check the channel's apiVersion and baseUrl." }],
     ...metaErrors,
   ],
 });

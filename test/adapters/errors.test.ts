@@ -71,6 +71,21 @@ describe('a failure of the account', () => {
     expect(await failure(2494010)).toMatchObject({ reason: 'content' });
   });
 
+  it.each(Object.keys(BODIES))(
+    'is a redirect, or a 404 or 405 that is not the error of %s itself',
+    async (provider) => {
+      for (const status of [301, 404, 405]) {
+        const failure = await answered(provider, status, { error: 'Not here' });
+        expect(failure).toMatchObject({ reason: 'account', advice: expect.stringContaining('baseUrl') });
+      }
+    },
+  );
+
+  it("is not a webhook channel's 404 that gives a reason", async () => {
+    expect(await answered('webhook', 404, { reason: 'recipient' })).toMatchObject({ reason: 'recipient' });
+    expect(await answered('webhook', 404, { reason: 'no_such_user' })).toMatchObject({ reason: 'other' });
+  });
+
   it("is whatever Bird's billing refuses", async () => {
     expect(await reported('bird', RECEIPTS.bird(undefined, 'No', 'accounting'))).toMatchObject({ reason: 'account' });
   });
