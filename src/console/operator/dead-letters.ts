@@ -47,7 +47,7 @@ export function deadLetters(view: View): Child[] {
       `${letter.direction === 'in' ? 'To the bot' : 'To the customer'} · ${letter.channel}`,
     ),
     withNote(
-      letter.cause ?? letter.reason,
+      withNote(letter.cause ?? letter.reason, letter.explanation && `The provider says: ${letter.explanation}`),
       `${formatTime(letter.updatedAt)} · ${pluralize(letter.attempts, 'attempt')}`,
     ),
     deadLetterButtons(view, letter.id, refresh),

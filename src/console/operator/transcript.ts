@@ -44,7 +44,7 @@ export function transcript(view: View, id: string): Child[] {
   Object.assign(list.element, { tabIndex: 0, role: 'group', ariaLabel: 'Messages' });
 
   function renderMessage(message: MessageItem): HTMLElement {
-    const { direction, author, status, attempts, cause, createdAt, dueAt } = message;
+    const { direction, author, status, attempts, cause, explanation, createdAt, dueAt } = message;
     const notes = [
       AUTHORS[author],
       formatTime(createdAt),
@@ -58,6 +58,7 @@ export function transcript(view: View, id: string): Child[] {
       bubble({ ...message, text: message.file || message.template ? message.text : displayText(message) }),
       h('small', {}, `${notes.filter(Boolean).join(' · ')} `, badge(TONES[status], state)),
       cause && h('p', { class: `cause ${TONES[status] === 'bad' ? 'bad' : 'muted'}` }, cause),
+      explanation && h('p', { class: 'cause muted' }, `The provider says: ${explanation}`),
       status === 'failed' && deadLetterButtons(view, message.id, () => list.refresh()),
     );
   }

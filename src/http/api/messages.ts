@@ -2,6 +2,7 @@ import { CardError, expandCard, renderCard, validateCard } from '../../content/i
 import { asActivity, audienceFor } from '../../content/to-customer/preview.js';
 import { deliveryStatusOf } from '../../relay/operator/delivery-status.js';
 import { sendProactive } from '../../relay/operator/proactive.js';
+import { explanationOf } from '../../store/message-model.js';
 import { fieldProblem } from './input.js';
 import { route } from './route.js';
 import { byId, idempotent, newMessage, previewRequest } from './schemas-requests.js';
@@ -39,7 +40,14 @@ export const messageRoutes = [
     async handle({ params: { id } }, { services }) {
       const { status, part } = await deliveryStatusOf(services.db, id);
       const { reason, cause } = part.status === 'cancelled' && !part.reason ? WITHDRAWN : part;
-      return { id, status, conversationId: String(part.conversationId), reason, cause };
+      return {
+        id,
+        status,
+        conversationId: String(part.conversationId),
+        reason,
+        cause,
+        explanation: explanationOf(part),
+      };
     },
   }),
   route({

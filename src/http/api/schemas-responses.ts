@@ -7,6 +7,7 @@ const time = z.iso.datetime();
 const count = z.int().min(0);
 const reason = z.string().optional().describe('Why it waits or failed, as a code for programs.');
 const cause = z.string().optional().describe('The same, as a sentence for people.');
+const explanation = z.string().optional().describe("The provider's own words for it, which can quote the customer.");
 const next = z.string().nullable().describe('The `cursor` to go on with, or null at the end.');
 
 const pageOf = <Item extends z.ZodType>(item: Item) => z.object({ items: z.array(item), next });
@@ -37,6 +38,7 @@ export const messageStatus = z.object({
   conversationId: z.string(),
   reason,
   cause,
+  explanation,
 });
 
 const handoff = z.object({
@@ -122,6 +124,7 @@ const message = z.object({
   attempts: count,
   reason,
   cause,
+  explanation,
   providerId: z.string().optional().describe("The provider's id of the message."),
   createdAt: time,
   updatedAt: time,

@@ -2,7 +2,7 @@ import type { OutboundContent } from '../../../adapters/contract.js';
 import { messageText } from '../../relay/conversation/message-text.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { ListRow } from '../../store/lists.js';
-import type { StoredInbound, Message } from '../../store/message-model.js';
+import { explanationOf, type StoredInbound, type Message } from '../../store/message-model.js';
 import type { Content, ConversationDetail, ConversationItem, ListEntry, MessageItem } from './schemas-responses.js';
 
 // Each field is named here, so that a message's `progress`, tokens and providers' payloads never reach a response.
@@ -55,6 +55,7 @@ export function viewMessage(message: Message): MessageItem {
     attempts,
     reason,
     cause,
+    explanation: explanationOf(message),
     providerId: direction === 'in' ? message.origin : message.providerId,
     createdAt: isoTime(message.createdAt),
     updatedAt: isoTime(message.updatedAt),

@@ -12,6 +12,7 @@ import type { Dependencies } from './dependencies.js';
 import { DiskSpace } from './disk-space.js';
 import { FileStore } from './file-store.js';
 import { Health } from './health.js';
+import { KnownPauses } from './known-pauses.js';
 import { Notifier } from './notifier.js';
 import { Problems } from './problems.js';
 import { ReadFailures } from './read-failures.js';
@@ -35,6 +36,7 @@ export class Services {
   readonly files: FileStore;
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
+  readonly pauses = new KnownPauses(this.problems);
   readonly startedAt = Date.now();
   readonly stopping = new AbortController();
   /** Emits when a job has been stored or has ended, so that due jobs start at once. */
