@@ -39,7 +39,7 @@ export interface Adapter<Settings = unknown> {
    * Makes one attempt to download a customer's file. Without this method, a `source` that is a URL is passed on as a
    * link.
    */
-  download?(file: InboundFile, channel: Channel<Settings>): Promise<DownloadOutcome>;
+  download?(file: InboundFile, channel: Channel<Settings>): Promise<DownloadOutcome | FileStream>;
   /** Shows a typing indicator. `lastMessageId` is the provider's id of the customer's last message. */
   typing?(route: Route & { lastMessageId: string }, channel: Channel<Settings>): Promise<void>;
   /** Looks up the customer's name, for a provider whose webhooks do not include it. */

@@ -1,8 +1,8 @@
 import {
-  downloadMedia,
   isSuccess,
   jsonOf,
   mediaKind,
+  streamMedia,
   type Choice,
   type InboundFile,
   type OutboundContent,
@@ -64,7 +64,7 @@ function postback({ id, label }: Choice) {
 }
 
 export function download({ source }: InboundFile, channel: BirdChannel) {
-  return downloadMedia(source, channel, { origins: MEDIA, storage: STORAGE, headers: authorization(channel) });
+  return streamMedia(source, channel, { origins: MEDIA, storage: STORAGE, headers: authorization(channel) });
 }
 
 export async function check(channel: BirdChannel) {

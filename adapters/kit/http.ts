@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { getProxyForUrl } from 'proxy-from-env';
 import { Agent, ProxyAgent, type Dispatcher } from 'undici';
 import type { Http, HttpAnswer, HttpRequest, HttpResult } from '../contract.js';
@@ -6,6 +7,9 @@ const DEFAULT_TIMEOUT_MS = 15_000;
 const DEFAULT_MAX_BYTES = 1024 * 1024;
 const CONNECT_TIMEOUT_MS = 10_000;
 const CONTROL_CHARACTERS = /[^\t\x20-\x7e\x80-\uffff]/g;
+
+/** A streamed response broke off. The message is safe to log. */
+export class BrokenStreamError extends Error {}
 
 interface HttpClient {
   http: Http;
@@ -31,13 +35,12 @@ export function createHttp(): HttpClient {
   }
 
   const http: Http = async (request) => {
-    const { method, timeoutMs = DEFAULT_TIMEOUT_MS, maxBytes = DEFAULT_MAX_BYTES } = request;
     const { body, contentType } = encode(request);
     try {
       const { origin, pathname, search } = new URL(request.url);
       const headers = headersOf(request, contentType);
-      const options = { origin, path: pathname + search, method: method.toUpperCase(), headers, body };
-      return await exchange(dispatcherFor(origin), timeoutMs, maxBytes, options);
+      const options = { origin, path: pathname + search, method: request.method.toUpperCase(), headers, body };
+      return await exchange(dispatcherFor(origin), request, options);
     } catch (error) {
       return { kind: 'unreached', cause: `the request could not be made (${codeOf(error)})` };
     }
@@ -61,6 +64,7 @@ function encode({ json, form, body }: HttpRequest): { body?: string | Buffer; co
 
 function headersOf(request: HttpRequest, contentType: string | undefined): Record<string, string | undefined> {
   const headers: Record<string, string | undefined> = { 'user-agent': 'directline-relay', 'content-type': contentType };
+  if (request.bodyStream) headers['content-length'] = String(request.bodyStream.size);
   // An adapter written in JavaScript may give a number, or nothing.
   for (const [name, value] of Object.entries<string | number | null | undefined>(request.headers ?? {})) {
     // A key that was read from a file often ends in a line break.
@@ -71,59 +75,94 @@ function headersOf(request: HttpRequest, contentType: string | undefined): Recor
 
 function exchange(
   dispatcher: Dispatcher,
-  timeoutMs: number,
-  maxBytes: number,
-  request: Dispatcher.DispatchOptions,
+  { timeoutMs = DEFAULT_TIMEOUT_MS, idleTimeoutMs, maxBytes = DEFAULT_MAX_BYTES, bodyStream, stream }: HttpRequest,
+  options: Dispatcher.DispatchOptions,
 ): Promise<HttpResult> {
   return new Promise((resolve) => {
     // Set once a connection is open and the request is about to be written: from then on it may have arrived.
     let started: Dispatcher.DispatchController | undefined;
     let head: Pick<HttpAnswer, 'status' | 'headers'> = { status: 0, headers: {} };
-    let settled = false;
+    let ended = false;
     let size = 0;
     const chunks: Buffer[] = [];
+    let streamed: Readable | undefined;
 
-    const settle = (result: HttpResult) => {
-      settled = true;
+    const end = (result: HttpResult) => {
+      ended = true;
       clearTimeout(timer);
+      clearTimeout(idleTimer);
       resolve(result);
     };
-    const answer = (truncated: boolean) =>
-      settle({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
-    const fail = (why: string) =>
-      settle(
+    const answer = (truncated: boolean) => end({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
+    const fail = (why: string) => {
+      streamed?.destroy(new BrokenStreamError(why));
+      end(
         started
           ? { kind: 'unanswered', cause: `no answer (${why})` }
           : { kind: 'unreached', cause: `no connection (${why})` },
       );
-    const timer = setTimeout(() => {
-      fail(`timed out after ${timeoutMs / 1000} s`);
-      started?.abort(new Error('timed out'));
-    }, timeoutMs);
+    };
+    const abort = (why: string) => {
+      if (ended) return;
+      fail(why);
+      started?.abort(new Error(why));
+    };
+    const timer = setTimeout(() => abort(`timed out after ${timeoutMs / 1000} s`), timeoutMs);
+    const idleTimer =
+      idleTimeoutMs === undefined
+        ? undefined
+        : setTimeout(() => {
+            // The silence is ours while the stream's reader is behind.
+            if (started?.paused) idleTimer?.refresh();
+            else abort(`timed out after ${Math.round(idleTimeoutMs / 100) / 10} s of silence`);
+          }, idleTimeoutMs);
+    const progressed = () => void (ended || idleTimer?.refresh());
 
-    dispatcher.dispatch(request, {
+    if (bodyStream) options.body = Readable.from(tap(bodyStream.chunks, progressed), { objectMode: false });
+    dispatcher.dispatch(options, {
       onRequestStart(controller) {
         started = controller;
-        if (settled) controller.abort(new Error('timed out'));
+        if (ended) controller.abort(new Error('timed out'));
       },
-      onResponseStart(_, status, headers) {
+      onResponseStart(controller, status, headers) {
+        progressed();
         const flat: Record<string, string | undefined> = {};
         for (const [name, value] of Object.entries(headers)) flat[name] = Array.isArray(value) ? value[0] : value;
         head = { status, headers: flat };
+        if (!stream || status !== 200) return;
+        const read = () => {
+          progressed();
+          controller.resume();
+        };
+        // An error can come before the stream has a reader, who then gets it from the iterator.
+        streamed = new Readable({ read }).on('error', () => undefined).on('close', () => abort('no longer read'));
+        resolve({ kind: 'answered', ...head, body: Buffer.alloc(0), truncated: false, stream: streamed });
       },
       onResponseData(controller, chunk) {
-        size += chunk.length;
-        if (size <= maxBytes) {
+        progressed();
+        if (streamed) {
+          if (!streamed.push(chunk)) controller.pause();
+        } else if ((size += chunk.length) <= maxBytes) {
           chunks.push(chunk);
-          return;
+        } else {
+          answer(true);
+          controller.abort(new Error('too large'));
         }
-        answer(true);
-        controller.abort(new Error('too large'));
       },
-      onResponseEnd: () => answer(false),
+      onResponseEnd() {
+        streamed?.push(null);
+        answer(false);
+      },
       onResponseError: (_, error) => fail(codeOf(error)),
     });
   });
+}
+
+async function* tap<Item>(items: AsyncIterable<Item>, onItem: () => void): AsyncGenerator<Item> {
+  for await (const item of items) {
+    onItem();
+    yield item;
+  }
 }
 
 function codeOf(error: unknown): string {

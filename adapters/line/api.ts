@@ -1,11 +1,11 @@
 import {
   bearerAuth,
-  downloadFile,
-  downloadMedia,
   identifier,
   isSuccess,
   jsonOf,
   maybeText,
+  streamFile,
+  streamMedia,
   z,
   type HttpRequest,
   type InboundFile,
@@ -58,10 +58,10 @@ function messageOf(content: OutboundContent): object | undefined {
 export function download({ source }: InboundFile, channel: LineChannel) {
   // The sender's app chose this URL, so it must not get the access token.
   if (URL.canParse(source)) {
-    return downloadFile(channel.http, source, { hosts: channel.mediaHosts, maxBytes: channel.maxFileBytes });
+    return streamFile(channel.http, source, { hosts: channel.mediaHosts, maxBytes: channel.maxFileBytes });
   }
   const url = `${DATA_API}/v2/bot/message/${encodeURIComponent(source)}/content`;
-  return downloadMedia(url, channel, { origins: [DATA_API], headers: bearerAuth(channel.settings.accessToken) });
+  return streamMedia(url, channel, { origins: [DATA_API], headers: bearerAuth(channel.settings.accessToken) });
 }
 
 export async function typing({ to }: Route, channel: LineChannel) {

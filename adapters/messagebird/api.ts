@@ -1,8 +1,8 @@
 import {
-  downloadMedia,
   identifier,
   mediaKind,
   metaInteractive,
+  streamMedia,
   z,
   type InboundFile,
   type OutboundContent,
@@ -54,7 +54,7 @@ function typeAndContent(content: OutboundContent) {
 }
 
 export function download({ source }: InboundFile, channel: MessageBirdChannel) {
-  return downloadMedia(source, channel, { origins: MEDIA, headers: authorization(channel) });
+  return streamMedia(source, channel, { origins: MEDIA, headers: authorization(channel) });
 }
 
 export async function check(channel: MessageBirdChannel) {

@@ -1,8 +1,8 @@
 import {
   basicAuth,
-  downloadMedia,
   identifier,
   listOf,
+  streamMedia,
   z,
   type InboundFile,
   type OutboundContent,
@@ -65,7 +65,7 @@ function statusCallback({ webhookUrl }: TwilioChannel, reference: string): strin
 }
 
 export function download({ source }: InboundFile, channel: TwilioChannel) {
-  return downloadMedia(source, channel, { origins: [API], storage: STORAGE, headers: authorization(channel) });
+  return streamMedia(source, channel, { origins: [API], storage: STORAGE, headers: authorization(channel) });
 }
 
 export async function typing({ transport, lastMessageId }: Route & { lastMessageId: string }, channel: TwilioChannel) {

@@ -1,9 +1,9 @@
 import {
   basicAuth,
-  downloadMedia,
   identifier,
   mediaKind,
   metaInteractive,
+  streamMedia,
   z,
   type InboundFile,
   type OutboundContent,
@@ -57,7 +57,7 @@ function fieldsOf(content: OutboundContent) {
 }
 
 export function download({ source }: InboundFile, channel: VonageChannel) {
-  return downloadMedia(source, channel, { origins: MEDIA, headers: authorization(channel) });
+  return streamMedia(source, channel, { origins: MEDIA, headers: authorization(channel) });
 }
 
 export async function typing({ transport, lastMessageId }: Route & { lastMessageId: string }, channel: VonageChannel) {

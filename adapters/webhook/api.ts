@@ -1,8 +1,8 @@
 import {
-  downloadMedia,
   isSuccess,
   sha256,
   signStandardWebhook,
+  streamMedia,
   type InboundFile,
   type OutboundContent,
   type OutboundMessage,
@@ -41,5 +41,5 @@ function fieldsOf(content: OutboundContent): object | undefined {
 export function download({ source }: InboundFile, channel: WebhookChannel) {
   const { url, secret } = channel.settings;
   const headers = signStandardWebhook(secret, `file_${sha256(source).toString('hex')}`, '');
-  return downloadMedia(source, channel, { origins: [new URL(url).origin], headers });
+  return streamMedia(source, channel, { origins: [new URL(url).origin], headers });
 }

@@ -1,7 +1,6 @@
 import {
   aliasesOf,
   bearerAuth,
-  downloadMedia,
   failedDownload,
   identifier,
   isSuccess,
@@ -13,8 +12,10 @@ import {
   mediaKind,
   metaInteractive,
   numeric,
+  streamMedia,
   z,
   type DownloadOutcome,
+  type FileStream,
   type InboundFile,
   type OutboundContent,
   type OutboundMessage,
@@ -86,17 +87,20 @@ function typeAndValue(content: OutboundContent): [string, object] {
 }
 
 /** A media id gives a link that lasts five minutes and needs the token too, so each attempt asks for a new one. */
-export async function download({ source }: InboundFile, channel: WhatsAppChannel): Promise<DownloadOutcome> {
+export async function download(
+  { source }: InboundFile,
+  channel: WhatsAppChannel,
+): Promise<DownloadOutcome | FileStream> {
   const { url, headers } = graphObject(source, channel);
   const result = await channel.http({ method: 'GET', url, headers, timeoutMs: LOOK_UP_TIMEOUT_MS });
   if (!isSuccess(result)) {
     const { kind, cause } = errors.failedCall(result);
-    return kind === 'retry' ? { kind, cause } : failedDownload(result);
+    return kind === 'retry' || kind === 'unauthorized' ? { kind, cause } : failedDownload(result);
   }
   const info = mediaInfo.safeParse(jsonOf(result)).data;
   if (!info) return { kind: 'retry', cause: 'Meta gave no link for the file' };
   if ((info.file_size ?? 0) > channel.maxFileBytes) return { kind: 'too-large' };
-  const outcome = await downloadMedia(info.url, channel, { origins: MEDIA, storage: STORAGE, headers });
+  const outcome = await streamMedia(info.url, channel, { origins: MEDIA, storage: STORAGE, headers });
   if (outcome.kind !== 'link') return outcome;
   return { kind: 'unavailable', cause: `the file is on ${new URL(outcome.url).host}, which is not in mediaHosts` };
 }

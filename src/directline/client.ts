@@ -5,11 +5,13 @@ import { jsonOf, succeeded } from '../../adapters/kit/responses.js';
 import { activitySetSchema, type ActivitySet } from './activity.js';
 import { fetchRegionalHost, fetchToken } from './copilot-studio.js';
 import { classifyFailure, type CallFailure, type Outcome } from './errors.js';
-import { multipart, type Upload } from './multipart.js';
+import { multipart, type StreamedUpload, type Upload } from './multipart.js';
 
 const GLOBAL_HOST = 'https://directline.botframework.com';
 /** A post stays open until the bot has answered, which Direct Line allows about 15 s for. */
 export const POST_TIMEOUT_MS = 20_000;
+const UPLOAD_TIMEOUT_MS = 600_000;
+const SLOWEST_UPLOAD_BYTES_PER_MS = 100;
 const MAX_PAGE_BYTES = 64 * 1024 * 1024;
 /** What the documentation gives, for an answer without `expires_in`. */
 const USUAL_TOKEN_SECONDS = 1800;
@@ -86,18 +88,20 @@ export class DirectLineClient {
   post(
     thread: ThreadKey,
     activity: { from: { id: string } },
-    files: readonly Upload[] = [],
+    files: readonly (Upload | StreamedUpload)[] = [],
   ): Promise<Outcome<{ id?: string }>> {
     const timeoutMs = this.postTimeoutMs;
     if (files.length === 0) {
       return this.#call(thread.token, 'POST', `${pathOf(thread)}/activities`, postBody, { json: activity, timeoutMs });
     }
-    const { contentType, body } = multipart(activity, files);
+    const { contentType, ...bodyStream } = multipart(activity, files);
     const path = `${pathOf(thread)}/upload?userId=${encodeURIComponent(activity.from.id)}`;
     return this.#call(thread.token, 'POST', path, postBody, {
-      body,
+      bodyStream,
       headers: { 'content-type': contentType },
-      timeoutMs,
+      timeoutMs: UPLOAD_TIMEOUT_MS,
+      // The sockets' buffers can take a whole upload at once, so a slow one cannot be told from silence.
+      idleTimeoutMs: timeoutMs + bodyStream.size / SLOWEST_UPLOAD_BYTES_PER_MS,
     });
   }
 
@@ -117,7 +121,7 @@ export class DirectLineClient {
     method: 'GET' | 'POST',
     path: string,
     schema: z.ZodType<Body>,
-    { json, body, headers, timeoutMs, maxBytes }: Partial<HttpRequest> = {},
+    { json, bodyStream, headers, timeoutMs, idleTimeoutMs, maxBytes }: Partial<HttpRequest> = {},
   ): Promise<Outcome<Body>> {
     const host = await this.host();
     if (host.kind !== 'ok') return host;
@@ -131,11 +135,17 @@ export class DirectLineClient {
       url: `${host.baseUrl}/v3/directline${path}`,
       headers: { authorization: `Bearer ${credential}`, ...headers },
       json,
-      body,
+      bodyStream,
       timeoutMs,
+      idleTimeoutMs,
       maxBytes,
     });
     if (result.kind === 'answered' && succeeded(result)) {
+      if (result.truncated)
+        return {
+          kind: 'unknown',
+          cause: "Direct Line's answer was over its limit: 64 MB for a page of activities, else 1 MB.",
+        };
       // A post may be answered with no body. A page of HTML is a proxy's, and proves nothing.
       const answer = schema.safeParse(result.body.length === 0 ? {} : clean(jsonOf(result)));
       return answer.success

@@ -6,6 +6,7 @@ import { StoreError, writeFirst } from '../store/sql.js';
 import { watchClock } from './background/clock-steps.js';
 import { processDueMessages } from './background/due-messages.js';
 import { closeExpiredPrompts } from './background/expired-prompts.js';
+import { FreeSpace } from './background/free-space.js';
 import { updateGauges } from './background/gauges.js';
 import { Jobs } from './background/jobs.js';
 import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
@@ -86,6 +87,8 @@ export class Processor {
     const { services, conversations } = this;
     const { db, timing, settings, channels, stopping, replyTimes, startedAt } = services;
     await this.#restore.start();
+    const freeSpace = new FreeSpace(services);
+    await freeSpace.rewriteIfNeeded();
     await db.write(retryRefusedNow);
     await convertTypedAddresses(services);
     await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
@@ -98,6 +101,7 @@ export class Processor {
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => closeExpiredPrompts(services, conversations));
     this.#tasks.on(timer(timing.sweep, 5 * timing.sweep), () => this.#restore.check());
+    this.#tasks.on(interval(2 * timing.sweep), () => freeSpace.reclaim());
     this.#tasks.on(interval(10 * SECOND), () => replyTimes.finishQuietTurns());
     this.#tasks.on(interval(timing.sweep), () => clearPastFloods(services));
     this.#tasks.on(interval(timing.sweep), watchClock(services));

@@ -69,11 +69,11 @@ export async function markSplit(tx: Sql, token: string, size: number, keepWhole:
   else await tx.run`update files set size = ${size}, bytes = ${NO_BYTES} where token = ${token}`;
 }
 
-export async function findFile(sql: Sql, token: string): Promise<(StoredFile & { bytes: Buffer }) | undefined> {
-  const row = await sql.one<{ content_type: string; name: string | null; size: number; bytes: Buffer }>`
-    select content_type, name, bytes, coalesce(size, length(bytes)) as size from files
+export async function findFile(sql: Sql, token: string): Promise<StoredFile | undefined> {
+  const row = await sql.one<{ content_type: string; name: string | null; size: number }>`
+    select content_type, name, coalesce(size, length(bytes)) as size from files
     where token = ${token} and expires_at > ${Date.now()}`;
-  return row && { token, contentType: row.content_type, name: row.name ?? undefined, size: row.size, bytes: row.bytes };
+  return row && { token, contentType: row.content_type, name: row.name ?? undefined, size: row.size };
 }
 
 export async function isWhole(sql: Sql, token: string): Promise<boolean> {

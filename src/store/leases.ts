@@ -1,4 +1,5 @@
 import { toConversation, type Conversation, type ConversationRow } from './conversations.js';
+import { STORE_VERSION } from './migrations.js';
 import type { Sql, Transaction } from './sql.js';
 
 // PostgreSQL only. A node leases all of its conversations at once, by its row in `nodes`, on the database's clock.
@@ -22,7 +23,8 @@ export const botEntry = (bot: string) => `bot ${bot}`;
 /** Safe to repeat, should its response be lost. */
 export async function registerNode(sql: Sql, id: string, leaseMs: number): Promise<void> {
   await sql.run`
-    insert into nodes (id, channels, expires_at) values (${id}, '{}', now() + ${leaseMs} * interval '1 ms')
+    insert into nodes (id, channels, format, expires_at)
+    values (${id}, '{}', ${STORE_VERSION}, now() + ${leaseMs} * interval '1 ms')
     on conflict do nothing`;
 }
 

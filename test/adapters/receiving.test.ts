@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { builtInAdapters } from '../../adapters/index.js';
@@ -94,15 +95,15 @@ describe.each(providerNames)('%s', (provider) => {
     const contents = read(mock.compose({ from: ADA, file: PHOTO })).map(({ content }) => content);
     expect(contents.map((content) => content.caption ?? content.text)).toContain('Dented box');
     const [photo] = contents[0].files;
-    expect(await adapter.download(photo, channel)).toEqual({
-      kind: 'file',
-      bytes: PHOTO.bytes,
-      contentType: 'image/png',
-    });
-    expect(await adapter.download(photo, { ...channel, maxFileBytes: 3 })).toEqual({ kind: 'too-large' });
+    const { chunks, ...streamed } = await adapter.download(photo, channel);
+    expect(streamed).toMatchObject({ kind: 'stream', contentType: 'image/png' });
+    expect(await buffer(chunks)).toEqual(PHOTO.bytes);
+    const cannotStream = { ...channel, http: (request) => channel.http({ ...request, stream: false }) };
+    expect(await adapter.download(photo, cannotStream)).toMatchObject({ kind: 'file', bytes: PHOTO.bytes });
+    expect(await adapter.download(photo, { ...cannotStream, maxFileBytes: 3 })).toEqual({ kind: 'too-large' });
     expect((await adapter.download(fileOf({ ...PHOTO, readyAfterMs: Infinity }), channel)).kind).toBe('retry');
     mock.fault = 'unauthorized';
-    expect((await adapter.download(photo, channel)).kind).toBe('unavailable');
+    expect((await adapter.download(photo, channel)).kind).toBe('unauthorized');
   });
 
   it('describes every setting', () => {

@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { ADA, connect, requestOf, serve } from './support.js';
 
@@ -15,7 +16,8 @@ it('lists what was missed across pages, oldest first, with the ids of the webhoo
   const { messages } = await adapter.missed({ since: new Date(start + 200), businesses }, channel);
   expect(messages.map(({ id }) => id)).toEqual([...ids, 'MM1']);
   expect(messages.at(-1)).toMatchObject({ transport: 'whatsapp', content: { caption: 'Look' } });
-  expect(await adapter.download(messages.at(-1).content.files[0], channel)).toMatchObject({ bytes: file.bytes });
+  const { chunks } = await adapter.download(messages.at(-1).content.files[0], channel);
+  expect(await buffer(chunks)).toEqual(file.bytes);
 });
 
 it('never takes a failed or unreadable list for an empty one', async () => {

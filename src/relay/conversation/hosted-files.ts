@@ -1,10 +1,11 @@
-import { downloadFile } from '../../../adapters/kit/download.js';
+import { streamFile } from '../../../adapters/kit/download.js';
 import type { Activity } from '../../directline/activity.js';
 import type { Conversation } from '../../store/conversations.js';
+import type { StoreError } from '../../store/sql.js';
 import type { Channel } from '../runtime/channels.js';
-import { downloadWithRetries, type Download } from '../runtime/downloads.js';
+import { downloadWithRetries, type Download, type NoFile, type WholeFile } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
-import { givenName, mediaType, mediaUrl, storeFile } from './files.js';
+import { givenName, mediaType, mediaUrl, storeFile, type StoreOutcome } from './files.js';
 
 /** Where attachments and cards keep the address of a file. */
 const LINK_KEYS = new Set(['contentUrl', 'url', 'downloadUrl']);
@@ -16,7 +17,26 @@ export interface UnreachableLink {
   holder: Record<string, unknown>;
   key: string;
   url: string;
+  overLimit?: boolean;
 }
+
+export interface UncopiedFile {
+  activity: Activity;
+  url: string;
+  name: string | undefined;
+  contentType: string;
+  cause: string;
+}
+
+export interface Copies {
+  /** The size of each copy, by its new link. */
+  sizes: Map<string, number>;
+  uncopied: UncopiedFile[];
+  /** The store could not take one of the files, so none is kept. */
+  postponed?: StoreError;
+}
+
+type Owner = Pick<Conversation, 'id' | 'contact'>;
 
 /** Finds `data:` URLs, and links on Direct Line's own host, which are private and expire. */
 export function unreachableLinks(activity: Activity, directLineUrl?: string): UnreachableLink[] {
@@ -37,60 +57,97 @@ export function unreachableLinks(activity: Activity, directLineUrl?: string): Un
     }
   };
   if (activity.type !== 'event') visit(activity.attachments);
-  return found.slice(0, MAX_FILES_PER_ACTIVITY);
+  return found.map((link, index) => ({ ...link, overLimit: index >= MAX_FILES_PER_ACTIVITY }));
 }
 
 /**
- * Copies those files into the store and puts `/media` links in their place. One that cannot be downloaded becomes
- * a notice after its activity's text. Gives the size of each hosted file by its new link.
+ * Copies those files into the store and puts `/media` links in their place. One that cannot be copied becomes a notice
+ * after its activity's text.
  */
-export async function hostFiles(
+export async function copyFiles(
   services: Services,
   channel: Channel,
-  conversation: Pick<Conversation, 'id' | 'contact'>,
+  conversation: Owner,
   links: UnreachableLink[],
-): Promise<Map<string, number>> {
-  const { name: channelName, maxFileSize: maxBytes, mediaHosts, mediaExpiry, phrases } = channel.settings;
-  const sizes = new Map<string, number>();
+  announcedAt?: number,
+): Promise<Copies> {
+  const results = await Promise.all(
+    links.map(async (link) => ({ link, outcome: await copyFile(services, channel, conversation, link, announcedAt) })),
+  );
+  const copies: Copies = { sizes: new Map(), uncopied: [] };
+  for (const { outcome } of results) {
+    if (outcome.kind !== 'postponed') continue;
+    await services.files.discard(results.flatMap(({ outcome }) => (outcome.kind === 'stored' ? outcome.token : [])));
+    return { ...copies, postponed: outcome.error };
+  }
 
-  const host = async ({ activity, holder, key, url }: UnreachableLink) => {
-    const download = /^data:/i.test(url)
-      ? decodeDataUrl(url, maxBytes)
-      : await downloadWithRetries(services, channel.bot.downloads, () =>
-          downloadFile(services.http, url, { hosts: [new URL(url).origin, ...mediaHosts], maxBytes }),
-        );
-    if (download.kind !== 'file') {
-      const cause = download.kind === 'unavailable' ? download.cause : 'it is over maxFileSize';
-      services.log.warn(
-        { channel: channelName, conversationId: conversation.id, activityId: activity.id, cause },
-        "a reply's file could not be downloaded",
-      );
-      holder[key] = undefined;
-      activity.attachments = activity.attachments?.filter((attachment) => attachment !== holder);
-      if (!activity.text?.endsWith(phrases.fileUnavailable)) {
-        activity.text = [activity.text, phrases.fileUnavailable].filter(Boolean).join('\n\n');
-      }
-      return;
+  for (const { link, outcome } of results) {
+    const { activity, holder, key, url } = link;
+    if (outcome.kind === 'stored') {
+      const copy = mediaUrl(services, conversation, outcome.token);
+      holder[key] = copy;
+      if (key === 'contentUrl' && holder.content === undefined) holder.contentType = outcome.contentType;
+      copies.sizes.set(copy, outcome.size);
+      continue;
     }
-    const name = givenName(holder.name);
-    const declared = key === 'contentUrl' && typeof holder.contentType === 'string' ? holder.contentType : undefined;
-    const contentType = mediaType([declared, download.contentType], name);
-    const { token } = await storeFile(
-      services,
-      conversation.id,
-      { bytes: download.bytes, contentType, name },
-      mediaExpiry,
+    const cause = 'cause' in outcome ? outcome.cause : 'it is over maxFileSize';
+    services.log.warn(
+      { channel: channel.settings.name, conversationId: conversation.id, activityId: activity.id, cause },
+      "a reply's file could not be downloaded",
     );
-    const link = mediaUrl(services, conversation, token);
-    holder[key] = link;
-    if (key === 'contentUrl' && holder.content === undefined) holder.contentType = contentType;
-    sizes.set(link, download.bytes.length);
-  };
-  await Promise.all(links.map(host));
+    replaceWithNotice(link, channel.settings.phrases.fileUnavailable);
+    // One dead letter stands for all the files past the limit.
+    if (link.overLimit && copies.uncopied.some((file) => file.activity === activity && file.cause === cause)) continue;
+    const { name, contentType } = declaredIn(link);
+    copies.uncopied.push({ activity, url, name, contentType: mediaType([contentType], name), cause });
+  }
+  return copies;
+}
+
+/** For a caller that cannot wait: gives the sizes of the copies, and throws if the store cannot take them. */
+export async function hostFiles(...request: Parameters<typeof copyFiles>): Promise<Map<string, number>> {
+  const { sizes, postponed } = await copyFiles(...request);
+  if (postponed) throw postponed;
   return sizes;
 }
 
-function decodeDataUrl(url: string, maxBytes: number): Download {
+async function copyFile(
+  services: Services,
+  channel: Channel,
+  conversation: Owner,
+  link: UnreachableLink,
+  announcedAt: number | undefined,
+): Promise<StoreOutcome | NoFile> {
+  const { maxFileSize: maxBytes, mediaHosts, mediaExpiry } = channel.settings;
+  const { url } = link;
+  if (link.overLimit) return { kind: 'unavailable', cause: `its message has over ${MAX_FILES_PER_ACTIVITY} files` };
+  const save: Download<StoreOutcome>['save'] = (file) =>
+    storeFile(services, conversation.id, file, declaredIn(link), () => mediaExpiry);
+  if (/^data:/i.test(url)) {
+    const decoded = decodeDataUrl(url, maxBytes);
+    return decoded.kind === 'file' ? save(decoded) : decoded;
+  }
+  return downloadWithRetries(services, {
+    semaphore: channel.bot.downloads,
+    request: (http) => streamFile(http, url, { hosts: [new URL(url).origin, ...mediaHosts], maxBytes }),
+    save,
+    maxBytes,
+    announcedAt,
+  });
+}
+
+function declaredIn({ holder, key }: UnreachableLink) {
+  const contentType = key === 'contentUrl' && typeof holder.contentType === 'string' ? holder.contentType : undefined;
+  return { name: givenName(holder.name), contentType };
+}
+
+function replaceWithNotice({ activity, holder, key }: UnreachableLink, notice: string): void {
+  holder[key] = undefined;
+  activity.attachments = activity.attachments?.filter((attachment) => attachment !== holder);
+  if (!activity.text?.endsWith(notice)) activity.text = [activity.text, notice].filter(Boolean).join('\n\n');
+}
+
+function decodeDataUrl(url: string, maxBytes: number): WholeFile | NoFile {
   const comma = url.indexOf(',');
   const header = url.slice('data:'.length, Math.max(comma, 0));
   // One character for each byte, so that percent-escapes and plain text can be mixed.

@@ -1,8 +1,8 @@
-import type { DownloadOutcome, InboundFile } from '../../../adapters/contract.js';
+import type { DownloadOutcome, FileStream, Http, InboundFile } from '../../../adapters/contract.js';
 import { cleanText } from '../../../adapters/kit/clean.js';
 import { deriveFileName } from '../../content/text/media-type.js';
 import type { FetchedFile, StoredInbound } from '../../store/message-model.js';
-import { givenName, mediaType, storeFile } from '../conversation/files.js';
+import { givenName, mediaType, storeFile, type StoreOutcome } from '../conversation/files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { downloadWithRetries } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
@@ -18,15 +18,28 @@ export function needsFetching(owned: OwnedConversation, message: StoredInbound):
   return body.content.type === 'files' || (lacksName(owned) && !isObsolete(message, undefined));
 }
 
-/** Fetches the message's files, and the customer's name if the webhook had none. A failure of either is not fatal. */
-export async function fetchFromProvider(services: Services, owned: OwnedConversation, message: StoredInbound) {
+/** What the operator can put right, after which the file can still be had. */
+type Obstacle = Extract<StoreOutcome | DownloadOutcome, { kind: 'postponed' | 'unauthorized' }>;
+
+const isObstacle = (result: FetchedFile | Obstacle) => result.kind === 'postponed' || result.kind === 'unauthorized';
+
+/** Fetches the message's files, and the customer's name if the webhook had none. After an obstacle no file is kept. */
+export async function fetchFromProvider(
+  services: Services,
+  owned: OwnedConversation,
+  message: StoredInbound,
+): Promise<{ kind: 'fetched'; name: string | undefined; files: FetchedFile[] } | Obstacle> {
   const { body } = message;
-  const files = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
-  const [name, ...fetched] = await Promise.all([
+  const announced = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
+  const [name, ...results] = await Promise.all([
     fetchName(services, owned),
-    ...files.map((file) => fetchFile(services, owned, message, file)),
+    ...announced.map((file) => fetchFile(services, owned, message, file)),
   ]);
-  return { name, files: fetched };
+  const files = results.filter((result) => !isObstacle(result));
+  const obstacle = results.find(isObstacle);
+  if (!obstacle) return { kind: 'fetched', name, files };
+  await services.files.discard(files.flatMap((file) => (file.kind === 'stored' ? file.token : [])));
+  return obstacle;
 }
 
 /** The name is requested only once for each thread, since a customer may have hidden it. */
@@ -58,39 +71,54 @@ async function fetchFile(
   owned: OwnedConversation,
   message: StoredInbound,
   file: InboundFile,
-): Promise<FetchedFile> {
-  const { settings, view, downloads } = owned.channel;
-  const attempt = async (): Promise<DownloadOutcome> => {
+): Promise<FetchedFile | Obstacle> {
+  const { settings, view, downloads, health } = owned.channel;
+  const name = givenName(file.name);
+  const request = async (http: Http): Promise<DownloadOutcome | FileStream> => {
     try {
-      return (await settings.adapter.download?.(file, view)) ?? asLink(file.source);
+      return (await settings.adapter.download?.(file, { ...view, http })) ?? asLink(file.source);
     } catch (error) {
       services.reportError(error, { channel: settings.name });
       return { kind: 'unavailable', cause: 'the adapter threw an error' };
     }
   };
-  const download = await downloadWithRetries(services, downloads, attempt, message.createdAt);
-  services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome: download.kind });
+  // A file that will be uploaded has no link to expire, and must be kept through an outage of Direct Line.
+  const keepFor = (size: number) =>
+    Math.max(settings.mediaExpiry, size <= MAX_UPLOAD_BYTES ? services.settings.retention : 0);
+  const download = await downloadWithRetries(services, {
+    semaphore: downloads,
+    request,
+    save: (source) => storeFile(services, owned.id, source, { contentType: file.contentType, name }, keepFor),
+    maxBytes: settings.maxFileSize,
+    announcedAt: message.createdAt,
+  });
+  if (download.kind === 'postponed') return download;
+  if (download.kind === 'unauthorized' && !(await isRefusedForGood(services, owned, message)))
+    return health.record('download', download);
+  const outcome = download.kind === 'stored' ? 'file' : download.kind;
+  // Some providers serve files without credentials, so only one that was refused before says anything of them.
+  if (outcome === 'file' && message.reason === 'credentials') health.record('download', { kind: outcome });
+  else services.metrics.calls.inc({ side: 'provider', name: settings.name, call: 'download', outcome });
 
-  const name = givenName(file.name);
+  if (download.kind === 'stored') return download;
   if (download.kind === 'link') {
     const { url } = download;
     const contentType = mediaType([file.contentType], name ?? url.split(/[?#]/, 1)[0]);
     return { kind: 'link', url, name: name ?? deriveFileName(contentType, url), contentType };
   }
-  if (download.kind !== 'file') {
-    const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;
-    services.log.warn(
-      { channel: settings.name, conversationId: owned.id, messageId: message.id, cause },
-      "a customer's file could not be downloaded",
-    );
-    return { kind: 'missing', name, tooLarge: download.kind === 'too-large' };
-  }
-  const { bytes } = download;
-  const contentType = mediaType([file.contentType, download.contentType], name);
-  // A file that will be uploaded has no link to expire, and must be kept through an outage of Direct Line.
-  const keepFor = Math.max(settings.mediaExpiry, bytes.length <= MAX_UPLOAD_BYTES ? services.settings.retention : 0);
-  const kept = await storeFile(services, owned.id, { bytes, contentType, name }, keepFor);
-  return { kind: 'stored', token: kept.token, size: bytes.length, contentType, name: kept.name };
+  const cause = download.kind === 'too-large' ? 'it is over maxFileSize' : download.cause;
+  services.log.warn(
+    { channel: settings.name, conversationId: owned.id, messageId: message.id, cause },
+    "a customer's file could not be downloaded",
+  );
+  return { kind: 'missing', name, tooLarge: download.kind === 'too-large' };
+}
+
+/** One file that is refused under credentials that work must not hold up its customer for ever. */
+async function isRefusedForGood({ timing }: Services, { channel }: OwnedConversation, message: StoredInbound) {
+  if (Date.now() - message.createdAt < timing.giveUpAfter) return false;
+  const checked = await channel.settings.adapter.check?.(channel.view);
+  return checked?.kind !== 'unauthorized';
 }
 
 function asLink(source: string): DownloadOutcome {

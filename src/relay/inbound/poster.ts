@@ -1,11 +1,12 @@
 import { asRetryable, type Outcome } from '../../directline/errors.js';
-import { findFile } from '../../store/files.js';
+import { findFile, type StoredFile } from '../../store/files.js';
 import { isDue, type StoredInbound } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { deadLetter } from '../conversation/dead-letters.js';
 import type { OwnedConversation } from '../conversation/owned.js';
-import { retryLater } from '../conversation/retries.js';
+import { postpone } from '../conversation/files.js';
+import { requeue, retryLater } from '../conversation/retries.js';
 import { openThread } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import type { Reader } from '../reading/reader.js';
@@ -79,8 +80,9 @@ export class Poster implements Worker<OwnedConversation> {
   ): Promise<BeginResult | 'empty'> {
     const { message, bot, thread } = attempt;
     const startedAt = Date.now();
-    const outcome = await this.#call(owned, attempt);
-    const tookMs = Date.now() - startedAt;
+    const timer = { since: performance.now() };
+    const outcome = await this.#call(owned, attempt, timer);
+    const tookMs = performance.now() - timer.since;
     if ('unreached' in outcome) bot.posts.pause(this.services.timing.firstRetry);
     if (MAY_HAVE_ARRIVED.has(outcome.kind)) this.reader.postReturned(owned, thread.id, startedAt);
 
@@ -98,12 +100,20 @@ export class Poster implements Worker<OwnedConversation> {
   async #call(
     owned: OwnedConversation,
     { bot, thread, activity, uploads }: PostAttempt,
+    timer: { since: number },
   ): Promise<Outcome<{ id?: string }>> {
-    const files = await Promise.all(uploads.map((token) => findFile(this.services.db, token)));
+    const { db, files: fileStore } = this.services;
+    const files = await Promise.all(uploads.map((token) => findFile(db, token)));
     if (!files.every((file) => file !== undefined)) return { kind: 'retry', cause: 'A file expired before its post.' };
     if (!this.conversations.stillOwns(owned))
       return { kind: 'retry', cause: "This node's lease ran out before the post." };
-    return bot.health.record('post', await bot.client.post(thread, activity, files));
+    // The bot's time to answer begins once the files have gone.
+    async function* chunksOf(file: StoredFile) {
+      yield* fileStore.read(file);
+      timer.since = performance.now();
+    }
+    const parts = files.map((file) => ({ ...file, chunks: chunksOf(file) }));
+    return bot.health.record('post', await bot.client.post(thread, activity, parts));
   }
 
   async #startThread(owned: OwnedConversation, message: StoredInbound): Promise<void> {
@@ -150,11 +160,25 @@ export class Poster implements Worker<OwnedConversation> {
 
   async #fetch(owned: OwnedConversation, message: StoredInbound, releaseSlot: Release): Promise<NextRun> {
     releaseSlot();
-    const { name, files } = await fetchFromProvider(this.services, owned, message);
-    await this.#updateMessage(owned, message, async (update, current) => {
-      update.conversation.contact.name ??= name;
-      await saveMessage(update.tx, { ...current, progress: { ...current.progress, files } });
-    });
+    const { services } = this;
+    const result = await fetchFromProvider(services, owned, message);
+    const failures = (message.progress.failures ?? 0) + 1;
+    if (result.kind === 'unauthorized') {
+      await this.#updateMessage(owned, message, (update, current) => retryLater(update, current, result));
+    } else if (result.kind === 'postponed') {
+      const wait = postpone(services, message.id, result.error, failures);
+      await this.#updateMessage(owned, message, (update, current) => {
+        current.progress.failures = failures;
+        return requeue(update, current, wait, 'unavailable', result.error.message);
+      });
+    } else {
+      services.diskSpace.done(message.id);
+      await this.#updateMessage(owned, message, async (update, current) => {
+        update.conversation.contact.name ??= result.name;
+        const progress = { ...current.progress, files: result.files, failures: undefined };
+        await saveMessage(update.tx, { ...current, progress });
+      });
+    }
     return NOW;
   }
 

@@ -12,6 +12,7 @@ import type { ConversationUpdate } from '../conversation/update.js';
 import { forEachByConversation } from '../scheduling/by-conversation.js';
 import type { OperatorContext } from './context.js';
 import { RefusedError } from './refused.js';
+import { retryUncopied } from './uncopied-files.js';
 
 // What an operator can do with dead letters.
 
@@ -19,8 +20,9 @@ import { RefusedError } from './refused.js';
 type DeadLetterAction = (context: OperatorContext, message: Message) => Promise<boolean>;
 
 /** Queues a dead letter behind everything else, and resets its retry counters. */
-export const retryDeadLetter: DeadLetterAction = async ({ conversations }, found) =>
-  (await conversations.updateAsAnyNode(found.conversationId, async (update) => {
+export const retryDeadLetter: DeadLetterAction = async (context, found) => {
+  if (found.direction === 'out' && found.body.uncopied) return retryUncopied(context, found);
+  const retried = await context.conversations.updateAsAnyNode(found.conversationId, async (update) => {
     const message = await reread(update.tx, found);
     if (message?.status !== 'failed') return false;
     Object.assign(message, { reason: undefined, cause: undefined });
@@ -28,7 +30,9 @@ export const retryDeadLetter: DeadLetterAction = async ({ conversations }, found
     update.wakeQueue(message.direction);
     update.log('info', { messageId: message.id }, 'dead letter retried');
     return true;
-  })) ?? false;
+  });
+  return retried ?? false;
+};
 
 /** `attempts` goes on counting: it numbers each post's marker, and an old echo must not pass for a new one. */
 async function retryInbound({ tx }: ConversationUpdate, message: StoredInbound): Promise<void> {

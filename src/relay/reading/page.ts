@@ -7,6 +7,7 @@ import type { Thread } from '../../store/conversation-state.js';
 import { newId } from '../../store/ids.js';
 import { partsOf, saveMessage } from '../../store/messages.js';
 import { applyHandoffEvent } from '../conversation/handoff.js';
+import type { UncopiedFile } from '../conversation/hosted-files.js';
 import { markEchoed } from '../conversation/open-post.js';
 import { queueRendered } from '../conversation/outbox.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
@@ -22,6 +23,7 @@ import {
   recordEcho,
   recordRead,
 } from '../conversation/threads.js';
+import { deadLetterUncopied } from '../conversation/uncopied-files.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 
 export interface Page extends ActivitySet {
@@ -29,6 +31,7 @@ export interface Page extends ActivitySet {
   thread: Thread;
   bot: BotSettings;
   fileSizes?: ReadonlyMap<string, number>;
+  uncopied?: readonly UncopiedFile[];
 }
 
 /** The activities of a page that are not stored yet. */
@@ -86,7 +89,7 @@ async function handleBotActivity(update: ConversationUpdate, activity: Activity,
 async function queueReply(
   update: ConversationUpdate,
   activity: Activity,
-  { bot, fileSizes, thread }: Page,
+  { bot, fileSizes, uncopied, thread }: Page,
   isCorrection = false,
 ): Promise<void> {
   const { id = '', name = '' } = activity.from ?? {};
@@ -111,6 +114,7 @@ async function queueReply(
   }
   const messageIds = await queueRendered(update, rendered, body, { origin: activity.id });
   update.log('info', { activityId: activity.id, messageIds, answers }, 'reply stored');
+  if (uncopied) await deadLetterUncopied(update, activity, uncopied);
 }
 
 /** Cancels what is unsent of an activity, and closes its prompt. Says whether the customer may have seen any of it. */

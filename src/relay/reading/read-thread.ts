@@ -1,7 +1,5 @@
-import { isEcho } from '../../directline/echo.js';
 import type { CallFailure } from '../../directline/errors.js';
 import type { Conversations } from '../conversation/conversations.js';
-import { hostFiles, unreachableLinks } from '../conversation/hosted-files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
 import { findThread, forgetThread } from '../conversation/threads.js';
 import type { Bot } from '../runtime/bots.js';
@@ -9,6 +7,7 @@ import type { Services } from '../runtime/services.js';
 import { HOUR } from '../runtime/timing.js';
 import type { Release } from '../scheduling/semaphore.js';
 import { newActivitiesIn, storePage, type Page } from './page.js';
+import { copyReplyFiles } from './reply-files.js';
 import type { Subscription } from './streams.js';
 
 /** A bot in a loop can write faster than it is read, so that no page is ever empty. */
@@ -50,7 +49,8 @@ export async function readThread(
     const moved = page.watermark !== undefined && page.watermark !== thread.watermark;
     // An empty read is committed only once an hour, to keep `readAt` roughly right.
     if (fresh.length > 0 || moved || Date.now() - thread.readAt > HOUR) {
-      await copyFiles(services, owned, bot, page, releaseSlot);
+      const failure = await copyReplyFiles(services, owned, bot, page, releaseSlot);
+      if (failure) return { failure };
       await conversations.updateAsOwner(owned, (update) => storePage(update, page));
     }
     if (fresh.length === 0) return {};
@@ -59,28 +59,4 @@ export async function readThread(
     if (announced.length > 0 && subscription?.announced.size === 0) return { caughtUp: true };
   }
   return { more: true };
-}
-
-/** Runs before the page is committed, so that a crash loses no file, and no link expires in the outbox. */
-async function copyFiles(
-  services: Services,
-  owned: OwnedConversation,
-  bot: Bot,
-  page: Page,
-  releaseSlot: Release,
-): Promise<void> {
-  const { userId } = owned.summary;
-  const keepsUserId = page.thread.keepsUserId ?? page.activities.some(({ from }) => from?.id === userId);
-  const identities = { userId, keepsUserId, handle: bot.settings.handle };
-  const replies = newActivitiesIn(page).filter(
-    (activity) => activity.attachments?.length && !isEcho(activity, identities),
-  );
-  if (replies.length === 0) return;
-  const host = await bot.client.host();
-  const links = replies.flatMap((activity) =>
-    unreachableLinks(activity, host.kind === 'ok' ? host.baseUrl : undefined),
-  );
-  if (links.length === 0) return;
-  releaseSlot();
-  page.fileSizes = await hostFiles(services, owned.channel, owned.summary, links);
 }

@@ -93,9 +93,13 @@ export class FileStore {
     await Promise.allSettled(tokens.map((token) => this.db.write((tx) => expireFile(tx, token))));
   }
 
-  /** The bytes from `start` up to, but not including, `end`. It throws if the file is deleted meanwhile. */
-  async *read(file: StoredFile, start = 0, end = file.size): AsyncGenerator<Buffer> {
+  /**
+   * The bytes from `start` up to, but not including, `end`. It throws if the file is deleted meanwhile.
+   * With `reuseBuffer`, each chunk overwrites the last: those that slow readers hold are collected late, and add up.
+   */
+  async *read(file: StoredFile, { start = 0, end = file.size, reuseBuffer = false } = {}): AsyncGenerator<Buffer> {
     const { db } = this;
+    const buffer = reuseBuffer ? Buffer.allocUnsafe(Math.min(CHUNK_BYTES, file.size)) : undefined;
     if (file.size > BYTES_PER_COMMIT && (await this.#reads.run(() => isWhole(db, file.token)))) {
       // Without room to split it, the file can still be read, though slowly.
       await this.#splits.run(() => this.#split(file)).catch(() => undefined);
@@ -104,7 +108,8 @@ export class FileStore {
       const chunk = await this.#reads.run(async () => {
         // SQLite answers at once, so a fast reader would otherwise keep the event loop to itself.
         await nextTurn();
-        return readChunk(db, file.token, at);
+        const bytes = await readChunk(db, file.token, at);
+        return buffer?.subarray(0, bytes.copy(buffer)) ?? bytes;
       });
       if (chunk.length < Math.min(CHUNK_BYTES, end - at)) throw new FileGoneError();
       yield chunk.subarray(Math.max(0, start - at), end - at);

@@ -68,6 +68,7 @@ export class Services {
 
   /** Logs and counts what was thrown. A store that is down fails everything at once, so its log lines are throttled. */
   readonly reportError = (error: unknown, fields: object = {}): void => {
+    this.diskSpace.noteError(error);
     this.metrics.errors.inc({ source: error instanceof StoreError ? 'store' : 'unexpected' });
     if (error instanceof StoreError) this.diskSpace.noteError(error);
     if (!(error instanceof StoreError)) {

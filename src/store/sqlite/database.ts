@@ -11,10 +11,6 @@ const MAX_WRITES_PER_COMMIT = 256;
 const NO_ROOM = /^SQLITE_(FULL|IOERR_WRITE|IOERR_SHMSIZE)$/;
 
 const PRAGMAS = [
-  // A commit writes each page that it touched whole, and most are touched for one short row.
-  'page_size = 2048',
-  // Lets the file shrink. An existing file takes it up when it is next rewritten.
-  'auto_vacuum = incremental',
   'journal_mode = wal',
   'synchronous = full',
   'secure_delete = on',
@@ -54,6 +50,11 @@ export class SqliteDatabase implements Store, Transaction {
     this.#processLock = lockAgainstOtherProcesses(path);
     try {
       this.#connection = new Sqlite(path, { timeout: 100 });
+      // A commit writes each page that it touched whole, and most are touched for one short row.
+      this.#connection.pragma('page_size = 2048');
+      // Lets the file shrink. An older file takes it up when it is next rewritten. Setting it again would be a write.
+      if (!this.#connection.pragma('auto_vacuum', { simple: true }))
+        this.#connection.pragma('auto_vacuum = incremental');
       for (const pragma of PRAGMAS) this.#connection.pragma(pragma);
     } catch (error) {
       this.#processLock.close();
