@@ -32,7 +32,7 @@ notify:
     # Every call is signed, though Teams does not check it.
     # Make one with: echo "whsec_$(openssl rand -base64 32)"
     secret: ${NOTIFY_SECRET}
-    events: [message.failed, credentials.refused]
+    events: [message.failed, problem.raised, problem.resolved]
     body:
       type: message
       attachments:
@@ -50,6 +50,10 @@ notify:
                 wrap: true
               - type: FactSet
                 facts:
+                  - title: What
+                    value: "{{coalesce(data.kind, data.reason, '-')}}"
+                  - title: Remedy
+                    value: "{{data.advice | '-'}}"
                   - title: Where
                     value: "{{coalesce(data.channel, data.name, '-')}}"
                   - title: Conversation

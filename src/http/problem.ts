@@ -13,6 +13,8 @@ export class Problem extends Error {
 
 export function sendProblem(response: ServerResponse, { status, message, extensions }: Problem): void {
   response.statusCode = status;
+  // The rest of the request is not waited for.
+  if (status === 408) response.setHeader('connection', 'close');
   response.setHeader('content-type', 'application/problem+json');
   response.end(
     JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail: message, ...extensions }),

@@ -4,7 +4,11 @@ import type { AddressInfo } from 'node:net';
 
 /** Above the idle time-outs of common load balancers, which otherwise send into a connection that we just closed. */
 const KEEP_ALIVE_MS = 75_000;
-const REQUEST_TIMEOUT_MS = 60_000;
+const HEADERS_TIMEOUT_MS = 15_000;
+/** Ends a request whose body nobody reads. One that is read times out before this, with an explanation. */
+const REQUEST_TIMEOUT_MS = 90_000;
+/** Node looks for time-outs only every 30 s by default. */
+const TIMEOUT_CHECK_MS = 1000;
 const DRAIN_MS = 10_000;
 
 export interface Listening {
@@ -19,7 +23,12 @@ export async function listen(
 ): Promise<Listening> {
   let closing = false;
   const server = createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_TIMEOUT_MS },
+    {
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      headersTimeout: HEADERS_TIMEOUT_MS,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+    },
     (request, response) => {
       if (closing) response.setHeader('connection', 'close');
       handler(request, response);

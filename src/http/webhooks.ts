@@ -11,7 +11,12 @@ import { readRawBody } from './raw-body.js';
 /** Anyone can send a bad request, so each kind is logged at most this often. The metric counts them all. */
 const REFUSAL_LOG_GAP_MS = 5000;
 
-const BODY_OUTCOMES: Partial<Record<number, string>> = { 400: 'unreadable', 413: 'too_large' };
+const BODY_OUTCOMES: Partial<Record<number, string>> = {
+  400: 'unreadable',
+  408: 'too_slow',
+  413: 'too_large',
+  503: 'busy',
+};
 
 /** express sets `baseUrl` to the path at which the app is mounted. */
 type Request = IncomingMessage & { baseUrl?: string };
@@ -40,13 +45,15 @@ export class Webhooks {
   }
 
   async receive(channel: Channel | undefined, request: Request, response: ServerResponse): Promise<void> {
-    const { metrics } = this.processor.services;
+    const { metrics, webhookCounts } = this.processor.services;
     const name = channel?.settings.name ?? '';
     try {
       if (!channel) throw new Refusal(404, 'unknown_channel', 'There is no channel of that name in the settings.');
       const { answer, outcome } =
         request.method === 'POST' ? await this.#store(channel, request) : this.#handshake(channel, request);
       metrics.webhooks.inc({ channel: name, outcome });
+      // A handshake is checked by another secret, so it does not show that the signing key is right.
+      if (request.method === 'POST') webhookCounts.accepted(name);
       response.statusCode = answer.status;
       if (answer.contentType) response.setHeader('content-type', answer.contentType);
       // A handshake repeats text from the request.
@@ -55,6 +62,9 @@ export class Webhooks {
     } catch (error) {
       const refusal = this.#toRefusal(error, name);
       metrics.webhooks.inc({ channel: name, outcome: refusal.outcome });
+      // A GET with no query is someone's browser or an uptime check.
+      if (channel && (request.method === 'POST' || request.url?.includes('?')))
+        webhookCounts.refused(name, refusal.outcome);
       this.#log(name, refusal);
       sendProblem(response, refusal);
     }
@@ -121,8 +131,8 @@ export class Webhooks {
 
   #log(channel: string, { outcome, status, message }: Refusal): void {
     const kind = `${channel} ${outcome}`;
-    if (Date.now() - (this.#loggedAt.get(kind) ?? 0) < REFUSAL_LOG_GAP_MS) return;
-    this.#loggedAt.set(kind, Date.now());
+    if (performance.now() - (this.#loggedAt.get(kind) ?? -Infinity) < REFUSAL_LOG_GAP_MS) return;
+    this.#loggedAt.set(kind, performance.now());
     this.processor.services.log.warn({ channel, status, outcome, cause: message }, 'webhook refused');
   }
 }

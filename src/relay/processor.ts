@@ -8,6 +8,7 @@ import { processDueMessages } from './background/due-messages.js';
 import { closeExpiredPrompts } from './background/expired-prompts.js';
 import { FreeSpace } from './background/free-space.js';
 import { updateGauges } from './background/gauges.js';
+import { HealthMonitor } from './background/health/monitor.js';
 import { Jobs } from './background/jobs.js';
 import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
 import { RestoreWatch } from './background/restore-watch.js';
@@ -39,6 +40,7 @@ export class Processor {
   readonly services: Services;
   readonly conversations: Conversations;
   readonly ingest: Ingest;
+  readonly health: HealthMonitor;
   readonly #ownership: OwnershipManager;
   readonly #reader: Reader;
   readonly #scheduler = new Scheduler();
@@ -53,6 +55,7 @@ export class Processor {
     this.#ownership = db.dialect === 'postgres' ? new Cluster(services, db) : new SoleOwner(services);
     this.#tasks = new PeriodicTasks(services.reportError);
     this.#restore = new RestoreWatch(services);
+    this.health = new HealthMonitor(services);
     const conversations = (this.conversations = new Conversations(services, this.#ownership));
     this.ingest = new Ingest(services, conversations);
 
@@ -91,6 +94,7 @@ export class Processor {
     await freeSpace.rewriteIfNeeded();
     await db.write(retryRefusedNow);
     await convertTypedAddresses(services);
+    await this.health.start(this.#tasks);
     await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
 
     const jobs = new Jobs(services, this.#tasks);
@@ -119,6 +123,7 @@ export class Processor {
     const callsEnded = Promise.all(this.#queues.map((queue) => queue.stop()));
     await Promise.all([this.#ownership.stop(callsEnded), this.#tasks.stop()]);
     await this.#restore.stop();
+    await this.health.stop();
   }
 
   /** Gives the reason why webhooks cannot be stored now, if there is one. It commits, so a full disk fails it. */
@@ -136,7 +141,7 @@ export class Processor {
   }
 
   updateGauges(): Promise<void> {
-    return updateGauges(this.services, this.conversations);
+    return updateGauges(this.services, this.conversations, this.health);
   }
 
   #createQueue(worker: Worker<OwnedConversation>): WorkQueue<OwnedConversation> {

@@ -57,6 +57,7 @@ export function createMetrics() {
     alarms: counter('alarms_total', 'Signs that replies or notifications may have been lost.', 'alarm'),
     errors: counter('errors_total', 'Failures of the store, and unexpected errors.', 'source'),
     droppedLogLines: counter('dropped_log_lines_total', 'Log lines that could not be written.'),
+    problems: gauge('problems', 'Problems that need an operator, on any node.', 'kind', 'side', 'name'),
     credentialsRefused: gauge('credentials_refused', '1 while a bot or a channel is refused.', 'side', 'name'),
     queueDepth: gauge('queue_depth', 'Queued messages in the whole store.', 'channel', 'direction'),
     queueAge: gauge('queue_oldest_age_seconds', 'Age of the oldest queued message.', 'channel', 'direction'),

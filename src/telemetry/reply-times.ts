@@ -34,8 +34,9 @@ export class ReplyTimes {
     if (!turn) return;
     const now = Date.now();
     if (turn.repliedAt === undefined) {
-      this.metrics.firstReply.observe({ channel: turn.channel }, (now - turn.askedAt) / 1000);
-      if (this.#recent.push({ at: now, ms: now - turn.askedAt }) > 2 * RECENT_SAMPLES) {
+      const ms = Math.max(0, now - turn.askedAt);
+      this.metrics.firstReply.observe({ channel: turn.channel }, ms / 1000);
+      if (this.#recent.push({ at: now, ms }) > 2 * RECENT_SAMPLES) {
         this.#recent = this.#recent.slice(-RECENT_SAMPLES);
       }
     }
@@ -51,6 +52,6 @@ export class ReplyTimes {
   }
 
   #finish({ channel, askedAt, repliedAt }: Turn): void {
-    if (repliedAt !== undefined) this.metrics.lastReply.observe({ channel }, (repliedAt - askedAt) / 1000);
+    if (repliedAt !== undefined) this.metrics.lastReply.observe({ channel }, Math.max(0, repliedAt - askedAt) / 1000);
   }
 }

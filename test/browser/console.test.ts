@@ -66,6 +66,28 @@ describe('the console', () => {
     await textOf(main(page)).toContain('The admin token has changed');
   });
 
+  it('lists each problem with what to do, counts them on every page, and drops one that is over', async () => {
+    const harness = await startHarness({ bot: null, timing: { heartbeat: 25 } });
+    const conversation = await harness.open({ text: 'Hello', name: 'Ada Example' });
+    harness.directLine.setFault('read', { status: 500 });
+    conversation.say('Hello, Ada');
+    for (let count = 0; count < 5; count++) await fetch(`${harness.url}/webhooks/care`, { method: 'POST', body: '{}' });
+
+    const page = await signIn(`${harness.url}/console`, { viewport: { width: 360, height: 740 } });
+    const problems = page.getByRole('region', { name: 'Problems' });
+    await textOf(problems).toContain('2 problems need attention');
+    await textOf(problems).toMatch(/Webhooks refused[^]*What to do: Check the channel's signing key/);
+    await textOf(page.getByRole('row', { name: /care/ })).toMatch(/Webhooks refused[^]*1 accepted[^]*5 refused/);
+    expect(await scrollsSideways(page)).toBe(false);
+
+    await problems.getByRole('link', { name: /^Conversation/ }).click();
+    await textOf(page.locator('h1')).toBe('Ada Example');
+    await textOf(page.getByRole('navigation')).toMatch(/Overview\s+2/);
+    harness.directLine.setFault('read', undefined);
+    await harness.write('Anyone?');
+    await textOf(page.getByRole('navigation')).toMatch(/Overview\s+Customers/);
+  });
+
   it("finds a customer, and shows each message's state, attempts and cause", async () => {
     const harness = await harnessWithDeadLetters(['It is next door.']);
     await harness.open({ text: 'Hello', name: 'Ben Example' }, BEN);

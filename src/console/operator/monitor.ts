@@ -33,7 +33,7 @@ export class Monitor {
       const { now, queues } = this.status;
       const at = Date.parse(now);
       this.depths = this.depths.filter((sample) => sample.at > at - HISTORY_MS);
-      this.depths.push({ at, toBot: queues.in.depth, toCustomer: queues.out.depth });
+      if (!this.status.stale) this.depths.push({ at, toBot: queues.in.depth, toCustomer: queues.out.depth });
     } catch (error) {
       this.errorMessage = messageOf(error);
     }

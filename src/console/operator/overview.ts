@@ -3,6 +3,7 @@ import { formatDuration, formatNumber, formatTime, pluralize } from '../common/f
 import type { Status } from './api.js';
 import { chart } from './chart.js';
 import type { Monitor } from './monitor.js';
+import { problemsPanel, titleOf } from './problems.js';
 import { heading, panel, table, withNote, type View } from './view.js';
 
 type Health = Status['bots'][number];
@@ -28,6 +29,7 @@ export function overview({ monitor, signal }: View): Child[] {
     if (selection?.type === 'Range' && body.contains(selection.anchorNode)) return;
     setChildren(
       body,
+      problemsPanel(status),
       tiles(status),
       h('div', { class: 'pair' }, queueChart(monitor), replyChart(status)),
       ...health(status),
@@ -36,7 +38,7 @@ export function overview({ monitor, signal }: View): Child[] {
   return [heading('Overview', summary), body];
 }
 
-function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
+function tiles({ queues, deadLetters, replyTimes, stale }: Status): HTMLElement {
   const tile = (label: string, value: string, note: Child, tone = '') =>
     h(
       'div',
@@ -45,12 +47,15 @@ function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
       h('strong', { class: tone }, value),
       h('small', { class: 'muted' }, note),
     );
+  const unknown = (label: string) => tile(label, '–', 'The store does not answer');
   const queueTile = (label: string, { depth, oldestSeconds }: Status['queues']['in']) =>
-    tile(
-      label,
-      formatNumber(depth),
-      depth ? `The oldest has waited ${formatDuration(oldestSeconds * 1000)}` : 'Nothing waiting',
-    );
+    stale
+      ? unknown(label)
+      : tile(
+          label,
+          formatNumber(depth),
+          depth ? `The oldest has waited ${formatDuration(oldestSeconds * 1000)}` : 'Nothing waiting',
+        );
   const times = replyTimes.map(({ ms }) => ms).sort((a, b) => a - b);
   const percentile = (share: number) => formatDuration(times[Math.ceil(share * times.length) - 1] ?? 0);
   const review = h('a', { href: '#/dead-letters', 'data-key': 'review' }, 'Review them');
@@ -63,7 +68,14 @@ function tiles({ queues, deadLetters, replyTimes }: Status): HTMLElement {
     times.length > 0
       ? tile('Median reply time', percentile(0.5), `95% within ${percentile(0.95)}`)
       : tile('Median reply time', '–', 'No replies yet'),
-    tile('Dead letters', formatNumber(deadLetters), deadLetters ? review : 'None to review', deadLetters ? 'bad' : ''),
+    stale
+      ? unknown('Dead letters')
+      : tile(
+          'Dead letters',
+          formatNumber(deadLetters),
+          deadLetters ? review : 'None to review',
+          deadLetters ? 'bad' : '',
+        ),
   );
 }
 
@@ -109,15 +121,20 @@ function replyChart({ replyTimes }: Status): HTMLElement {
   );
 }
 
-function health({ bots, channels, nodes, store }: Status): Child[] {
+function health({ bots, channels, nodes, store, problems }: Status): Child[] {
   const name = (text: string) => h('strong', {}, text);
-  const state = ({ state, cause }: Health) => withNote(badge(...STATES[state]), cause);
-  const botRows = bots.map((bot) => [name(bot.name), state(bot), formatTime(bot.since)]);
+  const state = (side: string, { name, state, cause }: Health) => {
+    const problem = problems.find((each) => each.side === side && each.name === name && each.cause === cause);
+    // The problem's cause is at the top of the page.
+    return problem ? badge('bad', titleOf(problem)) : withNote(badge(...STATES[state]), cause);
+  };
+  const botRows = bots.map((bot) => [name(bot.name), state('directline', bot), formatTime(bot.since)]);
   const channelRows = channels.map((channel) => {
     const link = { class: 'bad', href: `#/dead-letters?channel=${channel.name}`, 'data-key': `dead ${channel.name}` };
     return [
       name(channel.name),
-      state(channel),
+      state('provider', channel),
+      webhookCounts(channel.webhooks),
       channel.provider,
       channel.bot,
       formatNumber(channel.queues.in.depth + channel.queues.out.depth),
@@ -127,7 +144,32 @@ function health({ bots, channels, nodes, store }: Status): Child[] {
   const nodeRows = nodes.map(({ id, conversations }) => [h('code', {}, id), formatNumber(conversations)]);
   return [
     panel('Bots', table(['Bot', 'State', 'Since'], botRows)),
-    panel('Channels', table(['Channel', 'State', 'Provider', 'Bot', 'Waiting', 'Dead letters'], channelRows)),
+    panel(
+      'Channels',
+      table(['Channel', 'State', 'Webhooks', 'Provider', 'Bot', 'Waiting', 'Dead letters'], channelRows),
+    ),
     store === 'postgres' && panel('Nodes', table(['Node', 'Conversations'], nodeRows)),
   ];
+}
+
+function webhookCounts({
+  accepted,
+  refused,
+  lastAcceptedAt,
+  lastRefusedAt,
+}: Status['channels'][number]['webhooks']): Child {
+  if (!lastAcceptedAt && !lastRefusedAt) return h('span', { class: 'muted' }, 'None yet');
+  const line = (count: number, outcome: string, at: string | null) =>
+    h(
+      'div',
+      {},
+      `${formatNumber(count)} ${outcome}`,
+      at && h('small', { class: 'muted' }, ` · last ${formatTime(at)}`),
+    );
+  return h(
+    'div',
+    {},
+    line(accepted, 'accepted', lastAcceptedAt),
+    refused > 0 && line(refused, 'refused', lastRefusedAt),
+  );
 }

@@ -18,8 +18,10 @@ const SECTIONS: [path: string, title: string, page: (view: View) => Child[]][] =
 
 /** The frame around the pages. Pages are named in the fragment, so the server needs only one route. */
 export function shell(api: Api, monitor: Monitor, signOut: () => void, session: AbortSignal): HTMLElement[] {
-  const count = h('span');
-  const links = SECTIONS.map(([path, title]) => h('a', { href: `#/${path}` }, title, path === 'dead-letters' && count));
+  const [problemCount, deadLetterCount] = [h('span'), h('span')];
+  const links = SECTIONS.map(([path, title]) =>
+    h('a', { href: `#/${path}` }, title, path === '' && problemCount, path === 'dead-letters' && deadLetterCount),
+  );
   const banner = h('p', { class: 'banner', role: 'alert' });
   const main = h('main', { class: 'stack' });
   let currentPage = new AbortController();
@@ -45,8 +47,9 @@ export function shell(api: Api, monitor: Monitor, signOut: () => void, session: 
   }
 
   monitor.watch(() => {
-    const { deadLetters } = monitor.status;
-    setChildren(count, deadLetters > 0 && badge('bad', formatNumber(deadLetters)));
+    const { problems, deadLetters } = monitor.status;
+    setChildren(problemCount, problems.length > 0 && badge('bad', formatNumber(problems.length)));
+    setChildren(deadLetterCount, deadLetters > 0 && badge('bad', formatNumber(deadLetters)));
     const errorMessage = monitor.errorMessage ? `${monitor.errorMessage} What you see may be out of date.` : '';
     if (banner.textContent !== errorMessage) setChildren(banner, errorMessage);
   }, session);

@@ -3,10 +3,9 @@ import type { z } from 'zod';
 import { clean, cleanText } from '../../../adapters/kit/clean.js';
 import { Problem } from '../problem.js';
 import { readRawBody } from '../raw-body.js';
+import { exceededJsonLimit } from './json-limits.js';
 import type { RequestSchemas } from './route.js';
 
-/** Room for the deepest card that is read, within a message. */
-const MAX_DEPTH = 100;
 export const MAX_ERRORS = 20;
 const MAX_FIELD_LENGTH = 200;
 
@@ -53,20 +52,13 @@ function queryOf({ url, method }: Request): Record<string, unknown> {
 }
 
 function parseJson(bytes: Buffer): unknown {
-  let value: unknown;
+  const exceeded = exceededJsonLimit(bytes);
+  if (exceeded) throw fieldProblem(400, { field: 'body', detail: exceeded });
   try {
-    value = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+    return clean(JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes)));
   } catch {
     throw fieldProblem(400, { field: 'body', detail: 'Send valid JSON in UTF-8.' });
   }
-  if (isDeeperThan(MAX_DEPTH, value))
-    throw fieldProblem(400, { field: 'body', detail: `It is nested deeper than ${MAX_DEPTH} levels.` });
-  return clean(value);
-}
-
-function isDeeperThan(levels: number, value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
 }
 
 function errorsOf(issue: z.core.$ZodIssue, part: string): FieldError[] {

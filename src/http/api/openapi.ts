@@ -26,9 +26,9 @@ function describeRoute({ id, summary, request: { params, query, headers, body },
   const allProblems = {
     400: 'The request is wrong. `errors` names each field.',
     401: 'The admin token is missing or wrong.',
-    ...(body && { 413: 'The body is over 4 MB.' }),
+    ...(body && { 408: 'The body came too slowly.', 413: 'The body is over 4 MB.' }),
     ...problems,
-    503: 'The store is failing.',
+    503: 'The store is failing, or too many large requests are arriving.',
   };
   return {
     operationId: id,

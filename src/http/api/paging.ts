@@ -5,9 +5,11 @@ import type { Page } from './schemas-responses.js';
 // A cursor is the key of the last item, so a page costs the same however far into a list it is.
 
 const position = z.int().min(0);
+/** PostgreSQL refuses a NUL, which would pass for a failure of the store. */
+const storable = z.string().refine((text) => !text.includes('\0'));
 export const oneNumber = z.tuple([position]);
 export const twoNumbers = z.tuple([position, position]);
-export const twoStrings = z.tuple([z.string(), z.string()]);
+export const twoStrings = z.tuple([storable, storable]);
 
 export function toCursor(key: readonly (string | number)[] | undefined): string | null {
   return key ? Buffer.from(JSON.stringify(key)).toString('base64url') : null;

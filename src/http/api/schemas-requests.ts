@@ -4,6 +4,10 @@ import { z } from 'zod';
 
 const MAX_TEXT = 30_000;
 const MAX_IMPORT = 10_000;
+/** Several times the longest signed link of any file store. */
+const MAX_LINK = 8000;
+/** It has to fit in the activity that tells the bot of the choice. */
+const MAX_ACTION_BYTES = 20_000;
 const DEFAULT_LIMIT = 50;
 
 const shortText = z.string().trim().min(1).max(512);
@@ -31,17 +35,22 @@ export const idempotent = z.object({
     .describe('A repeat with the same key and body gets the first answer. With another body it is a conflict.'),
 });
 
+/** A `data:` URL is bounded by the body alone. */
+const link = z.string().refine((url) => url.length <= MAX_LINK || /^data:/i.test(url), {
+  error: `Give a link of at most ${MAX_LINK} characters`,
+  abort: true,
+});
+
 const attachment = z
   .strictObject({
     contentType: shortText.optional(),
-    contentUrl: z
-      .string()
+    contentUrl: link
       .refine((url) => /^data:[^,]*,./is.test(url) || (/^https?:\/\//i.test(url) && URL.canParse(url)), {
         error: 'Give an http or https link, or a data: URL that holds data',
       })
       .optional(),
     name: shortText.optional(),
-    thumbnailUrl: z.string().optional(),
+    thumbnailUrl: link.optional(),
     content: anyObject.optional().describe('A card of the kind that `contentType` names.'),
   })
   .refine(({ contentUrl, content }) => contentUrl !== undefined || content !== undefined, {
@@ -102,6 +111,13 @@ export const newMessage = z
       addError('template', `A template goes alone. Leave out ${given.join(', ')}`);
     if (!message.template && !message.text && !message.card && !message.attachments?.length)
       addError('text', 'Give text, attachments, a card or a template');
+    const { suggestedActions: offered = [] } = message;
+    if (
+      (Array.isArray(offered) ? offered : offered.actions).some(
+        (each) => Buffer.byteLength(JSON.stringify(each)) > MAX_ACTION_BYTES,
+      )
+    )
+      addError('suggestedActions', `Keep each action, with its value, within ${MAX_ACTION_BYTES} bytes`);
     if (message.data !== undefined && !message.card) addError('data', 'This fills a card, and there is no "card"');
   });
 

@@ -154,8 +154,24 @@ export const imported = z.object({ added: count.describe('Addresses that an oper
 
 const health = z.object({
   name: z.string(),
-  state: z.enum(['idle', 'ok', 'failing', 'refused']).describe("Of this node's last call. `idle` until the first."),
+  state: z
+    .enum(['idle', 'ok', 'failing', 'refused'])
+    .describe('`failing` or `refused` while it has a problem. Otherwise that of the last call by any node, or `idle`.'),
   cause,
+  since: time,
+});
+const webhooks = z
+  .object({ accepted: count, refused: count, lastAcceptedAt: time.nullable(), lastRefusedAt: time.nullable() })
+  .describe('Of all nodes, across restarts. Handshakes are not counted.');
+const healthProblem = z.object({
+  kind: z.string().describe('The name of its alarm, such as `account_failing`.'),
+  side: z.enum(['provider', 'directline', 'store']),
+  name: z.string().describe('Of the channel, the bot or the store.'),
+  subject: z.string().optional().describe('Which part of it, such as a sender or a direction.'),
+  conversations: count.optional().describe('How many conversations have it.'),
+  conversationIds: z.array(z.string()).optional().describe('Up to 20 of them.'),
+  cause: z.string(),
+  advice: z.string().describe('What to do.'),
   since: time,
 });
 const queue = z.object({ depth: count, oldestSeconds: z.number().describe('0 when the queue is empty.') });
@@ -164,8 +180,10 @@ const queues = z.object({ in: queue, out: queue });
 export const status = z.object({
   now: time,
   store: z.enum(['sqlite', 'postgres']),
+  problems: z.array(healthProblem).describe('What needs an operator, on any node, oldest first.'),
+  stale: z.boolean().describe('The store did not answer. Queues, dead letters and nodes are as last read, or empty.'),
   bots: z.array(health),
-  channels: z.array(health.extend({ provider: z.string(), bot: z.string(), queues, deadLetters: count })),
+  channels: z.array(health.extend({ provider: z.string(), bot: z.string(), webhooks, queues, deadLetters: count })),
   queues: queues.describe('Of the whole store.'),
   deadLetters: count,
   replyTimes: z

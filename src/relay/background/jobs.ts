@@ -1,10 +1,9 @@
-import { retryAfterMs, succeeded } from '../../../adapters/kit/responses.js';
-import { signStandardWebhook } from '../../../adapters/kit/standard-webhooks.js';
 import { botTarget, claimJobs, deleteJob, retryJob, targetsDue, type Job, type JobBody } from '../../store/jobs.js';
 import { requestVacuum } from '../../store/vacuum.js';
 import type { Services } from '../runtime/services.js';
 import { backOff, DAY, HOUR, MINUTE } from '../runtime/timing.js';
 import type { PeriodicTasks } from '../scheduling/periodic-tasks.js';
+import { callNotifyUrl, type CallResult } from './notify-call.js';
 import { Vacuum } from './vacuum.js';
 
 /** For each target, so that one which never answers holds up no other. */
@@ -12,9 +11,6 @@ const MAX_IN_FLIGHT = 8;
 /** How long other nodes leave a claimed job alone. It is longer than any job's calls. */
 const CLAIMED_FOR = MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
-
-/** `kind` is also the `outcome` label of `relay_calls_total`. `hopeless` is a permanent failure. */
-type Result = { kind: 'done' } | { kind: 'retry' | 'hopeless'; cause: string; afterMs?: number };
 
 /** Makes the stored `notify` and `deleteUserData` calls, which are in no conversation's queue. Any node may. */
 export class Jobs {
@@ -61,7 +57,8 @@ export class Jobs {
 
   async #run({ id, body, attempts, createdAt }: Job): Promise<void> {
     const { db, log, timing } = this.services;
-    const result = body.kind === 'notify' ? await this.#notify(id, body) : await this.#deleteUserData(body);
+    const result =
+      body.kind === 'notify' ? await callNotifyUrl(this.services, id, body) : await this.#deleteUserData(body);
     const fields = { jobId: id, job: body.kind === 'notify' ? body.event : body.kind, attempts };
     if (result.kind === 'retry' && Date.now() - createdAt < GIVE_UP_AFTER) {
       const wait = Math.max(Math.min(result.afterMs ?? 0, HOUR), backOff(attempts, 2 * timing.firstRetry, HOUR));
@@ -78,29 +75,13 @@ export class Jobs {
     if (body.kind === 'delete-user-data') db.truncateWal();
   }
 
-  async #notify(id: string, { target: key, event, payload }: Extract<JobBody, { kind: 'notify' }>): Promise<Result> {
-    const { notifier, http, metrics } = this.services;
-    const target = notifier.target(key);
-    if (!target) return { kind: 'retry', cause: 'Its notify entry is no longer in the settings.' };
-    const headers = { 'content-type': 'application/json', ...signStandardWebhook(target.secret, id, payload) };
-    const response = await http({ method: 'POST', url: target.url, headers, body: payload });
-
-    let result: Result = { kind: 'done' };
-    if (response.kind !== 'answered') result = { kind: 'retry', cause: response.cause };
-    else if (response.status === 410) result = { kind: 'hopeless', cause: 'The notify URL answered 410 Gone.' };
-    else if (!succeeded(response))
-      result = { kind: 'retry', cause: `The notify URL answered ${response.status}.`, afterMs: retryAfterMs(response) };
-    metrics.calls.inc({ side: 'notify', name: event, call: 'send', outcome: result.kind });
-    return result;
-  }
-
   /** Posted in the customer's last thread or, if that is gone, in a new one: the bot knows the user by id. */
   async #deleteUserData({
     bot: name,
     userId,
     channelType,
     thread,
-  }: Extract<JobBody, { kind: 'delete-user-data' }>): Promise<Result> {
+  }: Extract<JobBody, { kind: 'delete-user-data' }>): Promise<CallResult> {
     const bot = this.services.bots.get(name);
     if (!bot) return { kind: 'retry', cause: 'Its bot is no longer in the settings.' };
     const activity = {

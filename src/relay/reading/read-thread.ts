@@ -31,6 +31,8 @@ export async function readThread(
   releaseSlot: Release,
   subscription?: Subscription,
 ): Promise<ReadResult> {
+  const isOpen = () => !owned.dropped && owned.summary.threads.open?.id === threadId;
+  const read = { bot: bot.settings.name, conversationId: owned.id, isOpen };
   for (let pages = 0; pages < MAX_PAGES; pages++) {
     const thread = findThread(owned.summary.threads, threadId);
     if (!thread) return {};
@@ -38,6 +40,8 @@ export async function readThread(
       return { failure: { kind: 'retry', cause: 'This node is stopping, or its lease ran out.' } };
     }
     const outcome = bot.health.record('read', await bot.client.read(thread));
+    if (outcome.kind === 'ok' || outcome.kind === 'gone') services.readFailures.succeeded(read);
+    else services.readFailures.failed(read, outcome.cause);
     if (outcome.kind === 'gone') {
       await conversations.updateAsOwner(owned, (update) => forgetThread(update, threadId));
       return {};

@@ -1,22 +1,15 @@
 import type { Subject } from 'rxjs';
+import type { CallState } from '../../store/health.js';
 import { advanceMark } from '../../store/marks.js';
 import type { Dependencies } from './dependencies.js';
 import type { Notifier } from './notifier.js';
+import type { ProblemKey, Problems } from './problems.js';
 import { HOUR, MINUTE, SECOND } from './timing.js';
-
-export interface HealthReport {
-  name: string;
-  /** `idle` until the first call. */
-  state: 'idle' | 'ok' | 'failing' | 'refused';
-  cause?: string | undefined;
-  /** When the state began. */
-  since: number;
-}
 
 interface HealthDependencies extends Pick<Dependencies, 'db' | 'metrics'> {
   notifier: Notifier;
+  problems: Problems;
   jobsChanged: Subject<void>;
-  alarm(alarm: string, fields: object, message: string): void;
   reportError: (error: unknown) => void;
 }
 
@@ -26,27 +19,34 @@ const MAY_HAVE_DELIVERED = new Set(['ok', 'sent', 'unknown', 'bot-error']);
 /** Longer than the wait between two tries of a refused download. */
 const DOWNLOAD_REFUSED_FOR = 90 * SECOND;
 
-/** How this node's calls to one bot or one provider are going. It counts them, and raises the credentials alarm. */
+const ADVICE = {
+  directline: "Correct the bot's secret, tokenEndpoint or baseUrl, and restart. Messages are kept, and then go on.",
+  provider: "Correct the channel's credentials, and restart. Messages are kept, and then go on.",
+};
+
+/** How this node's calls to one bot or one provider are going. It counts them, and raises `credentials_refused`. */
 export class Health {
-  report: HealthReport;
+  report: CallState = { state: 'idle', since: Date.now() };
   /** The last time that a post or a send may have taken effect. */
   deliveredAt = 0;
+  /** A call has ended since `HealthMonitor` last looked. */
+  hasNews = false;
+  readonly #refusal: ProblemKey;
   #downloadRefusedUntil = 0;
-  #alarmedAt = 0;
+  #notifiedAt = -Infinity;
 
   constructor(
     private readonly services: HealthDependencies,
-    private readonly side: 'directline' | 'provider',
-    private readonly name: string,
+    readonly side: 'directline' | 'provider',
+    readonly name: string,
   ) {
-    this.report = { name, state: 'idle', since: Date.now() };
-    services.metrics.credentialsRefused.set({ side, name }, 0);
+    this.#refusal = { kind: 'credentials_refused', side, name };
   }
 
   record<Outcome extends { kind: string; cause?: string }>(call: string, outcome: Outcome): Outcome {
-    const { side, name } = this;
+    const { side, name, services } = this;
     const { kind, cause } = outcome;
-    this.services.metrics.calls.inc({ side, name, call, outcome: kind });
+    services.metrics.calls.inc({ side, name, call, outcome: kind });
     if ((call === 'post' || call === 'send') && MAY_HAVE_DELIVERED.has(kind)) this.deliveredAt = Date.now();
     // A key may be good for sends and not for files, so other calls do not end a download's refusal.
     if (call === 'download')
@@ -54,20 +54,22 @@ export class Health {
     else if (performance.now() < this.#downloadRefusedUntil) return outcome;
 
     const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
-    if (state !== this.report.state) {
-      this.report = { name, state, since: Date.now() };
-      this.services.metrics.credentialsRefused.set({ side, name }, Number(state === 'refused'));
-    }
+    const changed = state !== this.report.state;
+    if (changed) this.report = { state, since: Date.now() };
     if (state !== 'ok') this.report.cause = cause;
-    if (state === 'refused' && Date.now() - this.#alarmedAt > MINUTE) this.#raiseAlarm(cause);
+    // Not only on a change, since another node may be the one that was refused.
+    if (state === 'ok' && (changed || !this.hasNews)) services.problems.clear(this.#refusal);
+    if (state === 'refused') this.#refused(cause ?? 'The credentials were refused.');
+    this.hasNews = true;
     return outcome;
   }
 
-  #raiseAlarm(cause: string | undefined): void {
+  #refused(cause: string): void {
     const { side, name, services } = this;
-    this.#alarmedAt = Date.now();
-    services.alarm('credentials_refused', { side, name, cause }, 'credentials refused; messages are kept and retried');
-    if (!services.notifier.hasSubscribers('credentials.refused')) return;
+    services.problems.raise({ ...this.#refusal, cause, advice: ADVICE[side] });
+    if (!services.notifier.hasSubscribers('credentials.refused') || performance.now() - this.#notifiedAt < MINUTE)
+      return;
+    this.#notifiedAt = performance.now();
     services.db
       .write(async (tx) => {
         // The time is stored, so that neither another node nor a restart repeats the notification within the hour.

@@ -2,12 +2,14 @@ import type { TemplateScope } from '../../config/context.js';
 import type { NotifyEvent, NotifySettings } from '../../config/settings.js';
 import { renderValue } from '../../config/template.js';
 import { digestOf } from '../../store/ids.js';
-import { insertJob } from '../../store/jobs.js';
+import { insertJob, type JobBody } from '../../store/jobs.js';
 import type { Sql } from '../../store/sql.js';
 import { MINUTE } from './timing.js';
 
 /** An outage makes dead letters by the thousand. Past this many of one kind in a minute, they are only counted. */
 const FAILURES_PER_MINUTE = 10;
+
+export type NotifyCall = Extract<JobBody, { kind: 'notify' }>;
 
 /** Turns events into stored `notify` calls, in the transaction that causes the event. */
 export class Notifier {
@@ -35,16 +37,21 @@ export class Notifier {
     fields: object,
     about?: { conversationId: number; scope: TemplateScope },
   ): Promise<void> {
+    for (const call of this.callsFor(type, fields, about?.scope)) await insertJob(tx, call, about?.conversationId);
+  }
+
+  /** One for each entry that subscribes to the event. */
+  callsFor(type: NotifyEvent, fields: object, about?: TemplateScope): NotifyCall[] {
     const { value, ...data }: { value?: unknown } = fields;
     const event = { type, timestamp: new Date().toISOString(), data };
     // A hand-over's value can quote the customer. Only a template that names it gets it, which `{{data}}` does not.
     Object.defineProperty(data, 'value', { value, enumerable: false });
-    const scope = { ...about?.scope, ...event, handoff: { value } };
-    for (const [target, { events, body }] of this.#targets) {
-      if (!events.includes(type)) continue;
+    const scope = { ...about, ...event, handoff: { value } };
+    return [...this.#targets].flatMap(([target, { events, body }]) => {
+      if (!events.includes(type)) return [];
       const payload = JSON.stringify(body === undefined ? event : renderValue(body, scope));
-      await insertJob(tx, { kind: 'notify', target, event: type, payload }, about?.conversationId);
-    }
+      return { kind: 'notify', target, event: type, payload };
+    });
   }
 
   /**
@@ -67,8 +74,8 @@ export class Notifier {
 
   #rateWindowOf(kind: string) {
     let window = this.#rateWindows.get(kind);
-    if (!window || Date.now() - window.since > MINUTE) {
-      window = { since: Date.now(), admitted: new Map(), suppressed: window?.suppressed ?? 0 };
+    if (!window || performance.now() - window.since > MINUTE) {
+      window = { since: performance.now(), admitted: new Map(), suppressed: window?.suppressed ?? 0 };
       this.#rateWindows.set(kind, window);
     }
     return window;

@@ -1,3 +1,4 @@
+import type { SharedProblem } from '../../store/health.js';
 import { MINUTE } from './timing.js';
 
 /** Each kind of problem, with the log message of its alarm. */
@@ -9,13 +10,13 @@ const ALARMS = {
   conversation_unreadable: 'a conversation cannot be read',
   reply_flood: 'a bot sends too many replies',
   disk_full: 'the disk is full',
+  store_failing: 'the store cannot commit',
   store_restored: 'the store was restored from a backup',
 };
 
 export type ProblemKind = keyof typeof ALARMS;
 export const problemKinds = Object.keys(ALARMS) as ProblemKind[];
-export const sides = ['provider', 'directline', 'store'] as const;
-export type Side = (typeof sides)[number];
+export type Side = SharedProblem['side'];
 
 export interface ProblemKey {
   kind: ProblemKind;
@@ -36,12 +37,15 @@ export interface RaisedProblem extends Problem {
   since: number;
   /** When it was last raised. */
   at: number;
+  /** The other nodes have been told of it since then. */
+  shared?: boolean;
 }
 
-export const keyOf = ({ kind, side, name, subject = '' }: ProblemKey) => `${kind} ${side} ${name} ${subject}`;
+export const keyOf = ({ kind, side, name, subject = '' }: Pick<SharedProblem, keyof ProblemKey>) =>
+  `${kind} ${side} ${name} ${subject}`;
 
 /** The subject of these is a conversation's id. An outage raises thousands, so they are reported as one. */
-export const isAboutConversation = ({ kind }: ProblemKey) =>
+export const isAboutConversation = ({ kind }: { kind: string }) =>
   kind === 'conversation_unreadable' || kind === 'reply_flood';
 
 /** What this node has found that needs an operator. `raise` and `clear` are cheap and safe to repeat. */
@@ -49,6 +53,8 @@ export class Problems {
   readonly raised = new Map<string, RaisedProblem>();
   /** When each key was last cleared, for another node that may have raised it. `HealthMonitor` empties it. */
   readonly cleared = new Map<string, number>();
+  /** The keys of other nodes' problems with a conversation, which may be this node's by now. */
+  namedElsewhere: ReadonlySet<string> = new Set();
   readonly #alarmedAt = new Map<string, number>();
 
   constructor(private readonly services: { alarm(alarm: string, fields: object, message: string): void }) {}
@@ -64,7 +70,7 @@ export class Problems {
   clear(problem: ProblemKey): void {
     const key = keyOf(problem);
     this.raised.delete(key);
-    if (!isAboutConversation(problem)) this.cleared.set(key, Date.now());
+    if (!isAboutConversation(problem) || this.namedElsewhere.has(key)) this.cleared.set(key, Date.now());
   }
 
   repeatAlarms(): void {

@@ -17,6 +17,7 @@ import { Notifier } from './notifier.js';
 import { Problems } from './problems.js';
 import { ReadFailures } from './read-failures.js';
 import type { Timing } from './timing.js';
+import { WebhookCounts } from './webhook-counts.js';
 
 const STORE_LOG_GAP_MS = 5000;
 
@@ -31,7 +32,8 @@ export class Services {
   readonly replyTimes: ReplyTimes;
   readonly notifier: Notifier;
   readonly problems = new Problems(this);
-  readonly readFailures = new ReadFailures(this.problems);
+  readonly readFailures: ReadFailures;
+  readonly webhookCounts = new WebhookCounts();
   readonly diskSpace = new DiskSpace(this);
   readonly files: FileStore;
   readonly bots = new Map<string, Bot>();
@@ -43,7 +45,9 @@ export class Services {
   readonly jobsChanged = new Subject<void>();
   /** Emits when a dead letter has been committed. */
   readonly deadLettered = new Subject<{ channel: string; direction: Direction }>();
-  #storeLoggedAt = 0;
+  /** Emits when the store has failed to read or to write. */
+  readonly storeFailed = new Subject<void>();
+  #storeLoggedAt = -Infinity;
 
   constructor({ settings, timing, db, http, log, metrics }: Dependencies) {
     this.settings = settings;
@@ -55,6 +59,7 @@ export class Services {
     this.metrics = metrics;
     this.replyTimes = new ReplyTimes(metrics);
     this.notifier = new Notifier(settings.notify);
+    this.readFailures = new ReadFailures(this.problems, timing);
 
     for (const bot of Object.values(settings.bots)) {
       this.bots.set(bot.name, createBot(bot, new Health(this, 'directline', bot.name), this));
@@ -70,11 +75,14 @@ export class Services {
   readonly reportError = (error: unknown, fields: object = {}): void => {
     this.diskSpace.noteError(error);
     this.metrics.errors.inc({ source: error instanceof StoreError ? 'store' : 'unexpected' });
-    if (error instanceof StoreError) this.diskSpace.noteError(error);
     if (!(error instanceof StoreError)) {
       this.log.error({ ...fields, ...errorLocation(error) }, 'unexpected error');
-    } else if (Date.now() - this.#storeLoggedAt > STORE_LOG_GAP_MS) {
-      this.#storeLoggedAt = Date.now();
+      return;
+    }
+    this.diskSpace.noteError(error);
+    this.storeFailed.next();
+    if (performance.now() - this.#storeLoggedAt > STORE_LOG_GAP_MS) {
+      this.#storeLoggedAt = performance.now();
       this.log.error({ cause: error.message }, 'the store is failing');
     }
   };

@@ -1,1 +1,1 @@
-export const health = { both: '', postgres: '' };
+export const health = { both: 'create table health (id integer primary key, body text not null)', postgres: '' };

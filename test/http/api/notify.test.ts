@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { notifyEvents } from '../../../src/config/settings.js';
 import { validateCard } from '../../../src/content/index.js';
 import { ADA } from '../../support/harness.js';
 import { startHook, startOperatorHarness } from './support.js';
@@ -16,8 +17,9 @@ async function notifyingHarness(entry, options) {
   return { hook, harness, allTold };
 }
 
-test('all six events are sent, signed, with their data', async () => {
-  const { hook, harness } = await notifyingHarness(undefined, { provider: 'twilio' });
+test('each event but those of problems is sent, signed, with its data', async () => {
+  const events = notifyEvents.filter((event) => !event.startsWith('problem.'));
+  const { hook, harness } = await notifyingHarness({ events }, { provider: 'twilio' });
   const conversation = await harness.open();
   conversation.say({ type: 'event', name: 'handoff.initiate' });
   harness.provider.failNext('unauthorized');
@@ -118,12 +120,15 @@ test('the Teams example posts a valid Adaptive Card for each of its events', asy
   const [example] = parse(readFileSync('config/notify-teams.yaml', 'utf8')).notify;
   const { hook, harness } = await notifyingHarness(example);
   await harness.open();
-  harness.provider.failNext('unauthorized');
-  harness.provider.failNext('recipient');
+  await harness.drained();
+  harness.provider.fault = 'unauthorized';
   await harness.send({ text: 'Lost' });
+  await expect.poll(() => hook.accepted()).toHaveLength(1);
+  harness.provider.failNext('recipient');
+  harness.provider.fault = undefined;
 
-  await expect.poll(() => hook.accepted()).toHaveLength(2);
+  await expect.poll(() => hook.accepted()).toHaveLength(3);
   const cards = hook.accepted().map(({ attachments }) => attachments[0].content);
   expect(cards.flatMap(validateCard)).toEqual([]);
-  expect(cards.map(({ body }) => body[0].text).sort()).toEqual(['Relay: credentials.refused', 'Relay: message.failed']);
+  expect(cards.map(({ body }) => body[0].text).sort()).toEqual(example.events.map((event) => `Relay: ${event}`));
 });
