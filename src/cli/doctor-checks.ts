@@ -97,7 +97,11 @@ export async function checkChannel(
     return { status: 'FAIL', text, advice: networkAdvice(key, 'baseUrl') };
   }
   if (outcome.kind === 'rejected' && outcome.reason === 'account') {
-    return { status: 'FAIL', text, advice: "Check the account's balance and standing with the provider." };
+    return {
+      status: 'FAIL',
+      text,
+      advice: outcome.advice ?? "Check the account's balance and standing with the provider.",
+    };
   }
   return { status: 'FAIL', text, advice: `Check ${credentialsOf(channel)} of ${key}.` };
 }

@@ -134,6 +134,9 @@ export const channelShape = {
     .optional()
     .describe('The WhatsApp template to send when the 24-hour window is closed.'),
   holdFor: duration.prefault('3d').describe('How long replies wait for a closed window.'),
+  replyExpiry: duration
+    .prefault('24h')
+    .describe('How long a reply is tried for. Time held, paced or paused does not count.'),
   maxFileSize: size.prefault('25MB').describe('The largest file that is relayed.'),
   mediaExpiry: duration.prefault('7d').describe('How long a /media link is valid.'),
   reportFailures: choice(['event', 'message']).default('event').describe('How the bot is told of a failed delivery.'),

@@ -81,6 +81,7 @@ export interface ChannelSettings {
   /** Its parameters are templates. */
   reopenTemplate?: Template;
   holdFor: number;
+  replyExpiry: number;
   maxFileSize: number;
   mediaExpiry: number;
   reportFailures: 'event' | 'message';
@@ -151,6 +152,7 @@ export interface ChannelConfig {
   onUnknownSend?: ChannelSettings['onUnknownSend'];
   reopenTemplate?: Omit<Template, 'parameters'> & { parameters?: readonly string[] };
   holdFor?: Duration;
+  replyExpiry?: Duration;
   /** Bytes, or a size such as `25MB`. */
   maxFileSize?: number | string;
   mediaExpiry?: Duration;

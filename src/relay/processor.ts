@@ -10,6 +10,7 @@ import { FreeSpace } from './background/free-space.js';
 import { updateGauges } from './background/gauges.js';
 import { HealthMonitor } from './background/health/monitor.js';
 import { Jobs } from './background/jobs.js';
+import { Probes } from './background/probes.js';
 import { warnOfRemovedBots, warnOfRemovedChannels } from './background/removed-settings.js';
 import { RestoreWatch } from './background/restore-watch.js';
 import { Conversations, NotOwnedError } from './conversation/conversations.js';
@@ -95,6 +96,8 @@ export class Processor {
     await db.write(retryRefusedNow);
     await convertTypedAddresses(services);
     await this.health.start(this.#tasks);
+    const probes = new Probes(services, conversations);
+    await probes.start();
     await this.#ownership.start(conversations, (owned) => this.#queues.some((queue) => queue.isRunning(owned)));
 
     const jobs = new Jobs(services, this.#tasks);
@@ -102,6 +105,7 @@ export class Processor {
     this.#tasks.on(timer(0), () => warnOfRemovedChannels(services));
     this.#tasks.on(merge(timer(0, timing.sweep), services.jobsChanged), () => jobs.startDue());
     this.#tasks.on(timer(0, timing.sweep), () => processDueMessages(services, conversations));
+    this.#tasks.on(timer(0, timing.sweep), () => probes.run());
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => purge(db, settings.retention, Date.now(), stopping.signal));
     this.#tasks.on(timer(timing.sweep, purgeEvery), () => closeExpiredPrompts(services, conversations));
     this.#tasks.on(timer(timing.sweep, 5 * timing.sweep), () => this.#restore.check());

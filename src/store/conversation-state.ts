@@ -20,7 +20,7 @@ export interface ConversationState {
     readonly openedAt?: number;
     /** The provider has refused free text since then. */
     readonly closed?: boolean;
-    /** The `reopenTemplate` has been queued since then. */
+    /** The `reopenTemplate` has been queued since then, and has neither failed nor gone unanswered for `holdFor`. */
     readonly templateSent?: boolean;
   };
   /** `held-messages.ts` */
@@ -45,6 +45,10 @@ export interface ConversationState {
   readonly inboundRate: { readonly since: number; readonly count: number } | undefined;
   /** `reply-rate.ts` */
   readonly replyRates: readonly ReplyRate[] | undefined;
+  /** `expiry.ts` */
+  readonly outboxClock: OutboxClock | undefined;
+  /** `pauses.ts`: the `since` of a pause of some carriers, once a send to this customer has failed in it. */
+  readonly carrierPause: number | undefined;
   /** Stored keys that this release does not know. They are kept for newer nodes during a rolling upgrade. */
   readonly unknownKeys: object;
 }
@@ -58,6 +62,15 @@ export interface ReplyRate {
   readonly longest: number;
   /** Set once a reply has been refused: when the latest was written, and how many there have been. */
   readonly flood?: { readonly at: number; readonly refused: number; readonly ended?: boolean };
+}
+
+/** The time that does not count towards `replyExpiry`. These keys are stored. */
+export interface OutboxClock {
+  readonly stops?: readonly (readonly [from: number, to: number])[];
+  /** The start of a stop that has not ended. */
+  readonly stoppedAt?: number;
+  /** When a message that had failed last had its turn. Those behind it were not merely paced until then. */
+  readonly failingAt?: number;
 }
 
 interface Handoff {
@@ -133,6 +146,8 @@ interface StoredState {
   awaitedReceipt?: ConversationState['awaitedReceipt'];
   burst?: ConversationState['inboundRate'];
   replyRates?: ConversationState['replyRates'];
+  outboxClock?: OutboxClock;
+  carrierPause?: number;
 }
 
 export function parseState(json: string): ConversationState {
@@ -153,6 +168,8 @@ export function parseState(json: string): ConversationState {
     awaitedReceipt,
     burst,
     replyRates,
+    outboxClock,
+    carrierPause,
     ...unknownKeys
   } = JSON.parse(json) as StoredState;
   return {
@@ -166,6 +183,8 @@ export function parseState(json: string): ConversationState {
     awaitedReceipt,
     inboundRate: burst,
     replyRates,
+    outboxClock,
+    carrierPause,
     unknownKeys,
   };
 }
@@ -189,6 +208,8 @@ export function serializeState(state: ConversationState): string {
     awaitedReceipt: state.awaitedReceipt,
     burst: state.inboundRate,
     replyRates: state.replyRates,
+    outboxClock: state.outboxClock,
+    carrierPause: state.carrierPause,
   } satisfies Record<keyof StoredState, unknown> & StoredState;
   return JSON.stringify(Object.assign(stored, state.unknownKeys));
 }

@@ -4,6 +4,7 @@ import { openPrompts, type StoredPrompt } from '../../store/prompts.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { deadLetter } from '../conversation/dead-letters.js';
 import type { ConversationUpdate } from '../conversation/update.js';
+import { endHold } from '../conversation/window.js';
 import type { Services } from '../runtime/services.js';
 import { DAY } from '../runtime/timing.js';
 import { forEachByConversation } from '../scheduling/by-conversation.js';
@@ -37,6 +38,7 @@ async function processDue(update: ConversationUpdate, due: Message): Promise<voi
   // An activity that was held for the bot, and the customer never wrote again.
   if (message.direction === 'in') return saveMessage(update.tx, { ...message, status: 'cancelled' });
   if (message.status === 'scheduled') return release(update, message);
+  endHold(update);
   return deadLetter(
     update,
     message,
@@ -47,14 +49,18 @@ async function processDue(update: ConversationUpdate, due: Message): Promise<voi
 
 /** All parts of a scheduled message join the end of the outbox together. */
 async function release(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
-  const { tx, conversation } = update;
+  const { tx, conversation, channel } = update;
+  // The time of a `when: idle` message is not its own once it has waited for a prompt.
+  const queuedAt = message.dueAt > 0 && message.reason !== 'not_idle' ? message.dueAt : Date.now();
   const idleAt = message.body.whenIdle ? await idleFrom(update) : 0;
   for (const part of await partsOf(tx, conversation.id, message.origin ?? '')) {
     if (part.status !== 'scheduled') continue;
     if (idleAt > Date.now()) {
       await saveMessage(tx, { ...part, dueAt: idleAt, reason: 'not_idle', cause: 'A menu or a form is open.' });
+    } else if (Date.now() - queuedAt >= channel.replyExpiry) {
+      await deadLetter(update, part, 'expired', 'No relay was running to send it within replyExpiry of its sendAt.');
     } else {
-      await saveMessage(tx, { ...part, reason: undefined, cause: undefined });
+      await saveMessage(tx, { ...part, progress: { ...part.progress, queuedAt }, reason: undefined, cause: undefined });
       await moveToEnd(tx, part);
       update.wakeQueue('out');
     }

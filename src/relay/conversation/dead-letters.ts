@@ -3,6 +3,7 @@ import { saveMessage } from '../../store/messages.js';
 import { reportFailureToBot, reportFailureToCustomer } from './failure-reports.js';
 import { closeOpenPrompts } from './prompts.js';
 import type { ConversationUpdate } from './update.js';
+import { forgetInvitation, isInvitation } from './window.js';
 
 /** Makes a dead letter and notifies the operator. The bot is told of a failed send, the customer of their own. */
 export async function deadLetter(
@@ -25,6 +26,7 @@ export async function deadLetter(
   else update.afterCommit(() => notifier.countSuppressed(kind));
 
   if (message.direction === 'out') {
+    if (isInvitation(message)) forgetInvitation(update);
     await closeOpenPrompts(update, (prompt) => prompt.id === message.body.promptId);
     await reportFailureToBot(update, message, reason, cause);
   } else if (message.body.from === 'customer' && !['follow', 'unfollow'].includes(message.body.content.type)) {

@@ -21,12 +21,29 @@ export function resetCustomerReports(update: ConversationUpdate): void {
   update.setState('failureReports', { causesToldToBot: update.state.failureReports.causesToldToBot });
 }
 
-/** Once for each cause, until the customer next writes. */
-export async function reportFailureToBot(
+export function reportFailureToBot(
   update: ConversationUpdate,
   message: StoredOutbound,
   reason: string,
   cause: string,
+): Promise<void> {
+  return reportToBot(update, message, { name: 'deliveryFailed', label: 'Not delivered', reason, cause });
+}
+
+export function reportHoldToBot(
+  update: ConversationUpdate,
+  message: StoredOutbound,
+  reason: string,
+  cause: string,
+): Promise<void> {
+  return reportToBot(update, message, { name: 'deliveryHeld', label: 'Not delivered yet', reason, cause });
+}
+
+/** Once for each cause, until the customer next writes. */
+async function reportToBot(
+  update: ConversationUpdate,
+  message: StoredOutbound,
+  { name, label, reason, cause }: Record<'name' | 'label' | 'reason' | 'cause', string>,
 ): Promise<void> {
   const { threads, failureReports } = update.state;
   const { causesToldToBot: told = [] } = failureReports;
@@ -37,10 +54,15 @@ export async function reportFailureToBot(
   const value = { messageId: message.id, activityId: message.origin, reason, cause, text };
   // Human agents do not see events, so a channel can ask for a message instead.
   const activity =
-    update.channel.reportFailures === 'message'
-      ? plainMessage(`[Not delivered: "${text}"] ${cause}`)
-      : { type: 'event' };
-  await update.queueForBot({ ...activity, name: 'deliveryFailed', value }, { thread: threads.open.id });
+    update.channel.reportFailures === 'message' ? plainMessage(`[${label}: "${text}"] ${cause}`) : { type: 'event' };
+  await update.queueForBot({ ...activity, name, value }, { thread: threads.open.id });
+}
+
+/** Lets one cause be reported again. */
+export function forgetReportToBot(update: ConversationUpdate, cause: string): void {
+  const { failureReports } = update.state;
+  const causesToldToBot = failureReports.causesToldToBot?.filter((told) => told !== cause);
+  update.setState('failureReports', { ...failureReports, causesToldToBot });
 }
 
 export function resetBotReports(update: ConversationUpdate): void {

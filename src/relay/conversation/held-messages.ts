@@ -2,6 +2,8 @@ import type { BotInput } from '../../directline/activity.js';
 import type { Conversation } from '../../store/conversations.js';
 import type { StoredOutbound } from '../../store/message-model.js';
 import { headOfQueue, releaseHeld, saveMessage } from '../../store/messages.js';
+import { makePausedDue } from '../../store/pauses.js';
+import { resetOutboxClock } from './expiry.js';
 import type { ConversationUpdate } from './update.js';
 
 // Owns `state.hasHeldMessages`. A held message is out of its queue until the customer next writes.
@@ -28,6 +30,9 @@ export async function queueForBotOrHold(update: ConversationUpdate, input: BotIn
 export async function releaseHeldMessages(update: ConversationUpdate): Promise<void> {
   if (!update.state.hasHeldMessages) return;
   await releaseHeld(update.tx, update.conversation.id);
+  resetOutboxClock(update);
+  // The `reopenTemplate` may be waiting behind a failed account, and is no longer needed.
+  await makePausedDue(update.tx, update.conversation.id);
   update.wakeQueue('out');
   update.setState('hasHeldMessages', undefined);
 }

@@ -55,7 +55,8 @@ async function retryOutbound(update: ConversationUpdate, message: StoredOutbound
       return;
     }
   }
-  await saveMessage(tx, { ...message, progress: { failedIds: message.progress.failedIds } });
+  const { failedIds, unannounced } = message.progress;
+  await saveMessage(tx, { ...message, progress: { failedIds, unannounced, queuedAt: Date.now() } });
   await moveToEnd(tx, message);
 }
 

@@ -1,4 +1,5 @@
 import type { Failure, RejectionReason } from '../../../adapters/contract.js';
+import { cleanText } from '../../../adapters/kit/clean.js';
 import { countSegments } from '../../content/text/sms-segments.js';
 import { asPlainText, outboundText } from '../../content/to-customer/plain-text.js';
 import type { Status, StoredOutbound } from '../../store/message-model.js';
@@ -8,17 +9,26 @@ import { optOut } from '../conversation/consent.js';
 import { deadLetter } from '../conversation/dead-letters.js';
 import { queueForBotOrHold } from '../conversation/held-messages.js';
 import { queueParts } from '../conversation/outbox.js';
+import { pauseAfterFailure } from '../conversation/pauses.js';
 import { markPromptNotAsked } from '../conversation/prompts.js';
-import { requeue, retryLater } from '../conversation/retries.js';
+import { requeue, resendLater } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
-import { closeWindow, customerWroteSince, holdUntilWindowOpens } from '../conversation/window.js';
+import {
+  closeWindow,
+  customerWroteSince,
+  holdUntilWindowOpens,
+  isInvitation,
+  noteInvitation,
+} from '../conversation/window.js';
 import { audienceOf, capabilitiesOf, takesKeywords } from '../runtime/channels.js';
+import { MAX_FAILED_SENDS, pausedScopeOf } from '../runtime/pause-rules.js';
 
 // What follows from a send's success or failure, whether the provider's response or a receipt reports it.
 
 const RANKS: Partial<Record<Status, number>> = { sent: 1, delivered: 2, read: 3, replaced: 4, cancelled: 4 };
 /** Rejections that a button or a file may have caused, so that the same words are worth sending as plain text. */
 const PLAIN_TEXT_MAY_PASS = new Set<RejectionReason>(['media', 'content', 'other']);
+const MAX_EXPLANATION_LENGTH = 500;
 
 /** A status never goes backwards. */
 export async function advanceStatus(
@@ -30,16 +40,20 @@ export async function advanceStatus(
   const before = RANKS[message.status] ?? 0;
   if ((RANKS[status] ?? 0) <= before) return;
   Object.assign(message, { status, providerId: providerId ?? message.providerId, reason: undefined, cause: undefined });
+  const { progress } = message;
+  const isFirstAccepted = !progress.failedIds || progress.unannounced === true;
+  Object.assign(progress, { unannounced: undefined, explanation: undefined });
   await saveMessage(update.tx, message);
-  if (before === 0) await onAccepted(update, message);
+  if (before === 0) await onAccepted(update, message, isFirstAccepted);
   if (status !== 'sent') stopAwaitingReceipt(update, message);
 }
 
-async function onAccepted(update: ConversationUpdate, message: StoredOutbound): Promise<void> {
-  const { id, body, attempts, progress, channel } = message;
+async function onAccepted(update: ConversationUpdate, message: StoredOutbound, isFirst: boolean): Promise<void> {
+  const { id, body, attempts, channel } = message;
   const { sms } = capabilitiesOf(update.channel, body.transport);
   startAwaitingReceipt(update, message);
-  if (body.announce && !progress.failedIds) await queueForBotOrHold(update, body.announce);
+  if (isInvitation(message)) noteInvitation(update);
+  if (body.announce && isFirst) await queueForBotOrHold(update, body.announce);
 
   const { metrics, replyTimes } = update.services;
   update.log('info', { messageId: id, answers: body.answers, attempts }, 'sent to the customer');
@@ -55,17 +69,25 @@ export async function handleSendFailure(
   update: ConversationUpdate,
   message: StoredOutbound,
   failure: Failure,
+  source: 'response' | 'receipt',
 ): Promise<void> {
   stopAwaitingReceipt(update, message);
+  message.progress.explanation = explanationIn(failure);
   const { content, transport, promptId, from } = message.body;
   // The relay's own questions follow one that was delivered, so their prompt still accepts typed answers.
   if (from !== 'relay') await markPromptNotAsked(update, promptId);
-  if (failure.kind !== 'rejected') return retryLater(update, message, failure);
+  const { cause } = failure;
+  const byReceipt = source === 'receipt';
+  const mayResend = !byReceipt || (message.progress.failedSends ?? 0) < MAX_FAILED_SENDS;
+  if (failure.kind !== 'rejected' && mayResend) return resendLater(update, message, failure);
+  if (failure.kind === 'unauthorized') return deadLetter(update, message, 'credentials', cause);
 
-  const { reason, cause } = failure;
+  const { reason, advice } = failure.kind === 'rejected' ? failure : ({ reason: 'other', advice: undefined } as const);
+  const scope = pausedScopeOf(failure);
+  if (scope) return pauseAfterFailure(update, message, { scope, cause, advice, byReceipt });
   // A receipt can be late. If the customer has written since the send, a closed window or an opt-out may be over.
   const wroteSince = customerWroteSince(update, message.progress.lastTryAt ?? 0);
-  if (reason === 'window_closed' && content.type !== 'template') {
+  if (reason === 'window_closed' && content.type !== 'template' && mayResend) {
     if (wroteSince) return requeue(update, message, 0, reason, cause);
     if (update.channel.reopenTemplate) {
       closeWindow(update);
@@ -83,6 +105,12 @@ export async function handleSendFailure(
     return replaceWithText(update, message, reason, cause);
   }
   return deadLetter(update, message, reason, cause);
+}
+
+function explanationIn(failure: Failure): StoredOutbound['progress']['explanation'] {
+  // An adapter in JavaScript may give anything.
+  if (failure.kind === 'unauthorized' || typeof failure.explanation !== 'string') return undefined;
+  return { cause: failure.cause, text: cleanText(failure.explanation.slice(0, MAX_EXPLANATION_LENGTH)) };
 }
 
 async function replaceWithText(

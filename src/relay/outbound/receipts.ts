@@ -6,10 +6,8 @@ import { findMessage, findSent, reread, saveMessage } from '../../store/messages
 import type { Transaction } from '../../store/sql.js';
 import type { Conversations } from '../conversation/conversations.js';
 import type { ConversationUpdate } from '../conversation/update.js';
+import { MAX_FAILED_PROBES, pausedScopeOf } from '../runtime/pause-rules.js';
 import { advanceStatus, handleSendFailure } from './delivery.js';
-
-/** A send that is accepted and then fails may be billed, so it gets this many tries instead of a day of them. */
-const MAX_FAILED_SENDS = 10;
 
 /** Applies a receipt to its message, or stores it until the response to that send has come. */
 export async function storeReceipt(conversations: Conversations, channel: string, receipt: Receipt): Promise<void> {
@@ -60,20 +58,19 @@ async function applyFailure(
   const { failedIds = [] } = progress;
   if (failedIds.includes(providerId)) {
     const bringsErrorCode = !provisional && failedIds.at(-1) === providerId && needsErrorCode(message, failure);
-    return bringsErrorCode ? handleSendFailure(update, message, failure) : undefined;
+    return bringsErrorCode ? handleSendFailure(update, message, failure, 'receipt') : undefined;
   }
   const isCurrent = status === 'sending' || (status === 'sent' && (message.providerId ?? providerId) === providerId);
   if (!isCurrent) return;
 
   message.providerId = providerId;
-  progress.failedIds = [...failedIds, providerId].slice(-MAX_FAILED_SENDS);
+  if (status === 'sending' && message.body.announce && !progress.failedIds) progress.unannounced = true;
+  progress.failedIds = [...failedIds, providerId].slice(-MAX_FAILED_PROBES);
+  progress.failedSends = (progress.failedSends ?? 0) + 1;
   if (failure.kind === 'unauthorized') {
     update.afterCommit(() => update.services.channels.get(message.channel)?.health.record('receipt', failure));
   }
-  if (failure.kind === 'retry' && progress.failedIds.length >= MAX_FAILED_SENDS) {
-    return handleSendFailure(update, message, { kind: 'rejected', reason: 'other', cause: failure.cause });
-  }
-  if (!provisional) return handleSendFailure(update, message, failure);
+  if (!provisional) return handleSendFailure(update, message, failure, 'receipt');
   // What to do depends on the error code, which a second receipt brings. Until `errorCodeWait` is over the attempt is
   // open again.
   progress.provisional = failure;
@@ -83,14 +80,19 @@ async function applyFailure(
 }
 
 function hasFailed({ status, reason, progress }: StoredOutbound, providerId: string): boolean {
-  const refused = status === 'held' || (status === 'failed' && reason !== 'unknown' && reason !== 'expired');
+  const refused =
+    status === 'held' ||
+    (status === 'queued' && reason === 'account' && progress.pause !== undefined) ||
+    (status === 'failed' && reason !== 'unknown' && reason !== 'expired');
   return refused || (progress.failedIds?.includes(providerId) ?? false);
 }
 
 /** After `errorCodeWait`, an error code matters only if it changes what happens next. */
 function needsErrorCode({ status, reason, progress }: StoredOutbound, failure: Failure): boolean {
   if (status === 'sending') return progress.provisional !== undefined;
-  const actionable = failure.kind === 'rejected' && ['window_closed', 'opted_out'].includes(failure.reason);
+  const actionable =
+    failure.kind === 'rejected' &&
+    (['window_closed', 'opted_out'].includes(failure.reason) || pausedScopeOf(failure) !== undefined);
   return actionable && status === 'failed' && reason === 'other';
 }
 

@@ -4,10 +4,12 @@ import { reread, saveMessage } from '../../store/messages.js';
 import { clearAwaitedReceipt } from '../conversation/awaited-receipt.js';
 import { hasOptedOut } from '../conversation/consent.js';
 import { deadLetter } from '../conversation/dead-letters.js';
+import { checkExpiry } from '../conversation/expiry.js';
+import { waitIfPaused } from '../conversation/pauses.js';
 import { isOvertaken, markPromptAsked } from '../conversation/prompts.js';
 import { requeue } from '../conversation/retries.js';
 import type { ConversationUpdate } from '../conversation/update.js';
-import { holdUntilWindowOpens, mustWaitForWindow } from '../conversation/window.js';
+import { holdUntilWindowOpens, isInvitation, mustWaitForWindow } from '../conversation/window.js';
 import { capabilitiesOf } from '../runtime/channels.js';
 import { MAX_UNKNOWN_TRIES } from '../runtime/timing.js';
 import { advanceStatus, handleSendFailure } from './delivery.js';
@@ -40,17 +42,30 @@ export async function beginSend(update: ConversationUpdate, message: StoredOutbo
     await saveMessage(tx, { ...message, status: 'cancelled' });
     return undefined;
   }
+  // A `reopenTemplate` is obsolete once the customer has written.
+  if (isInvitation(message) && !update.state.hasHeldMessages) {
+    await saveMessage(tx, { ...message, status: 'cancelled' });
+    return undefined;
+  }
+  // Before the window is looked at, or a reply that is a day late would be held and go out later still.
+  if (checkExpiry(update, message) === 'expired') {
+    await deadLetter(update, message, 'expired', expiryCause(message));
+    return undefined;
+  }
   if (mustWaitForWindow(update, message)) {
     await holdUntilWindowOpens(update, message);
     return undefined;
   }
+  if (await waitIfPaused(update, message)) return undefined;
   const promptClosed = promptId !== undefined && !(await markPromptAsked(update, promptId));
-  // The next question of a closed form is obsolete, and so is a `reopenTemplate` once the customer has written.
-  if (from === 'relay' && (promptClosed || (content.type === 'template' && !update.state.hasHeldMessages))) {
+  // The next question of a closed form is obsolete.
+  if (from === 'relay' && promptClosed) {
     await saveMessage(tx, { ...message, status: 'cancelled' });
     return undefined;
   }
 
+  // Where the provider's id is our own, every attempt has the same one, and its failure must count again.
+  message.progress.failedIds &&= message.progress.failedIds.filter((id) => id !== message.id);
   Object.assign(message.progress, { doubted: undefined, provisional: undefined, lastTryAt: Date.now() });
   Object.assign(message, { status: 'sending', attempts: message.attempts + 1 });
   await saveMessage(tx, message);
@@ -59,15 +74,19 @@ export async function beginSend(update: ConversationUpdate, message: StoredOutbo
   return { message, request: { reference: message.id, content, ...route } };
 }
 
+function expiryCause({ reason, cause }: StoredOutbound): string {
+  return reason === 'unavailable' && cause ? cause : 'It could not be sent within replyExpiry.';
+}
+
 export async function recordSendOutcome(
   update: ConversationUpdate,
   message: StoredOutbound,
   outcome: SendOutcome,
 ): Promise<void> {
   if (outcome.kind === 'unknown') return markOutcomeUnknown(update, message, outcome.cause);
-  if (outcome.kind !== 'sent') return handleSendFailure(update, message, outcome);
+  if (outcome.kind !== 'sent') return handleSendFailure(update, message, outcome, 'response');
 
-  // A `webhook` channel gives every attempt the same id, so a new failure receipt for that id must count again.
+  // A provider may give every attempt the same id, so a new failure receipt for that id must count again.
   message.progress.failedIds &&= message.progress.failedIds.filter((id) => id !== outcome.providerId);
   await advanceStatus(update, message, 'sent', outcome.providerId);
   if (capabilitiesOf(update.channel, message.body.transport).receipts) await applyEarlyReceipts(update, message);
@@ -78,7 +97,7 @@ export async function resolveOpenSend(update: ConversationUpdate, open: StoredOu
   const message = await reread(update.tx, open);
   if (message?.status !== 'sending' || message.dueAt > Date.now()) return;
   const { progress, cause = '' } = message;
-  if (progress.provisional) return handleSendFailure(update, message, progress.provisional);
+  if (progress.provisional) return handleSendFailure(update, message, progress.provisional, 'receipt');
   if (!progress.doubted) return markOutcomeUnknown(update, message, 'The relay stopped in the middle of a send.');
 
   progress.unknowns = (progress.unknowns ?? 0) + 1;

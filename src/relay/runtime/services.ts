@@ -34,6 +34,7 @@ export class Services {
   readonly problems = new Problems(this);
   readonly readFailures: ReadFailures;
   readonly webhookCounts = new WebhookCounts();
+  readonly pauses = new KnownPauses(this.problems);
   readonly diskSpace = new DiskSpace(this);
   readonly files: FileStore;
   readonly bots = new Map<string, Bot>();

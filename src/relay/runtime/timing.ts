@@ -12,6 +12,7 @@ export const defaultTiming = {
   longestRetry: 30 * SECOND,
   firstRefusedRetry: 5 * SECOND,
   longestRefusedRetry: MINUTE,
+  /** For a post. A send has the channel's `replyExpiry`. */
   giveUpAfter: DAY,
   postTimeout: POST_TIMEOUT_MS,
   /** After an unknown outcome: the wait before a post's echo is looked for, and the wait for a send's receipt. */
