@@ -2,10 +2,12 @@
 import { availableParallelism, cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres.js';
 import { burstRow, bursts } from './measures/burst.js';
+import { fileMemory } from './measures/files.js';
 import { growth } from './measures/growth.js';
 import { idle, manyConversations } from './measures/idle.js';
 import { latencyRows, replyTimes } from './measures/latency.js';
 import { backlogMemory, outage } from './measures/outage.js';
+import { campaign, sockets } from './measures/priority.js';
 import { TABLE_HEAD, tableRow, type Row } from './report.js';
 import type { Setup } from './testbed.js';
 
@@ -46,6 +48,12 @@ const measures: Record<string, () => Promise<Row[]>> = {
   growth,
   delayed,
   postgres: onPostgres,
+  campaign: () => campaign('SQLite'),
+  'campaign-postgres': () => campaign('PostgreSQL'),
+  'campaign-cluster': () => campaign('PostgreSQL, two nodes'),
+  sockets: () => sockets('SQLite'),
+  'sockets-postgres': () => sockets('PostgreSQL'),
+  files: fileMemory,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(measures);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createHttp } from '../adapters/kit/http.js';
 import { DirectLineClient } from '../src/directline/client.js';
+import { proactiveMessageEvent } from '../src/relay/operator/compose.js';
 import type { ConversationState } from '../src/store/conversation-state.js';
 import { routeAddress } from '../src/store/addresses.js';
 import { insertConversation, lockConversation, saveConversation, toConversation } from '../src/store/conversations.js';
@@ -22,9 +23,10 @@ async function fill(
   count: number,
   write: (tx: Transaction, index: number) => Promise<void>,
 ): Promise<void> {
-  const db = await openStore({ kind: 'sqlite', path: testbed.storePath });
+  const db = await openStore(testbed.store);
   for (let from = 0; from < count; from += PER_COMMIT) {
     await db.write(async (tx) => {
+      await tx.takeTime();
       for (let index = from; index < Math.min(from + PER_COMMIT, count); index++) await write(tx, index);
     });
   }
@@ -74,6 +76,28 @@ export async function seedIdleConversations(testbed: Testbed, count: number): Pr
       inboundRate: { since: at, count: 1 },
     };
     await saveConversation(tx, { ...conversation, state, heardAt: at, active: true, owner: 'local' }, row);
+  });
+}
+
+/** One queued WhatsApp template each for customers who have never written. */
+export async function seedCampaign(testbed: Testbed, count: number): Promise<void> {
+  const { provider } = testbed;
+  const business = provider.businessOf();
+  const content = { type: 'template' as const, name: 'offer', language: 'en', parameters: ['Monday'] };
+  await fill(testbed, count, async (tx, index) => {
+    const phone = customer(FIRST_CUSTOMER + index);
+    const address = provider.addressOf(phone);
+    const id = await insertConversation(tx, 'care', business, { address, phone, transport: 'whatsapp' });
+    await routeAddress(tx, 'care', { address, business }, id);
+    const origin = randomUUID();
+    const body = {
+      from: 'operator',
+      transport: 'whatsapp',
+      announce: proactiveMessageEvent(origin, [content]),
+      content,
+    } as const;
+    await insertMessage(tx, { id, channel: 'care' }, 'out', body, { id: origin, origin });
+    await tx.apply`update conversations set active = 1 where id = ${id}`;
   });
 }
 

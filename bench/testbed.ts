@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { Pool } from 'undici';
 import { startDirectLine, type SandboxDirectLine } from '../src/sandbox/directline/index.js';
 import { startProvider, type MockProvider, type Webhook } from '../src/sandbox/providers/index.js';
+import type { StoreLocation } from '../src/store/open.js';
 import { MeasuredProcess } from './measured-process.js';
 
 const PUBLIC_URL = 'http://127.0.0.1';
@@ -17,6 +18,9 @@ export type Kind = 'relay' | 'baseline' | 'bare-express';
 
 export interface Setup {
   kind: Kind;
+  /** Default: MessageBird. */
+  provider?: 'whatsapp';
+  limits?: { sockets: number };
   /** Default: SQLite in the testbed's folder. */
   postgresUrl?: string;
   nodes?: number;
@@ -31,7 +35,7 @@ export interface Setup {
 export const customer = (index: number) => `+4477${String(index).padStart(8, '0')}`;
 
 /**
- * The test environment of a measured process: mocks for Direct Line (with an echo bot) and MessageBird, and the load.
+ * The test environment of a measured process: mocks for Direct Line (with an echo bot) and a provider, and the load.
  */
 export class Testbed {
   readonly folder = mkdtempSync(join(tmpdir(), 'relay-bench-'));
@@ -56,7 +60,7 @@ export class Testbed {
     const testbed = new Testbed(
       setup,
       directLine,
-      await startProvider('messagebird', { webhookUrl: `${PUBLIC_URL}/webhooks/care` }),
+      await startProvider(setup.provider ?? 'messagebird', { webhookUrl: `${PUBLIC_URL}/webhooks/care` }),
     );
     try {
       return await measure(testbed);
@@ -66,6 +70,11 @@ export class Testbed {
       await Promise.all([directLine.stop(), testbed.provider.close()]);
       rmSync(testbed.folder, { recursive: true, force: true });
     }
+  }
+
+  get store(): StoreLocation {
+    const { postgresUrl: url } = this.setup;
+    return url ? { kind: 'postgres', url } : { kind: 'sqlite', path: this.storePath };
   }
 
   async startProcesses(): Promise<MeasuredProcess> {
@@ -130,7 +139,7 @@ export class Testbed {
   }
 
   #arguments(port: number, channel: object): string[] {
-    const { kind, postgresUrl, messagesPerMinute, nodeOptions = [] } = this.setup;
+    const { kind, postgresUrl, messagesPerMinute, limits, nodeOptions = [] } = this.setup;
     const inRepository = (path: string) => fileURLToPath(new URL(path, import.meta.url));
     if (kind !== 'relay') {
       const bot = { ...this.directLine.botSettings, handle: this.directLine.handle };
@@ -141,6 +150,7 @@ export class Testbed {
       publicUrl: PUBLIC_URL,
       server: { host: '127.0.0.1', port },
       store: postgresUrl ?? `sqlite:${this.storePath}`,
+      limits,
       metrics: { public: true },
       bots: { support: this.directLine.botSettings },
       channels: { care: { ...channel, messagesPerMinute } },

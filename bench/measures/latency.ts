@@ -15,11 +15,11 @@ export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }
     await sleep(3000);
 
     const send = (index: number, text: string) => testbed.deliver(testbed.compose(index % CUSTOMERS, text));
-    const bot = await p95(testbed, 'bot', send);
+    const bot = await timeReplies(testbed, 'bot', send);
 
     // An agent replies, independently of the customers, who keep sending.
     testbed.directLine.bot = undefined;
-    const agent = await p95(testbed, 'agent', (index, text) => {
+    const agent = await timeReplies(testbed, 'agent', (index, text) => {
       testbed.directLine.conversationOf(customer((index * 7 + CUSTOMERS / 2) % CUSTOMERS))?.say(text);
       return sleep(500 / PER_SECOND).then(() => send(index, 'Still there?'));
     });
@@ -27,11 +27,12 @@ export function replyTimes(setup: Setup): Promise<{ bot: number; agent: number }
   });
 }
 
-/** Calls `act` at a fixed rate without waiting for replies, and times each text until the provider receives it. */
-async function p95(
+/** Calls `act` at a fixed rate without waiting for replies, and times each text until the provider receives it. Gives the p95. */
+export async function timeReplies(
   testbed: Testbed,
   label: string,
-  act: (index: number, text: string) => Promise<void>,
+  act: (index: number, text: string) => unknown,
+  { perSecond, seconds } = { perSecond: PER_SECOND, seconds: SECONDS },
 ): Promise<number> {
   const startedAt = new Map<string, number>();
   const times: number[] = [];
@@ -40,11 +41,11 @@ async function p95(
     if (at !== undefined) times.push(performance.now() - at);
   });
 
-  const count = PER_SECOND * SECONDS;
+  const count = perSecond * seconds;
   const start = performance.now();
-  const acts: Promise<void>[] = [];
+  const acts: unknown[] = [];
   for (let index = 0; index < count; index++) {
-    await sleep(Math.max(0, start + (index * 1000) / PER_SECOND - performance.now()));
+    await sleep(Math.max(0, start + (index * 1000) / perSecond - performance.now()));
     const text = `${label} message ${index}`;
     startedAt.set(text, performance.now());
     acts.push(act(index, text));

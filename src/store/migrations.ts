@@ -1,7 +1,3 @@
-import { files } from './format-3/files.js';
-import { health } from './format-3/health.js';
-import { priority } from './format-3/priority.js';
-import { sending } from './format-3/sending.js';
 import { StoreError, type Database, type Sql, type Transaction } from './sql.js';
 
 interface Migration {
@@ -156,8 +152,40 @@ const migrations: Migration[] = [
       create index address_links_of_conversation on address_links (conversation_id)`,
   },
   {
-    both: [health, sending, priority, files].map(({ both }) => both).join(';'),
-    postgres: [health, sending, priority, files].map(({ postgres }) => postgres).join(';'),
+    // The cascade serves an older node that deletes a file during a rolling upgrade. The update marks the replies whose
+    // time spent held or behind refused credentials was not recorded.
+    both: `
+      create table health (id integer primary key, body text not null);
+
+      create table pauses (channel text not null, scope text not null, state text not null, primary key (channel, scope));
+
+      create table paused_outboxes (
+        conversation_id bigint primary key,
+        message_id text not null,
+        channel text not null,
+        scope text not null,
+        failed integer not null,
+        ready_at bigint not null,
+        proactive integer not null
+      );
+      create index paused_outboxes_to_probe on paused_outboxes (channel, scope, failed, ready_at, proactive);
+      create index paused_outboxes_to_resume on paused_outboxes (channel, scope, proactive, message_id);
+
+      alter table files add column size bigint;
+      create table file_chunks (
+        token text not null references files (token) on delete cascade,
+        start bigint not null,
+        bytes bytea not null,
+        primary key (token, start)
+      );
+
+      update messages
+      set progress = '{"untimed":true' || case when progress = '{}' then '}' else ',' || substr(progress, 2) end
+      where direction = 'out' and status in ('queued', 'sending')`,
+    postgres: `
+      alter table file_chunks alter column bytes set storage external;
+      alter table files alter column bytes set storage external;
+      alter table nodes add column format integer not null default 2`,
   },
 ];
 
@@ -172,7 +200,7 @@ export async function migrate(tx: Transaction, dialect: Database['dialect']): Pr
   for (const [index, { both, postgres }] of migrations.entries()) {
     if (index < current) continue;
     const script = dialect === 'postgres' && postgres ? `${both};${postgres}` : both;
-    for (const statement of script.split(';').filter((each) => each.trim())) await tx.unprepared(statement);
+    for (const statement of script.split(';')) await tx.unprepared(statement);
     await tx.run`insert into migrations (version) values (${index + 1})`;
   }
 }

@@ -6,6 +6,7 @@ import type { Post, StoredInbound } from '../../store/message-model.js';
 import { saveMessage } from '../../store/messages.js';
 import { deadLetter } from '../conversation/dead-letters.js';
 import { awaitEcho } from '../conversation/open-post.js';
+import { holdIfListedAgain } from '../conversation/repeats.js';
 import { closeThread, markThreadActive } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import type { Bot } from '../runtime/bots.js';
@@ -32,6 +33,7 @@ export type BeginResult = PostAttempt | { needsThread: StoredInbound } | undefin
 export async function beginPost(update: ConversationUpdate, message: StoredInbound): Promise<BeginResult> {
   const { tx, services, conversation } = update;
   const { progress } = message;
+  if (await holdIfListedAgain(update, message)) return undefined;
   if (progress.overCap) {
     const cause = `The customer sent more than ${update.channel.messagesPerMinute} messages in a minute (messagesPerMinute).`;
     await deadLetter(update, message, 'flood', cause);

@@ -4,8 +4,9 @@ import { isDue, type StoredInbound } from '../../store/message-model.js';
 import { headOfQueue, reread, rereadIfNext, saveMessage } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { deadLetter } from '../conversation/dead-letters.js';
-import type { OwnedConversation } from '../conversation/owned.js';
 import { postpone } from '../conversation/files.js';
+import type { OwnedConversation } from '../conversation/owned.js';
+import { predatesStart } from '../conversation/repeats.js';
 import { requeue, retryLater } from '../conversation/retries.js';
 import { openThread } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
@@ -24,6 +25,7 @@ import {
   resolveUnknownOutcome,
 } from './post-outcome.js';
 import { isContextEvent } from './set-context.js';
+import { unblockInbox } from './unblock.js';
 
 /** Outcomes of a post that trigger a read. After the others Direct Line has nothing new, and may be throttling. */
 const MAY_HAVE_ARRIVED = new Set(['ok', 'unknown', 'bot-error']);
@@ -37,6 +39,8 @@ function isUnreadable({ pendingRead }: OwnedConversation): boolean {
 
 /** Moves each conversation's inbox to Direct Line, one message at a time. */
 export class Poster implements Worker<OwnedConversation> {
+  readonly #readSinceStart = new WeakSet<OwnedConversation>();
+
   constructor(
     private readonly services: Services,
     private readonly conversations: Conversations,
@@ -50,13 +54,17 @@ export class Poster implements Worker<OwnedConversation> {
   async step(owned: OwnedConversation, releaseSlot: Release): Promise<NextRun> {
     const head = await headOfQueue(this.services.db.batchedReads, owned.id, 'in');
     if (!head) return this.conversations.releaseIfDone(owned);
-    if (head.dueAt > Date.now()) return head.dueAt;
+    if (head.dueAt > Date.now()) return this.#waitUntil(head.dueAt, owned, head);
     if (head.status === 'sending') return this.#lookForEcho(owned, head, releaseSlot);
     if (needsFetching(owned, head)) return this.#fetch(owned, head, releaseSlot);
-    if (owned.summary.threads.open?.ending) {
+    const { open } = owned.summary.threads;
+    if (open?.ending) {
       // Whether the thread has really ended depends on the activities that follow the ending.
-      const retryAt = await this.reader.readToEnd(owned, owned.summary.threads.open, releaseSlot);
-      if (retryAt !== undefined && !isUnreadable(owned)) return retryAt;
+      const retryAt = await this.reader.readToEnd(owned, open, releaseSlot);
+      if (retryAt !== undefined && !isUnreadable(owned)) return this.#waitUntil(retryAt, owned, head);
+    } else if (open && predatesStart(this.services, head) && !this.#readSinceStart.has(owned)) {
+      // If the store has been restored, the thread shows that this was posted before. A failed read holds up nothing.
+      if ((await this.reader.readToEnd(owned, open, releaseSlot)) === undefined) this.#readSinceStart.add(owned);
     }
 
     let begun = await this.conversations.updateAsOwner(owned, async (update) => {
@@ -71,6 +79,10 @@ export class Poster implements Worker<OwnedConversation> {
     }
     if (begun) await this.#startThread(owned, begun.needsThread);
     return NOW;
+  }
+
+  async #waitUntil(time: number, owned: OwnedConversation, head: StoredInbound): Promise<NextRun> {
+    return (await unblockInbox(this.services, this.conversations, owned, head)) ? NOW : time;
   }
 
   async #post(
@@ -153,7 +165,7 @@ export class Poster implements Worker<OwnedConversation> {
       const cause = 'The conversation could not be read to see whether the post had arrived.';
       await this.#updateMessage(owned, message, (update, current) => deadLetter(update, current, 'unknown', cause));
     } else {
-      return retryAt;
+      return this.#waitUntil(retryAt, owned, message);
     }
     return NOW;
   }

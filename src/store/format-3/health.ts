@@ -1,1 +1,0 @@
-export const health = { both: 'create table health (id integer primary key, body text not null)', postgres: '' };
