@@ -48,6 +48,7 @@ describe('valid settings', () => {
           optOut: { confirmation: 'You have opted out and will get no more messages. Reply START to opt back in.' },
           onUnknownSend: 'resend',
           holdFor: 3 * day,
+          replyExpiry: 86_400_000,
           maxFileSize: 25 * 2 ** 20,
           mediaExpiry: 7 * day,
           reportFailures: 'event',

@@ -114,7 +114,7 @@ export const newMessage = z
     const { suggestedActions: offered = [] } = message;
     if (
       (Array.isArray(offered) ? offered : offered.actions).some(
-        (each) => Buffer.byteLength(JSON.stringify(each)) > MAX_ACTION_BYTES,
+        (each) => new TextEncoder().encode(JSON.stringify(each)).length > MAX_ACTION_BYTES,
       )
     )
       addError('suggestedActions', `Keep each action, with its value, within ${MAX_ACTION_BYTES} bytes`);

@@ -39,7 +39,6 @@ export class Services {
   readonly files: FileStore;
   readonly bots = new Map<string, Bot>();
   readonly channels = new Map<string, Channel>();
-  readonly pauses = new KnownPauses(this.problems);
   readonly startedAt = Date.now();
   readonly stopping = new AbortController();
   /** Emits when a job has been stored or has ended, so that due jobs start at once. */
