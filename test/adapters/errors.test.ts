@@ -71,7 +71,7 @@ describe('a failure of the account', () => {
     expect(await failure(2494010)).toMatchObject({ reason: 'content' });
   });
 
-  it.each(Object.keys(BODIES))(
+  it.each(Object.keys(BODIES).filter((provider) => provider !== 'webhook'))(
     'is a redirect, or a 404 or 405 that is not the error of %s itself',
     async (provider) => {
       for (const status of [301, 404, 405]) {
@@ -81,9 +81,10 @@ describe('a failure of the account', () => {
     },
   );
 
-  it("is not a webhook channel's 404 that gives a reason", async () => {
+  it("is a webhook channel's redirect, but not its 404", async () => {
+    expect(await answered('webhook', 301, {})).toMatchObject({ reason: 'account' });
     expect(await answered('webhook', 404, { reason: 'recipient' })).toMatchObject({ reason: 'recipient' });
-    expect(await answered('webhook', 404, { reason: 'no_such_user' })).toMatchObject({ reason: 'other' });
+    expect(await answered('webhook', 404, {})).toMatchObject({ reason: 'other' });
   });
 
   it("is whatever Bird's billing refuses", async () => {

@@ -86,7 +86,11 @@ export class RelayProcess {
   }
 
   setDiskFull(full: boolean): void {
-    execFileSync('prlimit', ['--pid', String(this.#child.pid), `--fsize=${full ? 0 : 'unlimited'}:`]);
+    this.limitFileSize(full ? 0 : 'unlimited');
+  }
+
+  limitFileSize(bytes: number | 'unlimited'): void {
+    execFileSync('prlimit', ['--pid', String(this.#child.pid), `--fsize=${bytes}:`]);
   }
 
   /** For a process that was started with `clock.js`. */

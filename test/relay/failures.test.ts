@@ -296,7 +296,7 @@ describe('a send', () => {
   });
 
   test('that fails for too long is a dead letter, and the bot is told', async () => {
-    const harness = await startHarness({ timing: { giveUpAfter: 200 } });
+    const harness = await startHarness({ channelSettings: { replyExpiry: '200ms' } });
     harness.provider.fault = 'down';
     await harness.write('one');
     await expect.poll(() => harness.received().at(-1)).toMatchObject({ type: 'event', name: 'deliveryFailed' });

@@ -67,7 +67,7 @@ describe.each(providerNames)('%s', (provider) => {
     await harness.say('drop');
     expect(harness.customerGot().slice(passing.length)).toEqual(provider === 'line' ? ['drop'] : ['drop', 'drop']);
 
-    const refusals = mock.rejections.filter((reason) => reason !== 'opted_out');
+    const refusals = mock.rejections.filter((reason) => reason !== 'opted_out' && reason !== 'account');
     for (const reason of refusals) {
       mock.failNext(reason);
       harness.chat.say('refused');

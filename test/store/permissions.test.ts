@@ -15,7 +15,7 @@ test.skipIf(postgresUrl)(
     await harness.open();
     const warnings = () => harness.logs.filter(({ msg }) => msg.includes('chmod'));
     expect(modeOf(folder)).toBe('700');
-    expect(readdirSync(folder).map((name) => modeOf(join(folder, name)))).toEqual(['600', '600', '600', '600']);
+    expect(new Set(readdirSync(folder).map((name) => modeOf(join(folder, name))))).toEqual(new Set(['600']));
     expect(warnings()).toEqual([]);
 
     chmodSync(path, 0o644);

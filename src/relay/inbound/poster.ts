@@ -133,6 +133,7 @@ export class Poster implements Worker<OwnedConversation> {
     const { bot } = owned.channel;
     const started = bot.health.record('start', await bot.client.start());
     if (started.kind === 'ok') {
+      this.#readSinceStart.add(owned);
       this.reader.threadStarted(owned, started.id, started.streamUrl);
       await this.#updateMessage(owned, message, async (update, current) => {
         if (update.state.threads.open) return;

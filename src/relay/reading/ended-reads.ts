@@ -17,6 +17,8 @@ export class EndedReads {
   readonly #readAt = new WeakMap<OwnedConversation, Map<string, number>>();
   /** Each thread's `lastReadAt`, and what that was on the monotonic clock when this node first saw it. */
   readonly #deadlines = new WeakMap<OwnedConversation, Map<string, { wall: number; monotonic: number }>>();
+  /** The bot's count of good calls when a thread was last refused, until that count shows that it alone is barred. */
+  readonly #refusals = new WeakMap<OwnedConversation, Map<string, number | 'barred'>>();
   readonly #retries: Retries;
 
   constructor(
@@ -54,6 +56,7 @@ export class EndedReads {
       await this.conversations.updateAsOwner(owned, (update) => retireThread(update, thread.id, now));
       this.#readAt.get(owned)?.delete(thread.id);
       this.#deadlines.get(owned)?.delete(thread.id);
+      this.#refusals.get(owned)?.delete(thread.id);
     }
   }
 
@@ -72,16 +75,23 @@ export class EndedReads {
     const bot = this.services.bots.get(thread.bot);
     if (!bot) return undefined;
     this.#setReadAt(owned, thread.id, Date.now());
-    const failsAlone = this.#retries.at(owned, thread.id) > 0 && bot.health.report.state === 'ok';
     const { failure } = await readThread(this.services, this.conversations, owned, bot, thread.id, releaseSlot);
-    // Other calls have worked since its last failure, so the credentials are good, and this thread is barred for good.
-    if (failsAlone && failure?.kind === 'unauthorized' && Date.now() >= thread.lastReadAt) {
+    if (failure?.kind !== 'unauthorized') this.#refusals.get(owned)?.delete(thread.id);
+    else if (this.#isBarred(owned, thread.id, bot.health.successes) && Date.now() >= thread.lastReadAt) {
       this.services.log.warn({ conversationId: owned.id, cause: failure.cause }, 'last read refused; given up');
       return undefined;
     }
     if (failure) this.#retries.failed(owned, thread.id, failure);
     else this.#retries.succeeded(owned, thread.id);
     return failure;
+  }
+
+  /** Call for each refusal. Other calls that worked between two of them show that the credentials are good. */
+  #isBarred(owned: OwnedConversation, threadId: string, successes: number): boolean {
+    const refusals = this.#refusals.get(owned) ?? new Map<string, number | 'barred'>();
+    const isBarred = (refusals.get(threadId) ?? successes) !== successes;
+    this.#refusals.set(owned, refusals.set(threadId, isBarred ? 'barred' : successes));
+    return isBarred;
   }
 
   #setReadAt(owned: OwnedConversation, threadId: string, at: number): void {

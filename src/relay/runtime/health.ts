@@ -20,7 +20,9 @@ const MAY_HAVE_DELIVERED = new Set(['ok', 'sent', 'unknown', 'bot-error']);
 const DOWNLOAD_REFUSED_FOR = 90 * SECOND;
 
 const ADVICE = {
-  directline: "Correct the bot's secret, tokenEndpoint or baseUrl, and restart. Messages are kept, and then go on.",
+  directline:
+    "Correct the bot's secret, tokenEndpoint or baseUrl, and restart. Messages are kept, and then go on. " +
+    'If only one conversation is refused, end that one.',
   provider: "Correct the channel's credentials, and restart. Messages are kept, and then go on.",
 };
 
@@ -29,6 +31,8 @@ export class Health {
   report: CallState = { state: 'idle', since: Date.now() };
   /** The last time that a post or a send may have taken effect. */
   deliveredAt = 0;
+  /** How many calls have shown that the credentials are good. */
+  successes = 0;
   /** A call has ended since `HealthMonitor` last looked. */
   hasNews = false;
   readonly #refusal: ProblemKey;
@@ -54,6 +58,7 @@ export class Health {
     else if (performance.now() < this.#downloadRefusedUntil) return outcome;
 
     const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
+    if (state === 'ok') this.successes++;
     const changed = state !== this.report.state;
     if (changed) this.report = { state, since: Date.now() };
     if (state !== 'ok') this.report.cause = cause;

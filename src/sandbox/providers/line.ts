@@ -30,7 +30,7 @@ const ERRORS = {
   media: [400, invalid('messages[0].originalContentUrl')],
   content: [400, invalid('messages[0].text')],
   account: [429, { message: 'You have reached your monthly limit.' }],
-  other: [404, { message: 'Not found' }],
+  other: [410, { message: 'Gone' }],
 } satisfies Record<string, [status: number, body: object]>;
 
 const graphemes = new Intl.Segmenter();

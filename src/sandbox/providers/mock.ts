@@ -220,7 +220,7 @@ export class MockProvider {
       return this.refuse('content');
     }
     const fault = this.nextFaults.shift() ?? (typeof this.fault === 'function' ? this.fault(draft) : this.fault);
-    if (fault === 'stall') return fault;
+    if (fault === 'stall' || typeof fault === 'object') return fault;
     if (fault === 'html') return GATEWAY_PAGE;
     if (fault && fault !== 'drop' && fault !== 'empty' && fault !== 'huge') return this.refuse(fault);
 

@@ -8,7 +8,13 @@ export type Refusal = Rejection | 'down' | 'throttled' | 'unauthorized';
  * Beside the refusals, `html` is a gateway's 502 page and `stall` never answers; neither accepts the message.
  * The other three accept it: `drop` then cuts the connection, `empty` answers with no body and `huge` with 3 MB.
  */
-export type Fault = Refusal | 'html' | 'stall' | 'drop' | 'empty' | 'huge';
+export type Fault = Refusal | 'html' | 'stall' | 'drop' | 'empty' | 'huge' | ErrorResponse;
+
+/** A refusal with a body of the caller's own. */
+interface ErrorResponse {
+  status: number;
+  json: unknown;
+}
 
 export type ReceiptStatus = 'sent' | 'delivered' | 'read' | 'failed';
 

@@ -15,7 +15,7 @@ async function inBatches(harness, method, path) {
 test('a retried reply joins the end, and goes once however often it is asked for', async () => {
   const harness = await quietHarness();
   const conversation = await harness.open({ text: 'Hi', name: 'Ada Example' });
-  harness.provider.failNext('account');
+  harness.provider.failNext('other');
   conversation.say('first');
   conversation.say('second');
   const [letter] = await harness.awaitDeadLetters(1);
@@ -62,7 +62,7 @@ test("a form's answers survive a retry", async () => {
 test('a retried question takes answers again', async () => {
   const harness = await quietHarness();
   const conversation = await harness.open();
-  harness.provider.failNext('account');
+  harness.provider.failNext('recipient');
   conversation.say(withCard(form({ label: 'Name' })));
   await retry(harness, (await harness.awaitDeadLetters(1))[0]);
   await expect.poll(() => harness.customerGot()).toHaveLength(1);
@@ -75,7 +75,7 @@ test('a form whose later question is retried starts again, so no answer lands in
   const harness = await quietHarness();
   (await harness.open()).say(withCard(form({ label: 'Name' }, { label: 'Town' })));
   await expect.poll(() => harness.customerGot()).toHaveLength(1);
-  harness.provider.failNext('account');
+  harness.provider.failNext('recipient');
   await harness.write('Ada');
   const [letter] = await harness.awaitDeadLetters(1);
   await retry(harness, letter);

@@ -35,10 +35,10 @@ describe('receipts', () => {
     expect(await harness.reasons()).toEqual(['recipient']);
 
     harness.provider.events$.subscribe(
-      ({ message }) => message && harness.provider.receipt(message, 'failed', 'account'),
+      ({ message }) => message && harness.provider.receipt(message, 'failed', 'other'),
     );
     await harness.say('Overtaken');
-    await expect.poll(harness.reasons).toEqual(['recipient', 'account']);
+    await expect.poll(harness.reasons).toEqual(['recipient', 'other']);
     expect(harness.sent()).toHaveLength(2);
   });
 
@@ -58,8 +58,8 @@ describe('receipts', () => {
     const [{ id }] = await harness.deadLetters();
     expect((await harness.request(`/api/v1/dead-letters/${id}/retry`, { method: 'POST' })).ok).toBe(true);
     await expect.poll(harness.statuses).toEqual(['sent']);
-    await harness.provider.receipt(harness.sent()[0], 'failed', 'account');
-    expect(await harness.reasons()).toEqual(['account']);
+    await harness.provider.receipt(harness.sent()[0], 'failed', 'other');
+    expect(await harness.reasons()).toEqual(['other']);
   });
 
   test('of a message that was refused at once do not make it sent', async () => {

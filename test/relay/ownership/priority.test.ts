@@ -34,7 +34,7 @@ test('while API calls wait for every connection they may have, webhooks, replies
 });
 
 test('a reply goes ahead of a campaign that several nodes send, and the campaign finishes', async () => {
-  const harness = await startCluster({ channelSettings: { sendRate: 20 } });
+  const harness = await startCluster({ channelSettings: { sendRate: 20, allowFirstContact: true } });
   const nodes = [await harness.addNode(), await harness.addNode()];
   await harness.exchange(nodes[0], [ADA], 'one');
   const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, 'content-type': 'application/json' };

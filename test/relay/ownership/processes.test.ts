@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { POOL_SIZE } from '../../../src/store/postgres/connections.js';
 import { startProcess, writeTo } from '../../store/support.js';
 import { ADA, BEN } from '../../support/harness.js';
 import { startCluster } from './support.js';
@@ -22,19 +23,19 @@ test("a dead node's conversations move, and so do those of one frozen inside its
   await holder.connect();
   onTestFinished(() => holder.end());
   await holder.query(`begin; select from conversations where user_id = '${ADA}' for update`);
-  const bodies = Array.from({ length: 10 }, () => harness.provider.compose({ from: ADA, text: 'caught' }).body);
+  const bodies = Array.from({ length: POOL_SIZE }, () => harness.provider.compose({ from: ADA, text: 'caught' }).body);
   const deliver = (body, node) =>
     harness.provider.deliver(harness.provider.sign(body, { url: `${node.url}/webhooks/care` }));
   const caught = bodies.map((body) => deliver(body, frozen));
   const waiting = "select from pg_locks where relation = 'seen'::regclass and mode = 'RowExclusiveLock'";
-  await expect.poll(() => harness.query(waiting)).toHaveLength(10);
+  await expect.poll(() => harness.query(waiting)).toHaveLength(POOL_SIZE);
   frozen.freeze();
   await trigger.kill();
   await holder.query('commit');
 
   const nextOwner = await harness.addNode();
   for (const conversation of harness.directLine.conversations) conversation.say('two');
-  // Were each of the ten to keep the lock for its two idle seconds, they would hold it for longer than the lease.
+  // Were each of them to keep the lock for its two idle seconds, they would hold it for longer than the lease.
   await expect.poll(() => harness.query(`select from nodes where dead`), afterTheLease).toHaveLength(3);
   expect(await harness.query(waiting)).toEqual([]);
   for (const from of [ADA, BEN]) await expect.poll(() => harness.customerGot(from)).toEqual(['You said: one', 'two']);

@@ -46,7 +46,11 @@ export function describeDeclarations(root: string): { values: Members; types: Me
 
   function describeObject(type: ts.TypeReference): Shape {
     const typeArguments = () => checker.getTypeArguments(type).map(describe);
-    if (checker.isTupleType(type)) return { '(tuple)': { ...typeArguments() } };
+    if (checker.isTupleType(type)) {
+      const isRequired = (index) => !((type.target as ts.TupleType).elementFlags[index] & ts.ElementFlags.Optional);
+      const elements = typeArguments().map((shape, index) => [memberKey(String(index), isRequired(index)), shape]);
+      return { '(tuple)': Object.fromEntries(elements) };
+    }
     if (checker.isArrayType(type)) {
       const array = { '(Array)': typeArguments()[0] };
       return type.symbol.name === 'ReadonlyArray' ? union('readonly', array) : array;
