@@ -4,7 +4,7 @@ import { shared, sqlite } from './vitest.config.js';
 const needBuildOrPostgres = [
   'test/{cli,process,release}/**',
   'test/chaos/sabotage.test.ts',
-  'test/store/{commands,missing-driver,outage}.test.ts',
+  'test/store/{commands,disk,missing-driver,outage}.test.ts',
 ];
 
 const slow = [

@@ -91,7 +91,7 @@ export class Cluster implements OwnershipManager {
     };
     const forAll = triggers((node) => node === leases.EVERY_NODE);
     const forThisNode = triggers((node) => node === this.node);
-    this.#tasks.on(interval(heartbeat), () => this.#renew());
+    this.#tasks.on(interval(heartbeat), () => this.#renew().then(() => this.#retireExpired()));
     this.#tasks.on(timer(0, heartbeat), () => this.#balance());
     this.#tasks.on(forAll, () => this.#claim());
     this.#tasks.on(forThisNode, () => this.#adoptFlagged());
@@ -129,6 +129,14 @@ export class Cluster implements OwnershipManager {
     );
     for (const owned of [...this.#conversations.owned.values()]) this.#conversations.drop(owned);
     await this.#lease.renew(0, this.#served);
+  }
+
+  /** Call just after a renewal, which shows whether the database's clock has been set. */
+  async #retireExpired(): Promise<void> {
+    const { heartbeat, lease } = this.services.timing;
+    // An outage of the database lets every lease run out, and the first node back must give the others time to return.
+    if (this.canClaim() && this.#lease.heldForMs > HEALTHY_WITHIN_BEATS * heartbeat)
+      await leases.retireExpired(this.db.leaseConnections, this.node, lease);
   }
 
   async #claim(): Promise<void> {
@@ -176,8 +184,6 @@ export class Cluster implements OwnershipManager {
     if (!this.canClaim()) return;
     const { heartbeat, lease } = this.services.timing;
     const healthyWithinMs = HEALTHY_WITHIN_BEATS * heartbeat;
-    // An outage of the database lets every lease run out, and the first node back must give the others time to return.
-    if (this.#lease.heldForMs > healthyWithinMs) await leases.retireExpired(this.#sql, this.node, lease);
     while ((await leases.freeOrphans(this.#sql, BATCH)) > 0) this.#notify(undefined);
 
     // A node that has missed heartbeats may be dead, and is handed nothing.

@@ -129,8 +129,9 @@ export class Reader implements Worker<OwnedConversation> {
     });
     if (failure) {
       const retry = this.#backOff(owned, failure, pendingRead?.failures);
-      // A failure must not make an idle conversation be read more often than usual.
-      if (isIdle(thread, bot.settings, Date.now())) {
+      retry.urgent = pendingRead?.urgent;
+      // A failure must not make an idle conversation be read more often than usual, unless a reply is known to wait.
+      if (!retry.urgent && isIdle(thread, bot.settings, Date.now())) {
         retry.at = Math.max(retry.at, Date.now() + bot.settings.poll.idleInterval * owned.jitter);
       }
       return;

@@ -128,7 +128,7 @@ function probeWait({ receiptDelay, since, failedAt }: Pause, failures: number, t
 
 /** How long a message that has been accepted and has then failed this often waits before it is the probe again. */
 export function resendWait(failedSends: number, { firstRefusedRetry }: PauseTiming): number {
-  return Math.min(firstRefusedRetry * 2 ** (failedSends - 1), LONGEST_RESEND_WAIT);
+  return Math.ceil(Math.min(firstRefusedRetry * 2 ** (failedSends - 1), LONGEST_RESEND_WAIT));
 }
 
 export const withProbe = (pause: Pause, messageId: string, now: number): Pause => ({
