@@ -13,12 +13,9 @@ const STATE_OWNERS = {
   failureReports: 'failure-reports',
   awaitedReceipt: 'awaited-receipt',
   inboundRate: 'inbound-rate',
-<<<<<<< HEAD
   replyRates: 'reply-rate',
-=======
   outboxClock: 'expiry',
   carrierPause: 'pauses',
->>>>>>> 9f8c422 (wip)
 };
 
 /** The state's types are read-only, so what is left to forbid is `setState` and the ways around it. */

@@ -116,7 +116,9 @@ function exchange(
             if (started?.paused) idleTimer?.refresh();
             else abort(`timed out after ${Math.round(idleTimeoutMs / 100) / 10} s of silence`);
           }, idleTimeoutMs);
-    const progressed = () => void (ended || idleTimer?.refresh());
+    const progressed = () => {
+      if (!ended) idleTimer?.refresh();
+    };
 
     if (bodyStream) options.body = Readable.from(tap(bodyStream.chunks, progressed), { objectMode: false });
     dispatcher.dispatch(options, {

@@ -16,7 +16,7 @@ const ALARMS = {
 
 export type ProblemKind = keyof typeof ALARMS;
 export const problemKinds = Object.keys(ALARMS) as ProblemKind[];
-export type Side = SharedProblem['side'];
+type Side = SharedProblem['side'];
 
 export interface ProblemKey {
   kind: ProblemKind;
