@@ -4,7 +4,7 @@ export default {
     'src/console/*/main.ts',
     'bench/{run,history,baseline,bare-express}.ts',
     'bench/probe.js',
-    'test/chaos/sabotage.js',
+    'test/chaos/{clock,sabotage}.js',
     'test/fixtures/write-store.ts',
     'test/package/consumer.ts',
     'test/release/record.ts',

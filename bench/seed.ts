@@ -83,6 +83,7 @@ export async function seedIdleConversations(testbed: Testbed, count: number): Pr
 export async function seedCampaign(testbed: Testbed, count: number): Promise<void> {
   const { provider } = testbed;
   const business = provider.businessOf();
+  const owner = testbed.store.kind === 'sqlite' ? 'local' : undefined;
   const content = { type: 'template' as const, name: 'offer', language: 'en', parameters: ['Monday'] };
   await fill(testbed, count, async (tx, index) => {
     const phone = customer(FIRST_CUSTOMER + index);
@@ -97,7 +98,7 @@ export async function seedCampaign(testbed: Testbed, count: number): Promise<voi
       content,
     } as const;
     await insertMessage(tx, { id, channel: 'care' }, 'out', body, { id: origin, origin });
-    await tx.apply`update conversations set active = 1 where id = ${id}`;
+    await tx.apply`update conversations set active = 1, owner = ${owner} where id = ${id}`;
   });
 }
 

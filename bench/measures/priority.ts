@@ -49,6 +49,7 @@ export async function campaign(store: Store): Promise<Row[]> {
   const none = await replyDuringCampaign(store, 0);
   const busy = await replyDuringCampaign(store, CAMPAIGN + SENT_MEANWHILE);
   if (busy.left < CAMPAIGN) throw new Error('The campaign ran out before the measure ended.');
+  if (busy.perSecond < SEND_RATE / 10) throw new Error('The campaign stood still during the measure.');
   const slots = ((busy.p95 - none.p95) * SEND_RATE) / 1000;
   return [
     {
