@@ -36,6 +36,14 @@ groups:
           summary: 'The account of {{ $labels.name }}, or one of its senders, fails. Messages are kept.'
           description: Settle it with the provider; /console says what is wrong. Sending resumes by itself.
 
+      - alert: RelayCallsFailing
+        expr: max by (side, name) (relay_problems{kind="calls_failing"}) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Every post or send to {{ $labels.name }} ({{ $labels.side }}) fails. Messages are retried.'
+          description: Check its baseUrl, its status page and the network. /console gives the cause.
+
       - alert: RelayMessagesFailing
         expr: max by (name) (relay_problems{kind="messages_failing"}) > 0
         for: 1m

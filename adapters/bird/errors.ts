@@ -26,6 +26,7 @@ const table: ErrorTable = [
 
 export const errors = classifier({
   provider: 'Bird',
+  detectWrongUrl: true,
   codeOf: (body) => errorAnswer.safeParse(body).data?.code,
   classOfStatus: { 400: 'content', 404: 'account', 422: 'content' },
   table,

@@ -34,6 +34,11 @@ export interface ProviderErrors {
   explanationOf?: (body: unknown) => string | undefined;
   /** Overrides the default class of an HTTP status. It applies when the error code is not in `table`. */
   classOfStatus?: Record<number, ErrorClass>;
+  /**
+   * Set it if the provider never redirects, and gives each of its own 404s and 405s a code. Any other then means a
+   * wrong URL, which pauses the sender instead of failing each message.
+   */
+  detectWrongUrl?: boolean;
 }
 
 interface Classified {
@@ -45,7 +50,7 @@ interface Classified {
 const WRONG_URL: Classified = {
   kind: 'account',
   meaning: 'its API is not at this URL',
-  account: { advice: "Check the channel's baseUrl or url, and any proxy on the way." },
+  account: { advice: "Check the channel's baseUrl, and any proxy on the way." },
 };
 
 /**
@@ -58,6 +63,7 @@ export function classifier({
   codeOf,
   explanationOf = errorTextOf,
   classOfStatus,
+  detectWrongUrl = false,
 }: ProviderErrors) {
   const known = new Map<string | undefined, Classified>(
     table.flatMap(([kind, meaning, codes, account]) =>
@@ -78,17 +84,15 @@ export function classifier({
     return kind === 'retry' ? { kind, ...described } : { kind: 'rejected', reason: kind, ...described, ...account };
   }
 
-  function classOfAnswer(status: number, code: string | undefined, body: unknown): Classified {
+  function classOfAnswer(status: number, code: string | undefined): Classified {
     const row = known.get(code);
     if (status === 429) {
       const isTriedAgain = row?.kind === 'retry' || (row?.kind === 'account' && row.account?.scope !== 'recipient');
       return isTriedAgain ? row : { kind: 'retry' };
     }
     if (row) return row;
-    const kind = classOfStatus?.[status];
-    const isProvidersError = codeOf ? code !== undefined : body !== undefined;
-    const isWrongUrl = (status >= 300 && status < 400) || ([404, 405].includes(status) && !isProvidersError);
-    return isWrongUrl && (kind ?? 'account') === 'account' ? WRONG_URL : { kind: kind ?? defaultClass(status, code) };
+    const isWrongUrl = (status >= 300 && status < 400) || ([404, 405].includes(status) && code === undefined);
+    return detectWrongUrl && isWrongUrl ? WRONG_URL : { kind: classOfStatus?.[status] ?? defaultClass(status, code) };
   }
 
   function failedCall(result: HttpResult): Failure | Unknown {
@@ -96,12 +100,7 @@ export function classifier({
     if (result.kind === 'unanswered') return { kind: 'unknown', cause: `${provider}: ${result.cause}` };
     const body = jsonOf(result);
     const code = codeOf?.(body);
-    const failed = failure(
-      `answered ${result.status}`,
-      code,
-      classOfAnswer(result.status, code, body),
-      explanationOf(body),
-    );
+    const failed = failure(`answered ${result.status}`, code, classOfAnswer(result.status, code), explanationOf(body));
     return failed.kind === 'retry' ? { ...failed, afterMs: retryAfterMs(result) } : failed;
   }
 

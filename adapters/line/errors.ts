@@ -13,6 +13,7 @@ function codeOf(body: unknown): string | undefined {
 
 export const errors = classifier({
   provider: 'LINE',
+  detectWrongUrl: true,
   codeOf,
   table: [
     [

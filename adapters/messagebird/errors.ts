@@ -12,6 +12,7 @@ const platformErrors: ErrorTable = [
 
 export const errors = classifier({
   provider: 'MessageBird',
+  detectWrongUrl: true,
   codeOf: (body) => errorAnswer.safeParse(body).data?.errors[0]?.code,
   table: [
     ['unauthorized', 'the access key is not allowed', [2]],

@@ -4,6 +4,7 @@ const errorAnswer = z.object({ code: identifier });
 
 export const errors = classifier({
   provider: 'Twilio',
+  detectWrongUrl: true,
   codeOf: (body) => errorAnswer.safeParse(body).data?.code,
   table: [
     ['retry', 'a queue is full or a rate limit was reached', [20429, 21611, 30001, 30022, 63017, 63018]],
@@ -32,13 +33,13 @@ export const errors = classifier({
     [
       'account',
       'the sender is unknown, locked or not set up',
-      [21704, 63001, 63002, 63007, 63008, 63020, 63051, 63112],
+      [21660, 21661, 21704, 63001, 63002, 63007, 63008, 63020, 63051, 63112],
       { advice: "Check the sender's status in the Twilio Console, and for WhatsApp in WhatsApp Manager." },
     ],
     [
       'account',
       'the number cannot send to that country, or is not in this account',
-      [21606],
+      [21606, 21703],
       {
         scope: 'country',
         advice: 'Check in the Twilio Console that the account has the number, and that it can send messages.',

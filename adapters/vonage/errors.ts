@@ -10,6 +10,7 @@ export function codeOf(body: unknown): string | undefined {
 
 export const errors = classifier({
   provider: 'Vonage',
+  detectWrongUrl: true,
   codeOf,
   table: [
     ['retry', 'a rate limit was reached', [1000, 1241]],

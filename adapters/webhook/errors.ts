@@ -5,8 +5,7 @@ const errorAnswer = z.object({ reason: z.string() });
 export const errors = classifier({
   provider: 'The channel',
   codeOf: (body) => errorAnswer.safeParse(body).data?.reason,
-  // The channel's contract lets a 404 or a 405 refuse one reply.
-  classOfStatus: { 404: 'other', 405: 'other', 410: 'account' },
+  classOfStatus: { 410: 'account' },
   table: [
     ['opted_out', 'the customer has opted out', ['opted_out']],
     ['recipient', 'the customer cannot be reached', ['recipient']],

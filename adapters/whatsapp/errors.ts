@@ -13,6 +13,7 @@ const PERMISSION_CODES = Array.from({ length: 100 }, (_, offset) => 200 + offset
 /** Classified by code, since Meta reports rate limits with HTTP 400. The short codes are the Graph API's own. */
 export const errors = classifier({
   provider: 'Meta',
+  detectWrongUrl: true,
   codeOf,
   table: [
     ['retry', 'the Graph API has a transient error', [1, 2]],

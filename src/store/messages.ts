@@ -218,6 +218,15 @@ export async function anyReplyQueued(sql: Pick<Sql, 'one'>, conversationId: numb
   return row !== undefined;
 }
 
+export async function queuedProactive(sql: Sql, conversationId: number): Promise<StoredOutbound[]> {
+  const rows = await sql.all<MessageRow>`
+    select * from messages
+    where conversation_id = ${conversationId} and direction = 'out' and status = 'queued'
+      and body like '{"from":"operator"%'
+    order by turn, seq`;
+  return rows.map(toMessage) as StoredOutbound[];
+}
+
 export async function countUnsentReplies(sql: Sql, conversationId: number): Promise<number> {
   const row = await sql.one<{ count: number }>`
     select count(*) as count from messages

@@ -20,13 +20,18 @@ export interface Pause {
   readonly receiptDelay?: number;
   /** The one send that is let through. */
   readonly probe?: Probe;
-  /** `by` is the probe that succeeded. Without one, nothing was left to send. */
-  readonly ended?: { readonly at: number; readonly by?: Probe };
+  /**
+   * `by` is the probe that succeeded. Without one, nothing was left to send. `wasLocal` if nothing shows that the
+   * failure went beyond the messages that had it already.
+   */
+  readonly ended?: { readonly at: number; readonly by?: Probe; readonly wasLocal?: boolean };
 }
 
 interface Probe {
   readonly messageId: string;
   readonly at: number;
+  /** The message has failed in this way before. */
+  readonly isRetry: boolean;
 }
 
 type PauseKey = Pick<Pause, 'channel' | 'scope'>;
@@ -119,7 +124,7 @@ export async function nextToResume(sql: Sql, { channel, scope }: PauseKey, limit
   return rows.map(toOutbox);
 }
 
-export async function makeReadyToProbe(tx: Sql, { conversationId }: PausedOutbox): Promise<void> {
+export async function makeReadyToProbe(tx: Sql, conversationId: number): Promise<void> {
   await tx.run`update paused_outboxes set ready_at = 0 where conversation_id = ${conversationId}`;
 }
 

@@ -1,4 +1,4 @@
-import type { Direction } from './message-model.js';
+import type { Direction, StoredOutbound } from './message-model.js';
 import type { Sql } from './sql.js';
 
 // How a channel's latest messages ended. What the relay itself chose not to pass on is left out.
@@ -22,18 +22,29 @@ export interface Outcome {
 
 export type Period = readonly [from: number, until: number];
 
-/** The `seq` of the last message that became a dead letter in the period. */
+/** The last message that became a dead letter in the period, and how long after its last try. */
 export async function lastDeadLetter(sql: Sql, { channel, direction }: Queue, [from, until]: Period) {
-  const row = await sql.one<{ seq: number }>`
-    select seq from messages
+  const row = await sql.one<{ seq: number; progress: string; updated_at: number }>`
+    select seq, progress, updated_at from messages
     where status = 'failed' and channel = ${channel} and direction = ${direction}
       and reason not in ('opted_out', 'flood', 'restored') and updated_at between ${from} and ${until}
     order by seq desc limit 1`;
-  return row?.seq;
+  if (!row) return undefined;
+  const { lastTryAt = row.updated_at, failedIds } = JSON.parse(row.progress) as StoredOutbound['progress'];
+  return { seq: row.seq, receiptDelay: failedIds ? row.updated_at - lastTryAt : 0 };
 }
 
-/** Messages that ended in the period, newest first: those near `seq`, and the newest in the store. */
-export async function recentOutcomes(sql: Sql, queue: Queue, period: Period, seq: number, limit: number) {
+/**
+ * Messages that ended in the period, newest first: those near `seq`, and the newest in the store. One that has no
+ * receipt counts only if it was sent before `sentBefore`.
+ */
+export async function recentOutcomes(
+  sql: Sql,
+  queue: Queue,
+  period: Period,
+  { seq, sentBefore }: { seq: number; sentBefore: number },
+  limit: number,
+) {
   const newest = (await sql.one<{ seq: number | null }>`select max(seq) as seq from messages`)?.seq ?? seq;
   // Towards the bot, only a customer's message has an origin.
   const between = (low: number, high: number) => sql.all<Outcome>`
@@ -41,6 +52,7 @@ export async function recentOutcomes(sql: Sql, queue: Queue, period: Period, seq
     where seq between ${low} and ${high} and channel = ${queue.channel} and direction = ${queue.direction}
       and (status in ('sent', 'delivered', 'read') or (status = 'failed' and reason not in ('opted_out', 'flood', 'restored')))
       and (direction = 'out' or origin is not null) and updated_at between ${period[0]} and ${period[1]}
+      and (status <> 'sent' or updated_at <= ${sentBefore})
     order by seq desc limit ${limit}`;
   const top = Math.max(newest - ROWS_AROUND, seq + ROWS_AROUND);
   return [...(await between(top + 1, newest)), ...(await between(seq - ROWS_AROUND, seq + ROWS_AROUND))].slice(

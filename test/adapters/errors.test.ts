@@ -81,8 +81,9 @@ describe('a failure of the account', () => {
     },
   );
 
-  it("is a webhook channel's redirect, but not its 404", async () => {
-    expect(await answered('webhook', 301, {})).toMatchObject({ reason: 'account' });
+  it('is not the 404 of a webhook channel, or of an adapter that has not asked for that', async () => {
+    const answer = { kind: 'answered', status: 404, headers: {}, body: Buffer.from('No such user') };
+    expect(classifier({ provider: 'Acme' }).failedCall(answer)).toMatchObject({ reason: 'other' });
     expect(await answered('webhook', 404, { reason: 'recipient' })).toMatchObject({ reason: 'recipient' });
     expect(await answered('webhook', 404, {})).toMatchObject({ reason: 'other' });
   });

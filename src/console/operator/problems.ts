@@ -10,6 +10,7 @@ const LINKED_CONVERSATIONS = 8;
 const TITLES: Record<string, string> = {
   credentials_refused: 'Credentials refused',
   account_failing: 'Account failing',
+  calls_failing: 'Calls failing',
   webhooks_refused: 'Webhooks refused',
   messages_failing: 'Messages failing',
   conversation_unreadable: 'Replies cannot be read',

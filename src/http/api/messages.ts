@@ -2,6 +2,7 @@ import { CardError, expandCard, renderCard, validateCard } from '../../content/i
 import { asActivity, audienceFor } from '../../content/to-customer/preview.js';
 import { deliveryStatusOf } from '../../relay/operator/delivery-status.js';
 import { sendProactive } from '../../relay/operator/proactive.js';
+import { withdrawMessage } from '../../relay/operator/withdraw.js';
 import { explanationOf } from '../../store/message-model.js';
 import { fieldProblem } from './input.js';
 import { route } from './route.js';
@@ -49,6 +50,17 @@ export const messageRoutes = [
         explanation: explanationOf(part),
       };
     },
+  }),
+  route({
+    id: 'withdrawMessage',
+    method: 'delete',
+    path: '/messages/{id}',
+    summary: 'Withdraw what has not been sent of a message to a customer',
+    request: { params: byId },
+    status: 204,
+    response: undefined,
+    problems: { 404: 'There is no such message.', 409: 'Nothing of it is waiting to be sent.' },
+    handle: ({ params }, processor) => withdrawMessage(processor, params.id),
   }),
   route({
     id: 'previewCard',

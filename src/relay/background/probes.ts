@@ -33,7 +33,7 @@ export class Probes {
       if (pause.ended) continue;
       await this.#change(pause, afterRestart(pause));
       const next = await nextToProbe(db, pause);
-      if (next) await db.write((tx) => makeReadyToProbe(tx, next));
+      if (next) await db.write((tx) => makeReadyToProbe(tx, next.conversationId));
     }
   }
 

@@ -31,7 +31,9 @@ export function checkExpiry(update: ConversationUpdate, message: StoredOutbound)
     clock = { ...clock, failingAt: now };
   } else if (sendRate !== undefined || awaitReceipt !== undefined) {
     // What no failure explains was spent waiting for a turn. A short wait is not worth a write.
-    const pacedFrom = Math.max(queuedAt, clock?.failingAt ?? 0);
+    // Only a campaign waits for hours, so a reply's wait before the start was the relay's downtime.
+    const startedAt = message.body.from === 'operator' ? 0 : update.services.startedAt;
+    const pacedFrom = Math.max(queuedAt, clock?.failingAt ?? 0, startedAt);
     if (now - pacedFrom > Math.min(MINUTE, replyExpiry / 10)) clock = withStop(clock, pacedFrom, now);
   }
   if (clock !== update.state.outboxClock) update.setState('outboxClock', clock);

@@ -1,10 +1,11 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import type { StoredOutbound } from '../../store/message-model.js';
-import { saveMessage } from '../../store/messages.js';
+import { moveToEnd, queuedProactive, saveMessage } from '../../store/messages.js';
 import {
   deletePausedOutbox,
   findPause,
   makePausedDue,
+  makeReadyToProbe,
   replacePause,
   savePausedOutbox,
   type Pause,
@@ -58,7 +59,8 @@ export async function waitIfPaused(update: ConversationUpdate, message: StoredOu
   const now = Date.now();
   let waitsFor = covering.find((pause) => !mayProbe(pause, hasFailedIn(pause, message), now, services.timing));
   for (const pause of covering) {
-    if (!waitsFor && !(await replacePause(tx, pause, withProbe(pause, message.id, now)))) waitsFor = pause;
+    if (!waitsFor && !(await replacePause(tx, pause, withProbe(pause, message.id, hasFailedIn(pause, message), now))))
+      waitsFor = pause;
   }
   if (waitsFor) await wait(update, message, waitsFor, message.progress.pause?.cause ?? waitsFor.cause);
   else if (covering.length > 0) await deletePausedOutbox(tx, conversation.id);
@@ -98,6 +100,23 @@ export async function pauseAfterFailure(
 /** Makes the outbox look at its paused messages again. */
 export async function recheckPaused(update: ConversationUpdate): Promise<void> {
   if (await makePausedDue(update.tx, update.conversation.id)) update.wakeQueue('out');
+}
+
+/** A customer who writes is waiting, so their message need not sit out its own long wait to be the probe. */
+export async function probeSooner({ tx, services, conversation }: ConversationUpdate): Promise<void> {
+  if (services.pauses.scopesOf(conversation.channel).length > 0) await makeReadyToProbe(tx, conversation.id);
+}
+
+/** While only templates are paused, replies go ahead of the operator's. Says whether they now do. */
+export async function letRepliesPass(update: ConversationUpdate, head: StoredOutbound): Promise<boolean> {
+  const { tx, services, conversation } = update;
+  const paused = services.pauses.scopesOf(conversation.channel);
+  const { account, sender, country } = scopesOfMessage(update, head);
+  if ([account, sender, country].some((scope) => paused.includes(scope))) return false;
+  const proactive = await queuedProactive(tx, conversation.id);
+  if (proactive[0]?.id !== head.id) return false;
+  for (const message of proactive) await moveToEnd(tx, message);
+  return true;
 }
 
 async function storeBlame(update: ConversationUpdate, message: StoredOutbound, failure: WideFailure): Promise<Blame> {
@@ -154,6 +173,7 @@ async function wait(update: ConversationUpdate, message: StoredOutbound, pause: 
 const hasFailedIn = ({ scope }: Pause, { progress }: StoredOutbound) => progress.pause?.scope === scope;
 
 function scopesOfMessage({ conversation: { business, contact } }: ConversationUpdate, { body }: StoredOutbound) {
-  const callingCode = parsePhoneNumberFromString(contact.phone ?? '')?.countryCallingCode;
-  return scopesOf({ business, transport: body.transport, isTemplate: body.content.type === 'template', callingCode });
+  const number = parsePhoneNumberFromString(contact.phone ?? '');
+  const country = number && (number.country ?? `+${number.countryCallingCode}`);
+  return scopesOf({ business, transport: body.transport, isTemplate: body.content.type === 'template', country });
 }

@@ -11,6 +11,7 @@ import { listedAs } from '../conversation/customer-lists.js';
 import { lockCustomer, lockKnownCustomer, type Sighting } from '../conversation/customers.js';
 import { resetBotReports } from '../conversation/failure-reports.js';
 import { queueForBotOrHold, releaseHeldMessages } from '../conversation/held-messages.js';
+import { probeSooner } from '../conversation/pauses.js';
 import { countInboundMessage } from '../conversation/inbound-rate.js';
 import { learnFromReceipt } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
@@ -150,6 +151,7 @@ async function storeMessage(
   conversation.heardAt = Math.max(conversation.heardAt, at);
 
   if (event.content.type !== 'unfollow') await releaseHeldMessages(update);
+  await probeSooner(update);
   resetBotReports(update);
   const { overCap } = countInboundMessage(update, now);
 

@@ -1,7 +1,7 @@
 import type { Message } from '../../store/message-model.js';
 import { findMessage, partsOf } from '../../store/messages.js';
 import type { Sql } from '../../store/sql.js';
-import { RefusedError } from './refused.js';
+import { noSuchMessage } from './refused.js';
 
 /** In order of progress. A message in several parts has the status of the part that is furthest behind. */
 const STATUSES = ['failed', 'queued', 'sent', 'delivered', 'read'] as const;
@@ -17,8 +17,7 @@ function statusOf({ status, progress }: Message): DeliveryStatus {
 /** A message's status, and the part that decides it. A part that was replaced by plain text counts as that text. */
 export async function deliveryStatusOf(sql: Sql, id: string): Promise<{ status: DeliveryStatus; part: Message }> {
   const message = await findMessage(sql, id);
-  if (!message)
-    throw new RefusedError('missing', 'id', 'There is no such message. It may be past retention, or erased.');
+  if (!message) throw noSuchMessage();
   const isWhole = message.origin === id || message.status === 'replaced';
   const parts = isWhole ? await partsOf(sql, message.conversationId, message.origin ?? id) : [];
   const rank = (part: Message) => STATUSES.indexOf(statusOf(part));

@@ -21,3 +21,6 @@ export function requireChannel({ channels }: Services, name: string, kind: Refus
 
 export const noSuchConversation = () =>
   new RefusedError('missing', 'id', 'There is no such conversation. It may have been erased.');
+
+export const noSuchMessage = () =>
+  new RefusedError('missing', 'id', 'There is no such message. It may be past retention, or erased.');

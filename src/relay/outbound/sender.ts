@@ -4,6 +4,7 @@ import { anyReplyQueued, headOfQueue, reread } from '../../store/messages.js';
 import type { Conversations } from '../conversation/conversations.js';
 import { RECENT_MS, type OwnedConversation } from '../conversation/owned.js';
 import type { Ownership } from '../conversation/ownership.js';
+import { letRepliesPass } from '../conversation/pauses.js';
 import { learnRecipient } from '../conversation/recipients.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { capabilitiesOf } from '../runtime/channels.js';
@@ -73,7 +74,7 @@ export class Sender implements Worker<OwnedConversation> {
     this.#unchangedSinceCheck.add(owned);
     const head = await headOfQueue(this.services.db.batchedReads, owned.id, 'out');
     if (!head) return this.conversations.releaseIfDone(owned);
-    if (head.dueAt > Date.now()) return head.dueAt;
+    if (head.dueAt > Date.now()) return (await this.#letRepliesPass(owned, head)) ? NOW : head.dueAt;
     if (head.status === 'sending') {
       await this.conversations.updateAsOwner(owned, (update) => resolveOpenSend(update, head));
       return NOW;
@@ -85,6 +86,13 @@ export class Sender implements Worker<OwnedConversation> {
     // A reply is first whatever has joined it.
     if (this.#unchangedSinceCheck.delete(owned) || priority === 'high') this.#ready.set(owned, priority);
     return NOW;
+  }
+
+  async #letRepliesPass(owned: OwnedConversation, head: StoredOutbound): Promise<boolean> {
+    const { reason, body } = head;
+    if (reason !== 'account' || body.from !== 'operator' || body.content.type !== 'template') return false;
+    if (!(await anyReplyQueued(this.services.db.batchedReads, owned.id))) return false;
+    return this.conversations.updateAsOwner(owned, (update) => letRepliesPass(update, head));
   }
 
   async #priorityOfOutbox({ id, wroteRecently }: OwnedConversation, head: StoredOutbound): Promise<Priority> {

@@ -2,6 +2,7 @@ import type { Subject } from 'rxjs';
 import type { CallState } from '../../store/health.js';
 import { advanceMark } from '../../store/marks.js';
 import type { Dependencies } from './dependencies.js';
+import { FailingCalls } from './failing-calls.js';
 import type { Notifier } from './notifier.js';
 import type { ProblemKey, Problems } from './problems.js';
 import { HOUR, MINUTE, SECOND } from './timing.js';
@@ -35,6 +36,7 @@ export class Health {
   successes = 0;
   /** A call has ended since `HealthMonitor` last looked. */
   hasNews = false;
+  readonly failingCalls: FailingCalls;
   readonly #refusal: ProblemKey;
   #downloadRefusedUntil = 0;
   #notifiedAt = -Infinity;
@@ -45,6 +47,7 @@ export class Health {
     readonly name: string,
   ) {
     this.#refusal = { kind: 'credentials_refused', side, name };
+    this.failingCalls = new FailingCalls(services.problems, { kind: 'calls_failing', side, name });
   }
 
   record<Outcome extends { kind: string; cause?: string }>(call: string, outcome: Outcome): Outcome {
@@ -52,12 +55,14 @@ export class Health {
     const { kind, cause } = outcome;
     services.metrics.calls.inc({ side, name, call, outcome: kind });
     if ((call === 'post' || call === 'send') && MAY_HAVE_DELIVERED.has(kind)) this.deliveredAt = Date.now();
+    const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
+    if (state === 'failing') this.failingCalls.failed(call, cause ?? 'The call failed.');
+    else this.failingCalls.answered(call);
     // A key may be good for sends and not for files, so other calls do not end a download's refusal.
     if (call === 'download')
       this.#downloadRefusedUntil = kind === 'unauthorized' ? performance.now() + DOWNLOAD_REFUSED_FOR : 0;
     else if (performance.now() < this.#downloadRefusedUntil) return outcome;
 
-    const state = HEALTHY_OUTCOMES.has(kind) ? 'ok' : kind === 'unauthorized' ? 'refused' : 'failing';
     if (state === 'ok') this.successes++;
     const changed = state !== this.report.state;
     if (changed) this.report = { state, since: Date.now() };

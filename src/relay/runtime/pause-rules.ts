@@ -1,7 +1,7 @@
 import type { Failure, FailureScope } from '../../../adapters/contract.js';
 import type { Status } from '../../store/message-model.js';
 import type { Pause } from '../../store/pauses.js';
-import { HOUR, MINUTE, SECOND, type Timing } from './timing.js';
+import { MINUTE, SECOND, type Timing } from './timing.js';
 
 // Whose failure it is, and what follows. That of a message or a recipient makes a dead letter. Any wider one pauses what
 // it covers, but for one probe at a time. Nothing here does I/O or reads the clock.
@@ -12,9 +12,8 @@ export type PausedScope = Exclude<FailureScope, 'recipient'>;
 /** A send that is accepted and then fails may be billed, so one message gets only so many. */
 export const MAX_FAILED_SENDS = 10;
 /** Behind a failed account they are spread over two days. */
-export const MAX_FAILED_PROBES = 20;
-const LONGEST_RESEND_WAIT = 6 * HOUR;
-/** A message that fails this often just after another has got through is itself at fault. */
+export const MAX_FAILED_PROBES = 60;
+/** A message that fails this often while new ones all get through is itself at fault. A quota fails new ones too. */
 const MAX_RELAPSES = 2;
 const LONGEST_RECEIPT_WAIT = 10 * MINUTE;
 /** An ended pause is kept for late receipts, and for a message that fails again. */
@@ -31,16 +30,16 @@ export interface Route {
   business: string;
   transport: string;
   isTemplate: boolean;
-  /** The customer's, if their number is known. */
-  callingCode: string | undefined;
+  /** The customer's, or else their calling code, if their number is known. */
+  country: string | undefined;
 }
 
 /** The name of each scope that a message is in. WhatsApp bills only templates, so they can fail while replies pass. */
-export function scopesOf({ business, transport, isTemplate, callingCode }: Route) {
+export function scopesOf({ business, transport, isTemplate, country }: Route) {
   const sender = `${transport} from ${business}`;
   return {
     carrier: `${sender} to some carriers`,
-    country: `${sender} to ${callingCode === undefined ? 'hidden numbers' : `+${callingCode}`}`,
+    country: `${sender} to ${country ?? 'hidden numbers'}`,
     templates: isTemplate ? `${transport} templates from ${business}` : undefined,
     sender,
     account: '',
@@ -74,11 +73,12 @@ export function blame(pause: Pause | undefined, send: FailedSend, now: number): 
   const success = pause?.ended?.by;
   const anotherPassed = success !== undefined && success.messageId !== send.messageId;
   if (anotherPassed && send.sentAt < success.at && success.at <= now) return { on: 'past' };
-  const isRelapse = anotherPassed && send.earlier !== undefined && !send.isOpenToOthers;
+  const isRelapse =
+    anotherPassed && pause?.ended?.wasLocal === true && send.earlier !== undefined && !send.isOpenToOthers;
   if (isRelapse && relapses + 1 >= MAX_RELAPSES) return { on: 'message' };
 
   const { channel, scope, cause, advice, conversationId: openedBy } = send;
-  const receiptDelay = receiptDelayAfter(undefined, send, now);
+  const receiptDelay = receiptDelayAfter(pause?.receiptDelay, send, now);
   const opened = { channel, scope, cause, advice, openedBy, receiptDelay, since: now, failedAt: now };
   return { on: 'scope', pause: { ...opened, failures: 1, confirmations: 0 }, relapses: relapses + Number(isRelapse) };
 }
@@ -127,13 +127,13 @@ function probeWait({ receiptDelay, since, failedAt }: Pause, failures: number, t
 }
 
 /** How long a message that has been accepted and has then failed this often waits before it is the probe again. */
-export function resendWait(failedSends: number, { firstRefusedRetry }: PauseTiming): number {
-  return Math.ceil(Math.min(firstRefusedRetry * 2 ** (failedSends - 1), LONGEST_RESEND_WAIT));
+export function resendWait(failedSends: number, { firstRefusedRetry, longestRefusedRetry }: PauseTiming): number {
+  return Math.ceil(Math.min(firstRefusedRetry * 2 ** (failedSends - 1), 60 * longestRefusedRetry));
 }
 
-export const withProbe = (pause: Pause, messageId: string, now: number): Pause => ({
+export const withProbe = (pause: Pause, messageId: string, isRetry: boolean, now: number): Pause => ({
   ...pause,
-  probe: { messageId, at: now },
+  probe: { messageId, isRetry, at: now },
 });
 
 /** The pause, given what has become of its probe's message. A failure of the same kind has gone through `blame`. */
@@ -143,7 +143,8 @@ export function afterProbe(
   now: number,
   timing: PauseTiming,
 ): Pause {
-  const passed = { ...pause, probe: undefined, ended: { at: now, by: pause.probe } };
+  const wasLocal = pause.confirmations === 0 && pause.probe?.isRetry === false;
+  const passed = { ...pause, probe: undefined, ended: { at: now, by: pause.probe, wasLocal } };
   switch (message?.status) {
     case 'sending':
       return pause;
@@ -154,7 +155,9 @@ export function afterProbe(
       if (pause.receiptDelay === undefined) return passed;
       // A phone that is switched off sends no receipt, so it is enough that no failure has come in the usual time.
       const wait = Math.min(Math.max(3 * pause.receiptDelay, timing.receiptWait), LONGEST_RECEIPT_WAIT);
-      return hasPassed(message.updatedAt, wait, now) ? passed : pause;
+      return hasPassed(message.updatedAt, wait, now)
+        ? { ...passed, ended: { ...passed.ended, wasLocal: false } }
+        : pause;
     }
     case 'queued':
       return { ...pause, probe: undefined, failedAt: now };

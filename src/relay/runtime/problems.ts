@@ -5,6 +5,7 @@ import { MINUTE } from './timing.js';
 const ALARMS = {
   credentials_refused: 'credentials refused; messages are kept and retried',
   account_failing: 'an account or a sender is failing; messages are kept',
+  calls_failing: 'every post or every send fails; messages are retried',
   webhooks_refused: 'every webhook is refused',
   messages_failing: 'nearly every message becomes a dead letter',
   conversation_unreadable: 'a conversation cannot be read',

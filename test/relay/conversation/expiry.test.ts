@@ -9,7 +9,7 @@ const shown = (harness) => harness.sent().map(({ text, template }) => text ?? te
 
 /** Three replies wait behind this fault, which then lasts for some hours. */
 async function outage(fault, hours, channelSettings) {
-  const harness = await startChat({ transport: 'sms', channelSettings });
+  const harness = await startChat({ transport: 'sms', channelSettings, botSettings: { poll: { idleAfter: '3d' } } });
   harness.provider.fault = fault;
   for (const text of ['One', 'Two', 'Three']) harness.chat.say(text);
   await harness.read();
@@ -46,6 +46,17 @@ describe('replyExpiry', () => {
     const texts = Array.from({ length: 12 }, (_, index) => `Reply ${index}`);
     for (const text of texts) harness.chat.say(text);
     await expect.poll(() => harness.customerGot()).toEqual(texts);
+  });
+
+  test("counts the relay's downtime, also on a paced channel", async () => {
+    const harness = await startChat({ channelSettings: { sendRate: 0.5 } });
+    await harness.say('One');
+    harness.chat.say('Two');
+    await harness.read();
+    await harness.stop();
+    stepClock(47 * HOUR);
+    await harness.restart();
+    await expect.poll(harness.reasons).toEqual(['expired']);
   });
 
   test('does not count time spent held', async () => {

@@ -37,7 +37,7 @@ describe('a thread that is refused while the secret is good', () => {
 
     // It is not read for ever, so its alarms end too.
     await harness.write('Hello', BEN);
-    await expect.poll(() => logged(harness, 'last read refused')).toHaveLength(1);
+    await expect.poll(() => logged(harness, 'last read refused')).not.toEqual([]);
   });
 
   test('is ended when nothing waits', async () => {

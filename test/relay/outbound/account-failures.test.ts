@@ -5,6 +5,7 @@ import { phoneNumbers } from '../../support/helpers.js';
 import { postgresUrl } from '../../support/stores.js';
 import { heartbeats, startWatched } from '../background/health/support.js';
 
+const CANADA = '+14165550123';
 const meta = (code, error_subcode) => ({ status: 400, json: { error: { code, error_subcode } } });
 const twilio = (code) => ({ status: 400, json: { code } });
 const sends = (harness) => harness.metric('relay_calls_total', { side: 'provider', call: 'send' });
@@ -108,13 +109,15 @@ describe('only what the failure covers waits:', () => {
     harness.provider.fault = ({ template }) => template && meta(131042);
     const id = await harness.send({ to: BEN, template: { name: 'offer', language: 'en' } });
     await awaitFailing(harness);
-    await harness.write('Hello');
-    await expect.poll(() => harness.customerGot()).toEqual(['You said: Hello']);
+    const next = await harness.send({ to: BEN, text: 'As offered' });
+    await harness.write('Help', BEN);
+    await expect.poll(() => harness.customerGot(BEN)).toEqual(['You said: Hello', 'You said: Help']);
     await heartbeats(10);
     expect([await harness.statusOf(id), await harness.kinds()]).toEqual(['queued', ['account_failing']]);
 
     harness.provider.fault = undefined;
-    await expect.poll(() => harness.statusOf(id)).toBe('sent');
+    await expect.poll(() => harness.statusOf(next)).toBe('sent');
+    expect(harness.provider.sent.slice(2)).toMatchObject([{ template: { name: 'offer' } }, { text: 'As offered' }]);
   });
 
   test("another carrier's customers go on under a daily cap", async () => {
@@ -136,12 +139,14 @@ describe('only what the failure covers waits:', () => {
 
   test('another country goes on', async () => {
     const harness = await startWatched({ provider: 'twilio' });
-    harness.provider.fault = ({ to }) => (to.startsWith('+1') ? twilio(30032) : undefined);
+    harness.provider.fault = ({ to }) => (to.startsWith('+1202') ? twilio(30032) : undefined);
     await harness.write('Hello', '+12025550123');
     await awaitFailing(harness);
-    await harness.write('Hello');
-    await expect.poll(() => harness.customerGot()).toHaveLength(1);
-    expect(await harness.problems()).toMatchObject([{ subject: expect.stringContaining('to +1') }]);
+    await harness.write('Hello', CANADA);
+    await expect.poll(() => harness.customerGot(CANADA)).toHaveLength(1);
+    await heartbeats(10);
+    expect(harness.told()).toHaveLength(1);
+    expect(await harness.problems()).toMatchObject([{ subject: expect.stringContaining('to US') }]);
   });
 });
 
@@ -177,6 +182,45 @@ test('a message that alone fails in this way holds up nobody, and becomes a dead
   expect(await harness.deadLetters()).toMatchObject([{ reason: 'account' }]);
   await expect.poll(() => harness.events('deliveryFailed')).toHaveLength(1);
   await expect.poll(harness.problems).toEqual([]);
+});
+
+test('a quota that frees one send at a time makes no dead letter', async () => {
+  const harness = await startWatched({ provider: 'twilio' });
+  let credit = 0;
+  harness.provider.fault = () => (credit > 0 ? void credit-- : twilio(63038));
+  for (const from of phoneNumbers(8)) await harness.write('Hello', from);
+  await expect.poll(async () => (await harness.channel()).queues.out.depth).toBe(8);
+  for (let sent = 1; sent <= 8; sent++) {
+    await heartbeats(8);
+    credit = 1;
+    await expect.poll(() => harness.provider.sent).toHaveLength(sent);
+  }
+  expect(await harness.deadLetters()).toEqual([]);
+});
+
+test('a message that has failed by receipt many times is the probe again once its customer writes', async () => {
+  const harness = await startWatched({ provider: 'whatsapp' });
+  let isUnpaid = true;
+  const delivered = reportEach(harness, () => isUnpaid && 131042);
+  await harness.write('one');
+  await awaitFailing(harness);
+  const postpone = 'update paused_outboxes set ready_at = 9000000000000 returning 1';
+  await expect.poll(() => harness.query(postpone)).toHaveLength(1);
+  await heartbeats(10);
+  await harness.query(postpone);
+  isUnpaid = false;
+  await harness.write('two');
+  await expect.poll(() => delivered).toEqual(['You said: one', 'You said: two']);
+});
+
+test('an operator can withdraw a message that nothing else will free', async () => {
+  const harness = await startWatched({ provider: 'twilio', channelSettings: { allowFirstContact: true } });
+  harness.provider.fault = twilio(21660);
+  const id = await harness.send({ from: '+447700900001', text: 'From a mistyped number' });
+  await awaitFailing(harness);
+  await expect.poll(async () => (await harness.call('DELETE', `/messages/${id}`)).status).toBe(204);
+  await harness.expectResolved('account_failing');
+  expect(await harness.get(`/messages/${id}`)).toMatchObject({ status: 'failed', reason: 'cancelled' });
 });
 
 test('the problem ends when all that waited has been erased', async () => {

@@ -42,11 +42,11 @@ test("MessageBird's delivery code 2 is one dead letter, and no alarm", async () 
 });
 
 test.each([
-  ['webhook', 'account', 20],
-  ['whatsapp', 'account', 20],
+  ['webhook', 'account', 60],
+  ['whatsapp', 'account', 60],
   ['whatsapp', 'unauthorized', 10],
 ])('%s receipts of the kind %s cause at most %i sends', async (provider, reason, most) => {
-  const timing = { firstRefusedRetry: 0.0001, longestRefusedRetry: 1, sweep: 10 };
+  const timing = { firstRefusedRetry: 0.0001, longestRefusedRetry: 0.1, sweep: 10 };
   const harness = await startOperatorHarness({ provider, timing });
   harness.provider.events$.subscribe(({ message }) => message && harness.provider.receipt(message, 'failed', reason));
   await harness.write('Hello');

@@ -13,7 +13,7 @@ function play({ customers, outage }) {
       const { id, earlier, at, isOdd } = message;
       const isPaused = pause && !pause.ended;
       if (fates[id] || at > now || (isPaused && !mayProbe(pause, !!earlier, now, timing))) continue;
-      if (isPaused) pause = withProbe(pause, `m${id}`, now);
+      if (isPaused) pause = withProbe(pause, `m${id}`, !!earlier, now);
       sends.push((message.triedAt = now));
       if (now >= outage && !isOdd) {
         fates[id] = { status: 'sent', at: now };

@@ -1,11 +1,12 @@
 import { lastDeadLetter, recentOutcomes, type Outcome, type Queue } from '../../../store/recent-outcomes.js';
 import type { ProblemKey } from '../../runtime/problems.js';
 import type { Services } from '../../runtime/services.js';
-import { DAY } from '../../runtime/timing.js';
+import { DAY, MINUTE } from '../../runtime/timing.js';
 
 const CHECK_EVERY_HEARTBEATS = 3;
 /** A send that was accepted may yet fail by receipt, so a message is judged only this long after its last change. */
 const SETTLE_HEARTBEATS = 10;
+const LONGEST_RECEIPT_WAIT = 10 * MINUTE;
 const ROWS = 200;
 const SAMPLE = 20;
 const NEARLY_ALL = 0.9;
@@ -52,8 +53,10 @@ export class FailingMessages {
     };
     const now = Date.now();
     const settled = [now - DAY, now - SETTLE_HEARTBEATS * timing.heartbeat] as const;
-    const seq = await lastDeadLetter(db, queue, settled);
-    const sample = seq === undefined ? [] : sampleOf(await recentOutcomes(db, queue, settled, seq, ROWS));
+    const last = await lastDeadLetter(db, queue, settled);
+    // Where failures come late, the newest sends only seem to have passed.
+    const sentBefore = now - Math.min(2 * (last?.receiptDelay ?? 0), LONGEST_RECEIPT_WAIT);
+    const sample = last ? sampleOf(await recentOutcomes(db, queue, settled, { seq: last.seq, sentBefore }, ROWS)) : [];
     const stillFails = (await lastDeadLetter(db, queue, [settled[1], now + DAY])) !== undefined;
 
     const [newest] = sample;

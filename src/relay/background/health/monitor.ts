@@ -57,6 +57,7 @@ export class HealthMonitor {
     tasks.on(interval(timing.heartbeat), () => {
       const report = this.report();
       for (const [channel, refusals] of webhooks) refusals.check(report.webhooksOf(channel));
+      for (const { failingCalls } of this.#healths()) failingCalls.check();
       readFailures.check();
       problems.repeatAlarms();
     });

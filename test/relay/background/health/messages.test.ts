@@ -36,6 +36,19 @@ test('so are sends that are accepted and then fail by receipt, after many that w
   await harness.expectResolved('messages_failing');
 });
 
+test('so are sends whose failures come late, while the traffic goes on', async () => {
+  const harness = await startWatched(campaign);
+  const { provider } = harness;
+  const numbers = phoneNumbers(150);
+  while (harness.told().length === 0) {
+    expect(numbers).not.toEqual([]);
+    await harness.send({ to: numbers.pop(), text: 'Hello' });
+    await heartbeats(1);
+    if (provider.sent.length > 25) await provider.receipt(provider.sent.shift(), 'failed', 'other');
+  }
+  expect(harness.told()).toEqual(['problem.raised messages_failing']);
+});
+
 test("so are customers' messages that Direct Line all refuses", async () => {
   const harness = await startWatched();
   harness.directLine.setFault('post', { status: 400 });
