@@ -9,11 +9,9 @@ import { Webhooks } from './http/webhooks.js';
 import { Processor } from './relay/processor.js';
 import { defaultTiming, type Timing } from './relay/runtime/timing.js';
 import { accessWarnings, openStore } from './store/open.js';
-import { LogWriter } from './telemetry/log-writer.js';
+import { LogWriter, nonBlockingStdout } from './telemetry/log-writer.js';
 import { createLogger, type Logger } from './telemetry/log.js';
 import { createMetrics } from './telemetry/metrics.js';
-
-const STDOUT = 1;
 
 export interface Relay {
   /** All of the relay's routes. Listen with it, or mount it in your own app, ahead of any body parser. */
@@ -38,7 +36,8 @@ export interface AssemblyOptions {
 /** Puts the parts together. */
 export function assembleRelay(settings: Settings, options: AssemblyOptions = {}): AssembledRelay {
   const metrics = createMetrics();
-  const destination = options.logDestination ?? new LogWriter(STDOUT, (count) => metrics.droppedLogLines.inc(count));
+  const destination =
+    options.logDestination ?? new LogWriter(nonBlockingStdout(), (count) => metrics.droppedLogLines.inc(count));
   const log = createLogger(settings.log.level, destination);
   const timing = { ...defaultTiming, ...options.timing };
   let running: { router: Router; webhooks: Webhooks; close(): Promise<void> } | undefined;

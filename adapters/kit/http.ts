@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { getProxyForUrl } from 'proxy-from-env';
 import { Agent, ProxyAgent, type Dispatcher } from 'undici';
 import type { Http, HttpAnswer, HttpRequest, HttpResult } from '../contract.js';
+import { ByteCollector } from './bytes.js';
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 const DEFAULT_MAX_BYTES = 1024 * 1024;
@@ -83,8 +84,7 @@ function exchange(
     let started: Dispatcher.DispatchController | undefined;
     let head: Pick<HttpAnswer, 'status' | 'headers'> = { status: 0, headers: {} };
     let ended = false;
-    let size = 0;
-    const chunks: Buffer[] = [];
+    const body = new ByteCollector();
     let streamed: Readable | undefined;
 
     const end = (result: HttpResult) => {
@@ -93,7 +93,7 @@ function exchange(
       clearTimeout(idleTimer);
       resolve(result);
     };
-    const answer = (truncated: boolean) => end({ kind: 'answered', ...head, body: Buffer.concat(chunks), truncated });
+    const answer = (truncated: boolean) => end({ kind: 'answered', ...head, body: body.bytes, truncated });
     const fail = (why: string) => {
       streamed?.destroy(new BrokenStreamError(why));
       end(
@@ -144,8 +144,8 @@ function exchange(
         progressed();
         if (streamed) {
           if (!streamed.push(chunk)) controller.pause();
-        } else if ((size += chunk.length) <= maxBytes) {
-          chunks.push(chunk);
+        } else if (body.size + chunk.length <= maxBytes) {
+          body.add(chunk);
         } else {
           answer(true);
           controller.abort(new Error('too large'));

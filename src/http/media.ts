@@ -12,8 +12,8 @@ const INLINE = /^(image\/(jpeg|png|gif|webp)|audio\/[\w.-]+|video\/[\w.-]+)$/;
 const ACTIVE = /html|[/+]xml$|svg|script|multipart|xsl/;
 /** On one node. Each holds a chunk in memory. */
 const MAX_READERS_OF_A_FILE = 500;
-/** A reader that takes nothing for this long is cut off. */
-const STALL_MS = 60_000;
+/** A write ends only once much of the kernel's buffer has drained, which takes a slow reader minutes. */
+const STALL_MS = 300_000;
 
 const noSuchFile = () => new Problem(404, 'There is no such file, or its link has expired.');
 

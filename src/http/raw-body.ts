@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { ByteCollector } from '../../adapters/kit/bytes.js';
 import { Problem } from './problem.js';
 
 const MB = 1024 * 1024;
@@ -32,16 +33,16 @@ export function readRawBody(request: IncomingMessage & { body?: unknown }): Prom
 
   return new Promise((resolve, reject) => {
     const deadline = performance.now() + bodyLimits.totalMs;
-    let chunks: Buffer[] | undefined = [];
+    let body: ByteCollector | undefined = new ByteCollector();
     let size = 0;
     let shared = 0;
     const finish = (problem?: Problem) => {
-      if (!chunks) return;
+      if (!body) return;
       clearTimeout(silence);
       sharedBytesInUse -= shared;
       if (problem) reject(problem);
-      else resolve(Buffer.concat(chunks));
-      chunks = undefined;
+      else resolve(body.bytes);
+      body = undefined;
     };
     const silence = setTimeout(() => {
       // If it was this process that stood still, the bytes are waiting, and are read before an immediate runs.
@@ -50,8 +51,7 @@ export function readRawBody(request: IncomingMessage & { body?: unknown }): Prom
     }, bodyLimits.silenceMs);
 
     request.on('data', (chunk: Buffer) => {
-      if (!chunks) return;
-      chunks.push(chunk);
+      if (!body) return;
       silence.refresh();
       size += chunk.length;
       if (size > bodyLimits.smallBytes) {
@@ -61,6 +61,7 @@ export function readRawBody(request: IncomingMessage & { body?: unknown }): Prom
       if (size > bodyLimits.bytes) finish(tooLarge());
       else if (shared > 0 && sharedBytesInUse > bodyLimits.sharedBytes) finish(tooMany());
       else if (performance.now() > deadline) finish(tooSlow());
+      else body.add(chunk);
     });
     request.on('end', () => finish());
     request.on('error', () => finish(new Problem(400, 'The request ended early.')));

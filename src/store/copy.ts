@@ -7,7 +7,7 @@ import { requireStore } from './sqlite/errors.js';
 
 const ROWS_PER_INSERT = 500;
 /** The tables that a relay writes to even if no customer ever has. */
-const BOOKKEEPING = ['marks'];
+const BOOKKEEPING = ['marks', 'health'];
 
 export interface CopyProgress {
   table: string;

@@ -16,6 +16,11 @@ test.each([
   [{ authToken: ['token', 'op://vault/twilio/token'] }, /authToken\[1\].*1Password/],
   [{ accountSid: 'secretref:twilio-sid' }, /accountSid.*Container Apps/],
   [{ authToken: '{{resolve:secretsmanager:twilio}}' }, /authToken.*AWS/],
+  [{ adminToken: `"${KEY_VAULT}"` }, /adminToken.*did not resolve/],
+  [{ adminToken: 'https://kv.vault.azure.net/secrets/admin-token' }, /adminToken.*did not resolve/],
+  [{ adminToken: '$RELAY_ADMIN_TOKEN' }, /adminToken.*name of a variable/],
+  [{ adminToken: '{{ vault_admin_token }}' }, /adminToken.*name of a variable/],
+  [{ adminToken: '${ADMIN_TOKEN:?missing}' }, /adminToken.*name of a variable/],
   [{ adminToken: '$(ADMIN_TOKEN)' }, /adminToken.*name of a variable/],
   [{ adminToken: '${{ secrets.ADMIN_TOKEN }}' }, /adminToken.*name of a variable/],
 ])('%j stops the start', (given, message) => {

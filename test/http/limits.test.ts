@@ -102,3 +102,13 @@ test('a notify URL whose response never ends has accepted the call, and is cut o
   await expect.poll(() => harness.metric('relay_calls_total', { side: 'notify', outcome: 'done' })).toBe(1);
   await expect.poll(() => calls).toBe(1);
 });
+
+test('a body in chunks of one byte arrives whole', async () => {
+  const harness = await startOperatorHarness();
+  const { url, headers, body } = harness.provider.compose({ from: ADA, text: 'Grüße '.repeat(300).trim() });
+  const { outgoing, answer } = beginPost(url, headers, '');
+  for (const byte of Buffer.from(body)) outgoing.write(Buffer.of(byte));
+  outgoing.end();
+  expect((await answer).statusCode).toBe(200);
+  await expect.poll(() => harness.botGot()).toEqual(['Grüße '.repeat(300).trim()]);
+});

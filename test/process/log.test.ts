@@ -35,6 +35,22 @@ test.runIf(hasFullDevice)(
   90_000,
 );
 
+test.runIf(hasFullDevice)('a reader that has stalled holds up no webhook', { timeout: 90_000 }, async () => {
+  const port = await freePort();
+  const { provider, file } = await setUp({ settings: { server: { host: '127.0.0.1', port } } });
+  const pipe = join(tempFolder(), 'log');
+  execFileSync('mkfifo', [pipe]);
+  const unread = openSync(pipe, constants.O_RDWR);
+  const relay = spawn(process.execPath, [MAIN, 'serve', '--config', file], { stdio: ['ignore', unread, 'ignore'] });
+  onTestFinished(() => (relay.kill('SIGKILL'), closeSync(unread)));
+  provider.deliverTo = `http://127.0.0.1:${port}/webhooks/care`;
+
+  await expect.poll(() => provider.write({ from: ADA, text: 'Hello' }), { timeout: 60_000 }).toBe(200);
+  // Their lines are twice what a pipe holds.
+  for (let count = 1; count < 150; count++) expect(await provider.write({ from: ADA, text: 'Hello' })).toBe(200);
+  await expect.poll(() => provider.sent).toHaveLength(150);
+});
+
 test.runIf(hasFullDevice)(
   'a reader that falls far behind gets whole lines in order, and is told how many it missed',
   async () => {

@@ -26,10 +26,15 @@ export async function expandCard(template: unknown, data: unknown): Promise<unkn
       `The template has more than ${limits.templateExpressions} expressions. Repeat rows with $data.`,
     );
   }
+  if (charactersToParse(template) > limits.templateCharacters) {
+    throw new CardError(
+      `The template's texts with expressions hold more than ${limits.templateCharacters} characters. Move long text into the data.`,
+    );
+  }
   // It takes a third of a second to load, and most relays never need it.
   const { Template } = (await import(TEMPLATING)) as Templating;
   try {
-    const parsed = withinTime(limits.templateParseMs, () => new Template(withEscapedBackticks(template, Template)));
+    const parsed = withinTime(limits.templateParseMs, () => new Template(withEscapedBackticks(template, Template)), 1);
     if (parsed === TIMED_OUT) throw new CardError("The template's expressions take too long to read. Simplify them.");
     treatNullAsEmpty(parsed._preparedPayload);
     limitExpansion(parsed);
@@ -44,13 +49,19 @@ export async function expandCard(template: unknown, data: unknown): Promise<unkn
   }
 }
 
+function charactersToParse(node: unknown): number {
+  if (typeof node === 'string') return node.includes('${') ? node.length : 0;
+  const children: unknown[] = typeof node === 'object' && node !== null ? Object.values(node) : [];
+  return children.reduce<number>((sum, child) => sum + charactersToParse(child), 0);
+}
+
 /** The package reads a text as a template literal, which the backtick of inline code would end. */
 function withEscapedBackticks(node: unknown, parser: Templating['Template']): unknown {
   if (Array.isArray(node)) return node.map((item) => withEscapedBackticks(item, parser));
   if (isObject(node)) {
     return Object.fromEntries(Object.entries(node).map(([key, value]) => [key, withEscapedBackticks(value, parser)]));
   }
-  if (typeof node !== 'string' || !node.includes('`')) return node;
+  if (typeof node !== 'string' || !node.includes('`') || !node.includes('${')) return node;
   try {
     parser.parseInterpolatedString(node);
     return node;

@@ -14,7 +14,7 @@ interface Result {
   error?: unknown;
 }
 
-interface Expression {
+export interface Expression {
   type: string;
   children: Expression[];
   tryEvaluate(memory: Memory, options: unknown): Result;

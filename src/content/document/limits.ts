@@ -15,7 +15,9 @@ export const limits = {
   regexMs: 50,
   /** In a card template. Each takes about a millisecond to parse. */
   templateExpressions: 2000,
-  templateParseMs: 5000,
+  /** In the texts that hold an expression. A thousand take some 20 ms to parse. */
+  templateCharacters: 50_000,
+  templateParseMs: 4000,
   /** For expanding a card template. Steps count the values that `$when` leaves out too. */
   templateSteps: 100_000,
   templateMs: 1000,

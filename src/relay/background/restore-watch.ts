@@ -7,12 +7,12 @@ import {
   recordRun,
   saveRestore,
 } from '../../store/restore.js';
-import { messageOf } from '../../store/sql.js';
+import { messageOf, StoreError } from '../../store/sql.js';
 import { logRestore } from '../conversation/repeats.js';
 import type { Services } from '../runtime/services.js';
 
 const PROBLEM = { kind: 'store_restored', side: 'store', name: 'store' } as const;
-const CAUSE = 'The store was restored from a backup, and some messages may be repeats.';
+const CAUSE = 'The store was restored from a backup, or moved, and some messages may be repeats.';
 const ADVICE =
   'They are dead letters with the reason "restored". Retry those that never arrived, and discard the rest. ' +
   'Then apply again the opt-outs and erasures that came after the backup.';
@@ -21,6 +21,7 @@ const ADVICE =
 export class RestoreWatch {
   #started = false;
   #deliveredBeforeStart = 0;
+  #hasWarned = false;
 
   constructor(private readonly services: Services) {}
 
@@ -58,9 +59,15 @@ export class RestoreWatch {
     if (settings.store.kind !== 'sqlite') return;
     const times = [...bots.values(), ...channels.values()].map(({ health }) => health.deliveredAt);
     const deliveredAt = Math.max(this.#deliveredBeforeStart, ...times);
-    // A full disk is reported where it holds up messages.
-    await recordRun(db, settings.store.path, deliveredAt, stopped).catch((error: unknown) =>
-      log.debug({ cause: messageOf(error) }, 'time of the last run not recorded'),
-    );
+    const { path } = settings.store;
+    await recordRun(db, path, deliveredAt, stopped).catch((error: unknown) => {
+      // A failing store is reported where it holds up messages.
+      if (error instanceof StoreError || this.#hasWarned) return;
+      this.#hasWarned = true;
+      log.warn(
+        { cause: messageOf(error) },
+        "the store's .last-run file cannot be written, so a restart may pass for a restore; delete it, or fix its owner",
+      );
+    });
   }
 }

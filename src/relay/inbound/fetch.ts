@@ -4,8 +4,9 @@ import { deriveFileName } from '../../content/text/media-type.js';
 import type { FetchedFile, StoredInbound } from '../../store/message-model.js';
 import { givenName, mediaType, storeFile, type StoreOutcome } from '../conversation/files.js';
 import type { OwnedConversation } from '../conversation/owned.js';
-import { downloadWithRetries } from '../runtime/downloads.js';
+import { downloadWithRetries, MAX_CONCURRENT_DOWNLOADS } from '../runtime/downloads.js';
 import type { Services } from '../runtime/services.js';
+import { Semaphore } from '../scheduling/semaphore.js';
 import { isObsolete } from './destination.js';
 
 /** Direct Line takes uploads of 4 MB. This leaves room for the activity whichever way it counts a megabyte. */
@@ -19,27 +20,30 @@ export function needsFetching(owned: OwnedConversation, message: StoredInbound):
 }
 
 /** What the operator can put right, after which the file can still be had. */
-type Obstacle = Extract<StoreOutcome | DownloadOutcome, { kind: 'postponed' | 'unauthorized' }>;
+type RetryableFailure = Extract<StoreOutcome | DownloadOutcome, { kind: 'postponed' | 'unauthorized' }>;
 
-const isObstacle = (result: FetchedFile | Obstacle) => result.kind === 'postponed' || result.kind === 'unauthorized';
+const mustWait = (result: FetchedFile | RetryableFailure) =>
+  result.kind === 'postponed' || result.kind === 'unauthorized';
 
-/** Fetches the message's files, and the customer's name if the webhook had none. After an obstacle no file is kept. */
+/** Fetches the message's files, and the customer's name if the webhook had none. If one must wait, none is kept. */
 export async function fetchFromProvider(
   services: Services,
   owned: OwnedConversation,
   message: StoredInbound,
-): Promise<{ kind: 'fetched'; name: string | undefined; files: FetchedFile[] } | Obstacle> {
+): Promise<{ kind: 'fetched'; name: string | undefined; files: FetchedFile[] } | RetryableFailure> {
   const { body } = message;
   const announced = body.from === 'customer' && body.content.type === 'files' ? body.content.files : [];
+  // One customer's slow files must leave slots for others.
+  const ownSlots = new Semaphore(MAX_CONCURRENT_DOWNLOADS / 2);
   const [name, ...results] = await Promise.all([
     fetchName(services, owned),
-    ...announced.map((file) => fetchFile(services, owned, message, file)),
+    ...announced.map((file) => ownSlots.run(() => fetchFile(services, owned, message, file))),
   ]);
-  const files = results.filter((result) => !isObstacle(result));
-  const obstacle = results.find(isObstacle);
-  if (!obstacle) return { kind: 'fetched', name, files };
+  const files = results.filter((result) => !mustWait(result));
+  const failure = results.find(mustWait);
+  if (!failure) return { kind: 'fetched', name, files };
   await services.files.discard(files.flatMap((file) => (file.kind === 'stored' ? file.token : [])));
-  return obstacle;
+  return failure;
 }
 
 /** The name is requested only once for each thread, since a customer may have hidden it. */
@@ -56,7 +60,7 @@ async function fetchName(services: Services, owned: OwnedConversation): Promise<
     to: summary.contact.address,
   };
   try {
-    const name = await channel.downloads.run(async () =>
+    const name = await channel.nameLookUps.run(async () =>
       services.stopping.signal.aborted ? undefined : channel.settings.adapter.profileName?.(route, channel.view),
     );
     return name && cleanText(name);
@@ -71,7 +75,7 @@ async function fetchFile(
   owned: OwnedConversation,
   message: StoredInbound,
   file: InboundFile,
-): Promise<FetchedFile | Obstacle> {
+): Promise<FetchedFile | RetryableFailure> {
   const { settings, view, downloads, health } = owned.channel;
   const name = givenName(file.name);
   const request = async (http: Http): Promise<DownloadOutcome | FileStream> => {

@@ -20,6 +20,7 @@ export interface Channel {
   health: Health;
   sends: Semaphore;
   downloads: Semaphore;
+  nameLookUps: Semaphore;
   /** A template names `raw.*`, so the provider's payload must be stored with the message. */
   keepsRaw: boolean;
 }
@@ -38,6 +39,7 @@ export function createChannel(
     health,
     sends: new Semaphore(limits.sends),
     downloads: new Semaphore(MAX_CONCURRENT_DOWNLOADS),
+    nameLookUps: new Semaphore(MAX_CONCURRENT_DOWNLOADS),
     keepsRaw: usesPath(settings.context, 'raw'),
   };
 }

@@ -44,6 +44,10 @@ it.each([
     text('${count(select(rows, a, count(select($root.rows, b, count(select($root.rows, c, c))))))}'),
     /more than 1000 ms/,
   ],
+  ['a text replaced by itself', text("${count(split(replace(long, 'x', long), ''))}"), /too much of replace/],
+  ['a long separator', text('${length(join(range(0, 10000), long))}'), /too much of join/],
+  ['a list of long texts', text('${length(string(select(rows, r, $root.long)))}'), /more than 500000 characters/],
+  ['a long text around an expression', text(`\${long} ${'word '.repeat(90_000)}`), /more than 50000 characters/],
   ['too many expressions', text('${long}'.repeat(2001)), /more than 2000 expressions/],
 ])('refuses %s', async (_, element, message) => {
   await expect(expandCard(card([element]), { rows, long: 'x'.repeat(100_000) })).rejects.toThrow(message);
@@ -52,6 +56,11 @@ it.each([
 it('does not build a range of a billion', async () => {
   const outcome = await expandCard(card([text('${count(range(0, 1000000000))}')]), {}).catch((error) => error.message);
   expect(JSON.stringify(outcome)).toMatch(/range/);
+});
+
+it('still replaces and joins', async () => {
+  const template = card([text("${replace(name, 'a', 'o')} ${join(range(1, 3), ', ', ' and ')}")]);
+  expect((await expandCard(template, { name: 'Ada' })).body[0].text).toBe('Ado 1, 2 and 3');
 });
 
 it('expands a table of 400 rows', async () => {

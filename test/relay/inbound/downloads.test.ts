@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { builtInAdapters } from '../../../adapters/index.js';
 import { downloadMedia } from '../../../adapters/kit/index.js';
-import { bytesAt, startChat } from '../../support/chat.js';
+import { bytesAt, deliver, startChat } from '../../support/chat.js';
 import { patterned, startChatWithFileHost, trickle } from '../../support/file-host.js';
 import { ADA, BEN } from '../../support/harness.js';
 
@@ -74,6 +74,16 @@ test.each(['streams', 'reads it into memory'])('a steady file outlasts the deadl
   await harness.open('Not held up', BEN);
   expect((await lastFile(harness)).equals(video)).toBe(true);
   expect(harness.host.requests).toHaveLength(1);
+});
+
+test("one customer's many slow files hold up nobody else's", async () => {
+  const stalls = (_, response) => response.write('x');
+  const harness = await startChatWithFileHost(stalls);
+  const files = Array.from({ length: 20 }, () => ({ url: `${harness.host.origin}/slow`, contentType: 'video/mp4' }));
+  await deliver(harness, { type: 'message', data: { id: 'album', from: harness.chat.userId, to: 'support', files } });
+  await expect.poll(() => harness.host.requests.length).toBeGreaterThan(7);
+  await harness.open({ file: { bytes: video, contentType: 'image/png' } }, BEN);
+  expect(harness.host.requests).toHaveLength(8);
 });
 
 test('a file that falls silent becomes a notice, and neither its part nor its connection stays', async () => {
