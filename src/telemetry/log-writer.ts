@@ -92,8 +92,8 @@ export class LogWriter implements DestinationStream {
 /** Node makes a pipe non-blocking when `process.stdout` is first used. A reader that stalls would otherwise stop the relay. */
 export function nonBlockingStdout(): number {
   // In a worker thread it has no descriptor.
-  const { fd = 1 }: { fd?: number } = process.stdout;
-  return fd;
+  const stdout: { fd?: number } = process.stdout;
+  return stdout.fd ?? 1;
 }
 
 const isPipeFull = (error: unknown) => (error as { code?: string }).code === 'EAGAIN';
