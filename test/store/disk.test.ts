@@ -77,7 +77,7 @@ test.runIf(!postgresUrl && canFillDisk)(
     const { body } = provider.compose({ from: ADA, file: video });
     expect(await provider.deliver(provider.sign(body, { url: `${relay.url}/webhooks/care` }))).toBe(200);
     await expect.poll(problems).toMatchObject([{ kind: 'disk_full', advice: expect.stringContaining('Free space') }]);
-    expect(logs).toContainEqual(expect.objectContaining({ alarm: 'disk_full' }));
+    await expect.poll(() => logs).toContainEqual(expect.objectContaining({ alarm: 'disk_full' }));
     const callsOfOneTry = calls;
     expect(await writeTo(harness, relay, BEN, 'Hello')).toBe(200);
     await expect.poll(() => harness.customerGot(BEN)).toEqual(['You said: Hello']);

@@ -20,6 +20,11 @@ test('every route refuses a missing or wrong token, and works with the right one
     await expect.poll(() => harness.statusOf(id)).toBe('failed');
     return id;
   };
+  const idFor = (template) => {
+    if (template.startsWith('/messages/'))
+      return harness.send({ text: 'Later', sendAt: new Date(Date.now() + 3_600_000).toISOString() });
+    return template.startsWith('/dead-letters/{') ? deadLetter() : conversationId;
+  };
   const bodies = {
     sendMessage: { channel: 'care', to: ADA, text: 'Hello' },
     previewCard: { channel: 'sms', card: form({ label: 'Name' }) },
@@ -31,7 +36,7 @@ test('every route refuses a missing or wrong token, and works with the right one
   const operations = operationsOf(harness.published).sort((a, b) => isErasure(a) - isErasure(b));
 
   for (const { path: template, method, operation } of operations) {
-    const id = /^\/(messages|dead-letters)\/\{/.test(template) ? await deadLetter() : conversationId;
+    const id = await idFor(template);
     // Each erasure needs a customer of its own.
     if (template.includes('/customers/')) await harness.write('Hello again');
     const address = template.includes('/customers/') ? ADA : BEN;
@@ -42,7 +47,7 @@ test('every route refuses a missing or wrong token, and works with the right one
     }
     expect((await harness.call(method, path, body)).status, `${method} ${path}`).toBeLessThan(300);
   }
-  expect(new Set(operations.map(({ operation }) => operation.operationId)).size).toBe(27);
+  expect(new Set(operations.map(({ operation }) => operation.operationId)).size).toBe(28);
 });
 
 test('docs/api.md names every route', async () => {
