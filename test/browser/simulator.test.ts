@@ -87,7 +87,7 @@ describe('the simulator', () => {
         tried++;
       }
     }
-    expect(tried).toBe(11);
+    expect(tried).toBe(13);
   });
 
   it('carries a picture to the agent', async () => {
