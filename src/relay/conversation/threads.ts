@@ -233,4 +233,10 @@ export async function queueEnd(update: ConversationUpdate, reason: keyof typeof 
   await update.queueForBot({ type: 'endOfConversation', code: END_CODES[reason] }, { thread: open.id });
 }
 
+/** An ending that names no thread is in the inbox. */
+export function markEndQueued(update: ConversationUpdate): void {
+  const { open } = update.state.threads;
+  if (open) changeThread(update, open.id, { endQueued: true });
+}
+
 export const endReasonOf = (code: string | undefined): EndReason => (code === END_CODES.idle ? 'idle' : 'operator');

@@ -25,9 +25,9 @@ export async function unblockInbox(
   owned: OwnedConversation,
   head: StoredInbound,
 ): Promise<boolean> {
-  const threadFails = isThreadFailing(owned, head);
+  // An outage brings every conversation here with each webhook, so the inbox is read only if that may help.
+  const threadFails = owned.summary.threads.open?.endQueued === true && isThreadFailing(owned, head);
   if (!threadFails && !isFailingOwnActivity(head)) return false;
-  // A plain read first, since an outage brings every conversation here at each retry.
   if (!remedyFor(await inboxOf(db, owned.id, LOOK_AHEAD), threadFails)) return false;
   return conversations.updateAsOwner(owned, async (update) => {
     const inbox = await inboxOf(update.tx, owned.id, LOOK_AHEAD);

@@ -2,7 +2,7 @@ import { lockConversation } from '../../store/conversations.js';
 import { lastInInbox } from '../../store/messages.js';
 import { closeOpenPrompts } from '../conversation/prompts.js';
 import { stopFlood } from '../conversation/reply-flood.js';
-import { queueEnd } from '../conversation/threads.js';
+import { markEndQueued, queueEnd } from '../conversation/threads.js';
 import type { ConversationUpdate } from '../conversation/update.js';
 import { MAX_EVENT_VALUE_BYTES } from './compose.js';
 import type { OperatorContext } from './context.js';
@@ -44,7 +44,11 @@ async function end(update: ConversationUpdate): Promise<void> {
   await closeOpenPrompts(update);
   await stopFlood(update);
   const last = await lastInInbox(update.tx, update.conversation.id);
-  if (last?.body.from === 'relay' && 'input' in last.body && last.body.input.type === 'endOfConversation') return;
+  if (last) markEndQueued(update);
+  if (last?.body.from === 'relay' && 'input' in last.body && last.body.input.type === 'endOfConversation') {
+    update.wakeQueue('in');
+    return;
+  }
   update.log('info', {}, 'ended by an operator');
   if (!last) return queueEnd(update, 'operator');
   // A queued message may yet start a thread, so this names none, and ends whichever is open when it is posted.
