@@ -36,6 +36,8 @@ export default defineConfig({
         test: {
           name: 'postgres',
           include: ['test/{store,relay,http/api}/**/*.test.ts'],
+          // These use no store.
+          exclude: ['**/{merge,pause-rules,waiters}.test.ts'],
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },

@@ -10,7 +10,11 @@ const needBuildOrPostgres = [
 const slow = [
   'test/content/to-customer/properties.test.ts',
   'test/relay/copilot-studio.test.ts',
+  'test/relay/background/restore.test.ts',
+  'test/relay/inbound/downloads.test.ts',
+  'test/relay/outbound/account-failures.test.ts',
   'test/relay/reading/streams.test.ts',
+  'test/relay/scheduling/priority.test.ts',
 ];
 
 export default defineConfig({
