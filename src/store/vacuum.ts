@@ -40,7 +40,6 @@ export async function shrink(db: Database, pause: () => Promise<boolean>): Promi
   }
   do {
     await makeRoom(db, 0);
-    // A prepared statement is stepped only once, which frees one page.
     await db.write((tx) => tx.unprepared('pragma incremental_vacuum(256)'));
   } while ((await sqliteSize(db)).free > 0 && (await pause()));
   db.truncateWal();

@@ -88,7 +88,9 @@ export class SqliteDatabase implements Store, Transaction {
     return runQuery(() => {
       const statement = this.#connection.prepare(toSqlite(text));
       if (statement.reader) return statement.all(values) as Row[];
-      statement.run(values);
+      // `run` steps a statement only once, and each step of `incremental_vacuum` frees one page.
+      if (values.length === 0) this.#connection.exec(statement.source);
+      else statement.run(values);
       return [];
     });
   }
